@@ -1,0 +1,40 @@
+// The settings that a program is compiled and run with. api/options.c sets them by name.
+#pragma once
+
+#include "base/util.h"
+
+typedef enum { EOF_ZERO, EOF_UNCHANGED, EOF_MINUS_ONE, EOF_ERROR } EofMode;
+typedef enum { TAPE_GROW, TAPE_RIGHT, TAPE_CLAMP, TAPE_FIXED, TAPE_WRAP } TapeMode;
+enum { EXTENSION_IF = 1, EXTENSION_DUMP = 2, EXTENSION_BANG = 4 };
+enum { MAX_NESTING = 1000000 };
+
+typedef struct {
+  double seconds;  // 0 for no limit
+  uint64_t memory;
+  uint64_t output;
+} Limits;
+
+typedef struct {
+  unsigned width;  // a cell has 1 << width bytes
+  EofMode eof;
+  TapeMode tape;
+  int64_t tape_size;  // for TAPE_FIXED and TAPE_WRAP
+  unsigned extensions;
+  unsigned vector;  // index into the table of scan kernels
+  bool strip_cr;
+  bool lint;
+  bool profile;
+  bool preset_tape;
+  bool perf_map;
+  Limits limits;
+} Config;
+
+static inline uint64_t cell_mask(unsigned width) { return UINT64_MAX >> (64 - (8U << width)); }
+
+// A cell's value read as two's complement.
+static inline int64_t cell_signed(uint64_t value, unsigned width) {
+  unsigned unused = 64 - (8U << width);
+  return (int64_t)(value << unused) >> unused;
+}
+
+static inline bool tape_is_sized(TapeMode tape) { return tape == TAPE_FIXED || tape == TAPE_WRAP; }

@@ -1,0 +1,43 @@
+// Small helpers that every stage uses.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "bfc.h"
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define ABS(a) ((a) < 0 ? -(a) : (a))
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#define PRINTF_LIKE(index) __attribute__((format(printf, index, (index) + 1)))
+
+// A growable array. All zeros is an empty one, and free(array.items) releases it.
+#define ARRAY(type)  \
+  struct {           \
+    type *items;     \
+    size_t count;    \
+    size_t capacity; \
+  }
+
+// Both return false if memory ran out, and then leave the array as it was.
+#define RESERVE(array, total)     \
+  ((total) <= (array).capacity || \
+   array_grow(&(array).items, &(array).capacity, (total), sizeof(__typeof__(*(array).items))))
+#define PUSH(array, ...) \
+  (RESERVE(array, (array).count + 1) && ((array).items[(array).count++] = (__VA_ARGS__), true))
+
+#define LAST(array) ((array).items[(array).count - 1])
+
+bool array_grow(void *items_address, size_t *capacity, size_t total, size_t item_size);
+
+// Fills in `error`, without a position, and returns `status`.
+PRINTF_LIKE(3) bfc_status fail(bfc_error *error, bfc_status status, const char *format, ...);
+bfc_status fail_out_of_memory(bfc_error *error);
+
+// Seconds on a monotonic clock.
+double clock_seconds(void);

@@ -1,0 +1,110 @@
+// From a source offset to a line, a column and an excerpt that is safe to print on a terminal.
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "front/source.h"
+
+// An excerpt shows this many bytes on each side of the place. A byte takes at most four to show.
+enum { WINDOW = 40 };
+
+enum { BYTES_PER_MARK = 64 };
+
+static bool is_line_end(char byte) { return byte == '\n' || byte == '\r'; }
+
+static bool is_continuation(char byte) { return (byte & 0xC0) == 0x80; }
+
+static void advance(const Source *source, Place *place, uint32_t offset) {
+  const char *text = source->text;
+  while (place->offset < offset) {
+    uint32_t at = place->offset, character;
+    size_t length = text[at] & 0x80 ? utf8_decode(text + at, source->size - at, &character) : 1;
+    place->offset += length ? (uint32_t)length : 1;
+    place->column++;
+    if (text[at] == '\n' || (text[at] == '\r' && text[at + 1] != '\n')) {
+      place->line++;
+      place->column = 1;
+    }
+  }
+}
+
+bool places_build(PlaceIndex *index, const Source *source) {
+  uint32_t count = source->size / BYTES_PER_MARK + 1;
+  *index = (PlaceIndex){source, malloc(count * sizeof(Place))};
+  Place place = {0, 1, 1};
+  for (uint32_t i = 0; index->marks && i < count; i++) {
+    advance(source, &place, i * BYTES_PER_MARK);
+    index->marks[i] = place;
+  }
+  return index->marks;
+}
+
+Place places_find(const PlaceIndex *index, uint32_t offset) {
+  Place place = index->marks[offset / BYTES_PER_MARK];
+  advance(index->source, &place, offset);
+  return place;
+}
+
+void places_print_span(const PlaceIndex *index, uint32_t offset, unsigned length, Text *out) {
+  Place place = places_find(index, offset);
+  char span[40];
+  snprintf(span, sizeof span, "%u:%u+%u", place.line, place.column, length);
+  text_printf(out, "%-13s ", span);
+}
+
+// Controls, and the marks that reorder text, could make a terminal show something else.
+static bool is_printable(uint32_t c) {
+  return c >= ' ' && !(c >= 0x7F && c < 0xA0) && !(c >= 0x2028 && c <= 0x202E) &&
+         !(c >= 0x2066 && c <= 0x2069);
+}
+
+// Not wcwidth, which depends on a locale that a library may not set.
+static uint32_t terminal_width(uint32_t c) {
+  static const uint32_t WIDE[][2] = {{0x1100, 0x115F}, {0x2E80, 0xA4CF},   {0xAC00, 0xD7A3},
+                                     {0xF900, 0xFAFF}, {0xFE30, 0xFE6F},   {0xFF00, 0xFF60},
+                                     {0xFFE0, 0xFFE6}, {0x1F300, 0x1FAFF}, {0x20000, 0x3FFFD}};
+  for (size_t i = 0; i < COUNT_OF(WIDE); i++) {
+    if (c >= WIDE[i][0] && c <= WIDE[i][1]) return 2;
+  }
+  return c < 0x300 || c > 0x36F;
+}
+
+static void write_excerpt(const Source *source, uint32_t offset, bfc_error *error) {
+  const char *text = source->text;
+  uint32_t from = offset, to = offset;
+  while (from > 0 && offset - from < WINDOW && !is_line_end(text[from - 1])) from--;
+  while (to < source->size && to - offset < WINDOW && !is_line_end(text[to])) to++;
+  bool cut_before = from > 0 && !is_line_end(text[from - 1]);
+  while (cut_before && from < offset && is_continuation(text[from])) from++;
+
+  char *out = stpcpy(error->excerpt, cut_before ? "... " : "");
+  uint32_t columns = error->caret = (uint32_t)(out - error->excerpt), at = from;
+  while (at < to) {
+    uint32_t character;
+    size_t length = utf8_decode(text + at, source->size - at, &character);
+    if (character == '\t') {
+      *out++ = ' ';
+      columns++;
+    } else if (length && is_printable(character)) {
+      out = (char *)memcpy(out, text + at, length) + length;
+      columns += terminal_width(character);
+    } else {
+      out += snprintf(out, 5, "\\x%02X", (uint8_t)text[at]);
+      columns += 4;
+      length = 1;
+    }
+    at += (uint32_t)length;
+    if (at <= offset) error->caret = columns;
+  }
+  stpcpy(out, at < source->size && !is_line_end(text[at]) ? " ..." : "");
+}
+
+bfc_status source_locate(const Source *source, uint32_t offset, bfc_error *error) {
+  Place place = {0, 1, 1};
+  advance(source, &place, offset);
+  error->offset = offset;
+  error->line = place.line;
+  error->column = place.column;
+  write_excerpt(source, offset, error);
+  return error->status;
+}

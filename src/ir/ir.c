@@ -1,0 +1,61 @@
+// The machinery of a sweep.
+#include "ir/ir.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define X(op, name) name,
+const char *const IR_OP_NAMES[IR_OP_COUNT] = {IR_OPS(X)};
+#undef X
+
+// The gap grows by a share of the whole, which keeps a sweep linear however much it inserts.
+bool ir_widen_gap(Ir *ir) {
+  size_t gap = ir->end / 16 + 64;
+  if (ir->failed || !RESERVE(*ir, ir->end + gap)) {
+    ir->failed = true;
+    return false;
+  }
+  memmove(ir->items + ir->next + gap, ir->items + ir->next, (ir->end - ir->next) * sizeof(Node));
+  ir->next += gap;
+  ir->end += gap;
+  return true;
+}
+
+void ir_skip_block(Ir *ir) {
+  for (size_t depth = 1; depth; ir->next++) {
+    depth += opens_block(&ir->items[ir->next]);
+    depth -= closes_block(&ir->items[ir->next]);
+  }
+}
+
+void ir_rewrite_loops(Ir *ir, void (*rewrite)(Ir *ir, size_t start, void *context), void *context) {
+  Node node;
+  for (ir_sweep(ir); ir_take(ir, &node);) {
+    if (node.op == IR_LOOP && !PUSH(ir->open, (uint32_t)ir->count)) ir->failed = true;
+    ir_put(ir, node);
+    if (node.op == IR_REPEAT && !ir->failed) {
+      rewrite(ir, ir->open.items[--ir->open.count], context);
+    }
+  }
+}
+
+void ir_link(Ir *ir) {
+  // Each open block holds the index of the one round it, so the stack needs no memory.
+  int32_t innermost = -1;
+  for (size_t i = 0; i < ir->count; i++) {
+    Node *node = &ir->items[i];
+    if (opens_block(node)) {
+      node->other = innermost;
+      innermost = (int32_t)i;
+    } else if (closes_block(node)) {
+      node->other = innermost;
+      innermost = ir->items[innermost].other;
+      ir->items[node->other].other = (int32_t)i;
+    }
+  }
+}
+
+void ir_free(Ir *ir) {
+  free(ir->items);
+  free(ir->open.items);
+}

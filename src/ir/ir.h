@@ -1,0 +1,158 @@
+// The intermediate representation: a tree, stored flat in source order, with a node to open and a
+// node to close each block. Flat storage lets every pass be one sweep, with no recursion.
+//
+// The machine has the tape, a pointer p, and one register n that closed forms count turns in.
+// [c] is the cell at p + c. Arithmetic wraps at the cell's width.
+#pragma once
+
+#include "base/config.h"
+#include "front/source.h"
+
+// In the descriptions c, o and v are a node's `cell`, `other` and `value`, and
+// `term` is [c] * v + o.
+#define IR_OPS(X)                                                                     \
+  X(ADD, "add")         /* [c] += v */                                                \
+  X(SET, "set")         /* [c] = v */                                                 \
+  X(MUL, "mul")         /* [c] += [o] * v */                                          \
+  X(COPY, "copy")       /* [c] = [o] * v */                                           \
+  X(MOVE, "move")       /* p += c */                                                  \
+  X(READ, "read")       /* [c] = the next input */                                    \
+  X(WRITE, "write")     /* output [c] */                                              \
+  X(PRINT, "print")     /* output v */                                                \
+  X(DUMP, "dump")       /* show the tape round p + c */                               \
+  X(LOOP, "loop")       /* while [c] != 0 { */                                        \
+  X(REPEAT, "repeat")   /* } and each jump back costs v fuel */                       \
+  X(IF, "if")           /* if [c] != 0 { */                                           \
+  X(WHEN, "when")       /* if n != 0 { */                                             \
+  X(END, "end")         /* } */                                                       \
+  X(GUARD, "guard")     /* if cells low to high are on the tape { */                  \
+  X(REJOIN, "rejoin")   /* } else run the source between the two exactly */           \
+  X(SCAN, "scan")       /* while [0] != v: p += o */                                  \
+  X(SKIM, "skim")       /* a scan for 0 that may stop early, and stays on the tape */ \
+  X(SHUTTLE, "shuttle") /* may do all the turns of the next loop at once */           \
+  X(COUNT, "count")     /* n = term */                                                \
+  X(LIMIT, "limit")     /* n = min(n, term) */                                        \
+  X(DIVIDE, "divide")   /* n = n / term, or 0 if term is 0 */                         \
+  X(EXPECT, "expect")   /* n = 0 unless [c] == v */                                   \
+  X(EXCLUDE, "exclude") /* n = 0 if [c] == v */                                       \
+  X(WITHIN, "within")   /* n = 0 unless cells low to high are on the tape */          \
+  X(PAIRS, "pairs")     /* n = n * (n - 1) / 2 */                                     \
+  X(ACCRUE, "accrue")   /* [c] += n * v */                                            \
+  X(PRODUCT, "product") /* [c] += n * [o] * v */                                      \
+  X(TICK, "tick")       /* spend v fuel */
+
+#define X(op, name) IR_##op,
+typedef enum { IR_OPS(X) IR_OP_COUNT } IrOp;
+#undef X
+
+// Flags of the nodes that open and close a block.
+enum {
+  DRIFTS = 1,   // the body may leave the pointer elsewhere; such a block always tests [0]
+  ENTERED = 2,  // a loop whose first test is known to pass
+  CLEARS = 4,   // an `if` whose cell is 0 afterwards
+};
+
+// How far code may stray without asking the runtime. The tape keeps this much slack in hand.
+enum {
+  MAX_REACH = 2048,  // offsets outside a guard
+  MAX_DEBT = 4096,   // work and travel not yet paid for in fuel
+  MAX_STRIDE = 256,  // of a scan
+  FREE_STEPS = 16,   // steps of a scan that are paid for with the code round it
+  MAX_SHUTTLE_NODES = 48,
+};
+
+typedef struct {
+  uint8_t op;
+  uint8_t flags;
+  uint16_t length;  // of the source span, at most UINT16_MAX
+  uint32_t position;
+  int32_t cell;
+  int32_t other;  // after ir_link, a block's nodes hold each other's index here
+  union {
+    uint64_t value;
+    struct {
+      int32_t low, high;
+    };
+  };
+} Node;
+
+typedef struct {
+  Node *items;
+  size_t count;
+  size_t capacity;
+  const Config *config;
+  uint64_t mask;  // of a cell
+  bool failed;    // memory ran out, and the nodes are no longer a program
+  // During a sweep, items[0, count) is the output and items[next, end) the input still to come.
+  size_t next;
+  size_t end;
+  ARRAY(uint32_t) open;  // where the blocks that are open in the output begin
+} Ir;
+
+static inline bool opens_block(const Node *node) {
+  return node->op == IR_LOOP || node->op == IR_IF || node->op == IR_WHEN || node->op == IR_GUARD;
+}
+
+static inline bool closes_block(const Node *node) {
+  return node->op == IR_REPEAT || node->op == IR_END || node->op == IR_REJOIN;
+}
+
+// Whether a node sets one cell to an affine function of cells.
+static inline bool is_affine(const Node *node) { return node->op <= IR_COPY; }
+
+static inline bool writes_cell(const Node *node) {
+  return is_affine(node) || node->op == IR_READ || node->op == IR_ACCRUE || node->op == IR_PRODUCT;
+}
+
+// A node that stands for the same source as `origin`.
+static inline Node derive(const Node *origin, IrOp op, int32_t cell, int32_t other,
+                          uint64_t value) {
+  return (Node){(uint8_t)op, 0, origin->length, origin->position, cell, other, {value}};
+}
+
+// `first`, with its span stretched to the end of `last`.
+static inline Node spanning(Node first, const Node *last) {
+  if (last->position >= first.position) {
+    first.length = (uint16_t)MIN(last->position + last->length - first.position, UINT16_MAX);
+  }
+  return first;
+}
+
+// A pass rewrites in place: `for (ir_sweep(ir); ir_take(ir, &node);)`, with ir_put for what stays.
+// It may look ahead in the input, and edit or drop the tail of the output.
+static inline void ir_sweep(Ir *ir) {
+  ir->end = ir->count;
+  ir->count = ir->next = 0;
+}
+
+static inline bool ir_take(Ir *ir, Node *node) {
+  if (ir->next == ir->end || ir->failed) return false;
+  *node = ir->items[ir->next++];
+  return true;
+}
+
+bool ir_widen_gap(Ir *ir);
+
+static inline void ir_put(Ir *ir, Node node) {
+  if (LIKELY(ir->count < ir->next) || ir_widen_gap(ir)) ir->items[ir->count++] = node;
+}
+
+// Drops the input up to and including the node that closes the block just taken.
+void ir_skip_block(Ir *ir);
+
+// Sweeps the program and calls `rewrite` for each loop, inner ones first. The loop is then the tail
+// of the output, from items[start] on.
+void ir_rewrite_loops(Ir *ir, void (*rewrite)(Ir *ir, size_t start, void *context), void *context);
+
+// Makes the two nodes of each block point at each other.
+void ir_link(Ir *ir);
+
+void ir_free(Ir *ir);
+
+extern const char *const IR_OP_NAMES[IR_OP_COUNT];
+
+// Lists a program, one node a line.
+void ir_print(const Ir *ir, const Source *source, Text *out);
+
+// Returns the first rule of this file that the program breaks, or NULL.
+const char *ir_verify(const Ir *ir);

@@ -1,0 +1,69 @@
+// Checks the rules that back ends rely on. Checked builds run it after every pass.
+#include <stdlib.h>
+
+#include "ir/ir.h"
+
+typedef struct {
+  const Node *opener;
+  int64_t shift;  // of the pointer when the block opened
+  bool drifted;   // whether the pointer was lost by then
+} Block;
+
+typedef struct {
+  ARRAY(Block) blocks;
+  int64_t shift;
+  bool drifted;  // whether the innermost block has moved the pointer by an unknown amount
+} Verifier;
+
+static const char *check_operands(const Ir *ir, const Node *node) {
+  if (node->op >= IR_OP_COUNT) return "an unknown operation";
+  bool is_range = node->op == IR_GUARD || node->op == IR_WITHIN;
+  bool is_fuel = node->op == IR_TICK || node->op == IR_REPEAT;
+  if (is_range && node->low > node->high) return "an empty range";
+  if (!is_range && !is_fuel && node->value > ir->mask) return "a value wider than a cell";
+  if ((node->flags & DRIFTS) && node->cell) return "a drifting block that does not test [0]";
+  if (node->op == IR_SCAN || node->op == IR_SKIM) {
+    if (!node->other || ABS(node->other) > MAX_STRIDE) return "a scan with a bad stride";
+  }
+  if (node->op == IR_SCAN && ir->config->tape != TAPE_GROW) return "a scan on a tape with edges";
+  return NULL;
+}
+
+static const char *close_block(Verifier *verifier, const Node *node) {
+  if (!verifier->blocks.count) return "a block closed that was not open";
+  Block block = verifier->blocks.items[--verifier->blocks.count];
+  IrOp opener = block.opener->op;
+  IrOp closer = opener == IR_LOOP ? IR_REPEAT : opener == IR_GUARD ? IR_REJOIN : IR_END;
+  if (node->op != closer) return "a block closed by the wrong node";
+  if (opener == IR_LOOP && node->cell != block.opener->cell) return "a loop that tests two cells";
+  if (opener != IR_GUARD) {
+    if ((node->flags ^ block.opener->flags) & DRIFTS) return "a block that half drifts";
+    bool drifts = verifier->drifted || verifier->shift != block.shift;
+    if (drifts && !(node->flags & DRIFTS)) return "a block that drifts without saying so";
+    verifier->drifted = drifts;
+    verifier->shift = block.shift;
+  }
+  verifier->drifted |= block.drifted;
+  return NULL;
+}
+
+const char *ir_verify(const Ir *ir) {
+  Verifier verifier = {0};
+  const char *fault = NULL;
+  size_t i = 0;
+  for (; i < ir->count && !fault; i++) {
+    const Node *node = &ir->items[i];
+    if ((fault = check_operands(ir, node))) break;
+    if (node->op == IR_MOVE) verifier.shift += node->cell;
+    if (node->op == IR_SCAN || node->op == IR_SKIM) verifier.drifted = true;
+    if (closes_block(node)) fault = close_block(&verifier, node);
+    if (opens_block(node)) {
+      // Without memory nothing more can be checked, which is no fault of the program.
+      if (!PUSH(verifier.blocks, (Block){node, verifier.shift, verifier.drifted})) break;
+      verifier.drifted = false;
+    }
+  }
+  if (!fault && i == ir->count && verifier.blocks.count) fault = "a block left open";
+  free(verifier.blocks.items);
+  return fault;
+}
