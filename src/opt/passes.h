@@ -1,0 +1,62 @@
+// The optimizer: a table of passes and the order that they run in.
+#pragma once
+
+#include "ir/ir.h"
+
+// In the order of their first run. `fold` is done by the parser and `fuse` by the VM's lowering.
+#define PASS_LIST(X)                                                                               \
+  X(FOLD, "fold", 1, NULL, "runs of +- and <> as one operation")                                   \
+  X(OFFSETS, "offsets", 2, pass_offsets, "offsets in place of moves")                              \
+  X(DEAD_LOOPS, "dead-loops", 2, pass_dead_loops, "drop comment loops and the second of [..][..]") \
+  X(CLEAR, "clear", 2, pass_clear, "[-] and [-]+++ as stores")                                     \
+  X(MULTIPLY, "multiply", 2, pass_multiply, "copy and multiply loops")                             \
+  X(SCAN, "scan", 2, pass_scan, "searches at any stride, as vector code")                          \
+  X(VALUES, "values", 2, pass_values, "known values; loops that run once as ifs")                  \
+  X(BLOCKS, "blocks", 2, pass_blocks, "straight code by its net effect; dead stores")              \
+  X(SHUTTLES, "shuttles", 2, pass_shuttles, "loops that carry a number across scans, in one trip") \
+  X(LEAPS, "leaps", 2, pass_leaps, "closed forms: products, sums, comparison, division")           \
+  X(LADDERS, "ladders", 2, pass_ladders, "nested ifs that count one cell down, without branches")  \
+  X(FUSE, "fuse", 2, NULL, "superinstructions, and short loops as one instruction")
+
+#define X(id, name, level, run, summary) PASS_##id,
+typedef enum { PASS_LIST(X) PASS_COUNT } PassId;
+#undef X
+
+typedef uint32_t PassSet;
+static inline bool has_pass(PassSet set, PassId pass) { return set >> pass & 1; }
+
+typedef struct {
+  const char *name;
+  int level;  // the lowest that includes it
+  void (*run)(Ir *ir);
+  const char *summary;
+} Pass;
+
+extern const Pass PASSES[PASS_COUNT];
+
+// The size of the program after each pass that ran.
+typedef struct {
+  struct {
+    const char *pass;
+    size_t nodes;
+  } steps[2 * PASS_COUNT];
+  size_t count;
+} PassLog;
+
+// Takes a parsed program to the form that back ends accept: guarded, metered and linked.
+bfc_status optimize(Ir *ir, const Source *source, PassSet passes, PassLog *log, bfc_error *error);
+
+// The two steps that are not optional.
+void insert_guards(Ir *ir, const Source *source);
+void insert_fuel(Ir *ir);
+
+void pass_offsets(Ir *ir);
+void pass_dead_loops(Ir *ir);
+void pass_clear(Ir *ir);
+void pass_multiply(Ir *ir);
+void pass_scan(Ir *ir);
+void pass_values(Ir *ir);
+void pass_blocks(Ir *ir);
+void pass_shuttles(Ir *ir);
+void pass_leaps(Ir *ir);
+void pass_ladders(Ir *ir);

@@ -1,0 +1,152 @@
+// Carries known values forwards, and uses them to simplify stores and tests.
+//
+//     [-]++[->+++<]     set [0], 2;  add [1], 6;  set [0], 0
+//     [>+<[-]]          if [0] { add [1], 1;  set [0], 0 }
+//
+// Sound because a fact is kept only while it holds on every path: a join keeps what both sides
+// know, a loop keeps what no turn can change, and a drift or a `rejoin` keeps nothing.
+#include <stdlib.h>
+
+#include "opt/facts.h"
+#include "opt/passes.h"
+
+// Blocks nested deeper than this forget at their end what was known at their start.
+enum { SAVED_DEPTH = 32 };
+
+// In place of an output index, for an `if` that is always entered and so leaves no nodes.
+static const uint32_t INLINED = UINT32_MAX;
+
+typedef struct {
+  Ir *ir;
+  Effect *effects;
+  Facts facts;
+  Facts skipped[SAVED_DEPTH];  // for each open block, the facts if it is not entered
+} Propagator;
+
+static void store(Propagator *self, Node node) {
+  Facts *facts = &self->facts;
+  uint64_t known;
+  if ((node.op == IR_MUL || node.op == IR_COPY) && known_value(facts, node.other, &known)) {
+    IrOp op = node.op == IR_MUL ? IR_ADD : IR_SET;
+    node = derive(&node, op, node.cell, 0, (node.value * known) & self->ir->mask);
+  }
+  if (node.op == IR_ADD && !node.value) return;
+  if (known_value(facts, node.cell, &known)) {
+    if (node.op == IR_ADD) {
+      node = derive(&node, IR_SET, node.cell, 0, (node.value + known) & self->ir->mask);
+    }
+    if (node.op == IR_MUL && !known) node.op = IR_COPY;
+    if (node.op == IR_SET && node.value == known) return;
+  }
+  if (node.op == IR_SET) {
+    learn_value(facts, node.cell, node.value);
+  } else {
+    forget(facts, node.cell);
+  }
+  ir_put(self->ir, node);
+}
+
+static void open_block(Propagator *self, Node node) {
+  Ir *ir = self->ir;
+  Facts *facts = &self->facts;
+  bool tests_cell = node.op != IR_WHEN;
+  if (tests_cell && known_to_be(facts, node.cell, 0)) {
+    ir_skip_block(ir);
+    return;
+  }
+  bool entered = tests_cell && ((node.flags & ENTERED) || known_nonzero(facts, node.cell));
+  if (!entered && !(node.flags & DRIFTS) && ir->open.count < SAVED_DEPTH) {
+    self->skipped[ir->open.count] = *facts;
+    if (tests_cell) learn_value(&self->skipped[ir->open.count], node.cell, 0);
+  }
+  if (node.op == IR_LOOP) facts_enter_loop(facts, self->effects[node.other]);
+  if (tests_cell) learn_nonzero(facts, node.cell);
+  bool inlined = entered && node.op == IR_IF;
+  if (!PUSH(ir->open, inlined ? INLINED : (uint32_t)ir->count)) ir->failed = true;
+  if (entered) node.flags |= ENTERED;
+  if (!inlined) ir_put(ir, node);
+}
+
+static void close_block(Propagator *self, Node node) {
+  Ir *ir = self->ir;
+  Facts *facts = &self->facts;
+  uint32_t start = ir->open.items[--ir->open.count];
+  if (node.op == IR_REPEAT && known_to_be(facts, node.cell, 0)) {
+    ir->items[start].op = IR_IF;
+    ir->items[start].flags |= CLEARS;
+    node.op = IR_END;
+    node.flags |= CLEARS;
+  }
+  if (start != INLINED) {
+    if (!(ir->items[start].flags & ENTERED)) {
+      if ((node.flags & DRIFTS) || ir->open.count >= SAVED_DEPTH) {
+        forget_all(facts);
+      } else {
+        facts_meet(facts, &self->skipped[ir->open.count]);
+      }
+    }
+    ir_put(ir, node);
+  }
+  if (node.op == IR_REPEAT || (node.flags & CLEARS)) learn_value(facts, node.cell, 0);
+}
+
+// Simplifies a node that is neither a store nor a bracket. Returns false if it does nothing.
+static bool simplify(Propagator *self, Node *node) {
+  Facts *facts = &self->facts;
+  uint64_t known, mask = self->ir->mask;
+  switch ((IrOp)node->op) {
+    case IR_MOVE: facts->shift += (uint32_t)node->cell; break;
+    case IR_WRITE:
+      if (known_value(facts, node->cell, &known)) *node = derive(node, IR_PRINT, 0, 0, known & 255);
+      break;
+    case IR_SCAN:
+      if (known_to_be(facts, 0, node->value)) return false;
+      forget_all(facts);
+      learn_value(facts, 0, node->value);
+      break;
+    case IR_SKIM:
+    case IR_SHUTTLE:
+    case IR_REJOIN: forget_all(facts); break;
+    case IR_EXPECT: return !known_to_be(facts, node->cell, node->value);
+    case IR_EXCLUDE:
+      if (known_value(facts, node->cell, &known)) return known == node->value;
+      return node->value || !known_nonzero(facts, node->cell);
+    case IR_PRODUCT:
+      if (known_value(facts, node->other, &known)) {
+        *node = derive(node, IR_ACCRUE, node->cell, 0, (node->value * known) & mask);
+      }
+      break;
+    default: break;
+  }
+  if (writes_cell(node)) forget(facts, node->cell);
+  return true;
+}
+
+void pass_values(Ir *ir) {
+  Propagator *self = malloc(sizeof *self);
+  Effect *effects = summarize_loops(ir);
+  if (self && effects) {
+    self->ir = ir;
+    self->effects = effects;
+    self->facts = (Facts){0};
+    for (int32_t cell = 0; cell < SLOTS && !ir->config->preset_tape; cell++) {
+      learn_value(&self->facts, cell, 0);
+    }
+    Node node;
+    for (ir_sweep(ir); ir_take(ir, &node);) {
+      if (is_affine(&node)) {
+        store(self, node);
+      } else if (opens_block(&node) && node.op != IR_GUARD) {
+        open_block(self, node);
+      } else if (closes_block(&node) && node.op != IR_REJOIN) {
+        close_block(self, node);
+      } else if (simplify(self, &node)) {
+        ir_put(ir, node);
+      }
+    }
+  } else {
+    ir->failed = true;
+  }
+  free(effects);
+  free(self);
+}
