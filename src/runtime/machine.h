@@ -1,0 +1,64 @@
+// The contract between an engine and the runtime.
+//
+// An engine works only on memory that is already there. For anything else (more fuel, more tape,
+// the next buffer of input or output) it saves its registers here and returns. Everything rare,
+// and every limit, is thus written once for all engines, and any stop can become a pause.
+#pragma once
+
+#include "ir/ir.h"
+#include "runtime/scan.h"
+
+typedef enum {
+  STOP_END,
+  STOP_FUEL,
+  STOP_READ,   // the input buffer is empty: the runtime does this read
+  STOP_WRITE,  // the output buffer is full: the runtime does this write
+  STOP_DUMP,
+  STOP_GUARD,  // the range of a guard is not all claimed
+  STOP_TOUCH,  // the reference engine is about to touch a cell that is not claimed
+  STOP_NO_MEMORY,
+} Stop;
+
+typedef struct {
+  uint8_t *pointer;
+  const uint8_t *next;        // where the code resumes
+  int64_t fuel;               // the engine stops soon after this falls below 0
+  uint64_t count;             // the register n
+  const uint8_t *low, *high;  // the claimed cells
+  const uint8_t *in, *in_end;
+  uint8_t *out, *out_end;
+  uint32_t node;          // the index of the IR node that stopped
+  const uint8_t *rejoin;  // after STOP_GUARD, the code that follows the region
+  const Node *nodes;
+  ScanKernel *scan;
+  const uint8_t *code;
+  uint64_t *hits;  // for the profiling engine: see vm/technique.h
+} Machine;
+
+typedef Stop Interpreter(Machine *machine);
+
+// A shuttle may spend this much more fuel than there is, so that few fail for want of it.
+enum { OVERDRAFT = 1 << 15 };
+
+// Tries to do all turns of the loop that follows `shuttle`, whose counter is at `pointer`. Returns
+// the fuel used.
+int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
+                    unsigned width);
+
+ALWAYS_INLINE uint64_t load_cell(const uint8_t *address, unsigned width) {
+  switch (width) {
+    case 0: return *address;
+    case 1: return *(const uint16_t *)address;
+    case 2: return *(const uint32_t *)address;
+    default: return *(const uint64_t *)address;
+  }
+}
+
+ALWAYS_INLINE void store_cell(uint8_t *address, unsigned width, uint64_t value) {
+  switch (width) {
+    case 0: *address = (uint8_t)value; break;
+    case 1: *(uint16_t *)address = (uint16_t)value; break;
+    case 2: *(uint32_t *)address = (uint32_t)value; break;
+    default: *(uint64_t *)address = value;
+  }
+}

@@ -1,0 +1,66 @@
+// Runs a loop of adds, moves and scans in one trip.
+//
+// A dry run of one turn finds where each add lands and which cells each scan tests. If the turn
+// ends where it began and no add lands on a cell that a scan tests, every turn goes the same way.
+// The counter then says how many there are, and each add is done that many times at once.
+#include "runtime/machine.h"
+
+typedef struct {
+  uint8_t *cell;
+  uint64_t amount;
+} Add;
+
+typedef struct {
+  const uint8_t *low;
+  uint32_t length, stride;  // in bytes
+} Sweep;
+
+static bool is_tested(const uint8_t *cell, const Sweep *sweep) {
+  size_t distance = (size_t)(cell - sweep->low);
+  return distance <= sweep->length && (uint32_t)distance % sweep->stride == 0;
+}
+
+int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
+                    unsigned width) {
+  Add adds[MAX_SHUTTLE_NODES];
+  Sweep sweeps[MAX_SHUTTLE_NODES];
+  size_t add_count = 0, sweep_count = 0;
+  ptrdiff_t size = 1 << width, travel = 0, allowed = (ptrdiff_t)(fuel + OVERDRAFT) * size;
+  uint64_t step = 0, mask = cell_mask(width);
+  uint8_t *at = pointer;
+
+  const Node *node = shuttle;
+  while (node->op != IR_LOOP) node++;
+  for (node++; node->op != IR_REPEAT && travel <= allowed; node++) {
+    if (node->op == IR_ADD) {
+      uint8_t *cell = at + node->cell * size;
+      adds[add_count++] = (Add){cell, node->value};
+      if (cell == pointer) step += node->value;
+    } else if (node->op == IR_MOVE) {
+      at += node->cell * size;
+      travel += ABS(node->cell) * size;
+    } else if (node->op == IR_SCAN) {
+      uint8_t *end = machine->scan(at, node->other * size, node->value, allowed - travel);
+      sweeps[sweep_count++] =
+          (Sweep){MIN(at, end), (uint32_t)ABS(end - at), (uint32_t)(ABS(node->other) * size)};
+      travel += ABS(end - at);
+      at = end;
+    } else if (node->op != IR_TICK) {
+      break;
+    }
+  }
+  int64_t used = travel >> width;
+  step &= mask;
+  if (node->op != IR_REPEAT || travel > allowed || at != pointer) return used;
+  if (step != 1 && step != mask) return used;
+  for (size_t i = 0; i < add_count; i++) {
+    for (size_t j = 0; j < sweep_count; j++) {
+      if (is_tested(adds[i].cell, &sweeps[j])) return used;
+    }
+  }
+  uint64_t turns = load_cell(pointer, width) * -step;
+  for (const Add *add = adds; add < adds + add_count; add++) {
+    store_cell(add->cell, width, load_cell(add->cell, width) + turns * add->amount);
+  }
+  return used;
+}

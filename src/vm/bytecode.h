@@ -1,0 +1,36 @@
+// Bytecode: made from the IR by lower.c, improved by fuse.c and listed by listing.c.
+#pragma once
+
+#include "vm/opcodes.h"
+#include "vm/technique.h"
+
+typedef struct {
+  uint8_t *code;
+  size_t size;
+  size_t instructions;
+  size_t opcode_bytes;
+  unsigned width;
+  uint8_t sizes[PRIMITIVE_COUNT];  // of each primitive, with its opcode
+  // If asked for: the offset in `code` of the instruction that each node became part of.
+  size_t *offsets;
+} Bytecode;
+
+typedef struct {
+  const Technique *technique;
+  bool fuse;
+  bool with_offsets;
+} Lowering;
+
+bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering);
+void bytecode_free(Bytecode *bytecode);
+
+// Gives each instruction its final opcode, or with `addresses` the address of that handler.
+void bytecode_seal(Bytecode *bytecode, bool fuse, const void *const *addresses);
+
+// The rest need bytecode with offsets and one-byte opcodes.
+void bytecode_print(const Bytecode *bytecode, const Ir *ir, const Source *source, Text *out);
+
+// The primitive whose operands follow an opcode: itself, or a superinstruction's first part.
+Opcode opcode_first_part(Opcode opcode);
+bool opcode_is_walk(Opcode opcode);
+extern const char *const OPCODE_NAMES[OPCODE_COUNT];

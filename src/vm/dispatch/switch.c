@@ -1,0 +1,18 @@
+// Switch dispatch: every handler goes back to one `switch`, and so to one shared indirect jump.
+#include "vm/technique.h"
+
+#define OPCODE_BYTES 1
+#define DISPATCH() goto dispatch
+#define CASE(name, ...) \
+  case OP_##name:       \
+    __VA_ARGS__ DISPATCH();
+#define INTERPRETER                    \
+  static Stop WIDE(run)(Machine * m) { \
+    LOAD_REGISTERS();                  \
+  dispatch:                            \
+    switch (*ip) { EACH_OPCODE(CASE) } \
+    return STOP_END;                   \
+  }
+#include "vm/each_width.h"
+
+const Technique SWITCH_DISPATCH = {EACH_WIDTH, false};

@@ -1,0 +1,103 @@
+// Chooses superinstructions, and makes the code ready to run.
+//
+//     ADD ...;  ADD ...;  AGAIN ...        ADD_ADD_AGAIN ...;  ADD_AGAIN ...;  AGAIN ...
+//
+// Only opcodes change. Each instruction gets the longest superinstruction that starts with it,
+// whose handler runs the parts in turn and ignores their opcodes. So a jump or a resumed run may
+// land on any instruction, and there is nothing to prove about labels.
+#include <string.h>
+
+#include "vm/bytecode.h"
+
+// A key is a row of primitives, the first in the highest digit that is used.
+enum { DIGIT_BITS = 5 };
+_Static_assert(PRIMITIVE_COUNT < 1 << DIGIT_BITS, "a primitive is one digit of a key");
+
+#define OPEN(op, unused) (
+#define DIGIT(op, unused) << DIGIT_BITS | (OP_##op + 1))
+#define KEY(...) EACH_PART(OPEN, __VA_ARGS__) 0ULL EACH_PART(DIGIT, __VA_ARGS__)
+#define OPCODE_NAMED(name, ...) OP_##name
+
+#define SEQUENCE_CASE(unused, ...) \
+  case KEY(__VA_ARGS__):           \
+    return NAMED(OPCODE_NAMED, JOIN(__VA_ARGS__), );
+#define WALK_CASE(unused, ...) \
+  case KEY(__VA_ARGS__): return NAMED(OPCODE_NAMED, JOIN(WALK, __VA_ARGS__), );
+
+static Opcode find_sequence(uint64_t key) {
+  switch (key) { SEQUENCES(SEQUENCE_CASE, ) }
+  return OPCODE_COUNT;
+}
+
+static Opcode find_walk(uint64_t key) {
+  switch (key) { WALKS(WALK_CASE, ) }
+  return OPCODE_COUNT;
+}
+
+static uint64_t extend(uint64_t key, uint8_t primitive) {
+  return key << DIGIT_BITS | (primitive + 1U);
+}
+
+// A LINK is always the last operand.
+static uint8_t *link_of(const Bytecode *bytecode, uint8_t *at) {
+  bool has_link = *at == OP_ENTER || *at == OP_AGAIN || *at == OP_WHEN || *at == OP_GUARD;
+  return has_link ? at + bytecode->sizes[*at] - sizeof(void *) : NULL;
+}
+
+static uint8_t *target_of(const Bytecode *bytecode, const uint8_t *link) {
+  uintptr_t offset;
+  memcpy(&offset, link, sizeof offset);
+  return bytecode->code + offset;
+}
+
+// Returns the walk for the loop that starts at `at`, or OPCODE_COUNT.
+static Opcode match_walk(const Bytecode *bytecode, uint8_t *at) {
+  if (*at != OP_ENTER) return OPCODE_COUNT;
+  uint8_t *body = at + bytecode->sizes[OP_ENTER];
+  uint64_t key = 0;
+  at = body;
+  for (int parts = 0; parts < MAX_PARTS && *at < OP_MOVE; parts++, at += bytecode->sizes[*at]) {
+    key = extend(key, *at);
+  }
+  bool loops = *at == OP_AGAIN && target_of(bytecode, link_of(bytecode, at)) == body;
+  return loops ? find_walk(key) : OPCODE_COUNT;
+}
+
+typedef struct {
+  uint8_t *at;
+  Opcode walk;
+} Upcoming;
+
+// `window` holds the next MAX_PARTS instructions, as a ring that starts at `first`.
+static Opcode choose(const Upcoming *window, size_t first) {
+  if (window[first].walk != OPCODE_COUNT) return window[first].walk;
+  Opcode best = *window[first].at;
+  uint64_t key = extend(0, best);
+  for (size_t part = 1; part < MAX_SEQUENCE; part++) {
+    const Upcoming *next = &window[(first + part) % MAX_PARTS];
+    // Running into a walk's ENTER would lose the walk.
+    if (next->walk != OPCODE_COUNT || key % (1 << DIGIT_BITS) == OP_HALT + 1) break;
+    key = extend(key, *next->at);
+    Opcode longer = find_sequence(key);
+    if (longer != OPCODE_COUNT) best = longer;
+  }
+  return best;
+}
+
+void bytecode_seal(Bytecode *bytecode, bool fuse, const void *const *addresses) {
+  Upcoming window[MAX_PARTS];
+  uint8_t *ahead = bytecode->code;
+  for (size_t i = 0; i < bytecode->instructions + MAX_PARTS; i++) {
+    Upcoming *slot = &window[i % MAX_PARTS];
+    if (i >= MAX_PARTS) {
+      Opcode opcode = fuse ? choose(window, i % MAX_PARTS) : *slot->at;
+      uint8_t *link = link_of(bytecode, slot->at);
+      if (link) memcpy(link, &(uint8_t *){target_of(bytecode, link)}, sizeof(void *));
+      *slot->at = (uint8_t)opcode;
+      if (addresses) memcpy(slot->at, &addresses[opcode], sizeof(void *));
+    }
+    if (i >= bytecode->instructions) continue;
+    *slot = (Upcoming){ahead, fuse ? match_walk(bytecode, ahead) : OPCODE_COUNT};
+    ahead += bytecode->sizes[*ahead];
+  }
+}

@@ -1,0 +1,172 @@
+// From IR to primitive instructions: nearly one for one, but with `fuse` a move goes into the test
+// after it, and an add or a store into the multiplication before it.
+#include <stdlib.h>
+#include <string.h>
+
+#include "vm/bytecode.h"
+
+typedef struct {
+  const Ir *ir;
+  Bytecode *bytecode;
+  bool fuse;
+  ARRAY(uint8_t) code;
+  ARRAY(size_t) blocks;  // for each open block, the offset at which its body begins
+  const Node *node;      // the last that has been taken
+  int32_t move;          // waiting for the next instruction to carry it
+} Lowerer;
+
+// The longest instruction, plus what put_operand may overwrite.
+enum { ROOM = 64 };
+
+// One letter for each operand's kind.
+#define INT(name) "i"
+#define CELL(name) "c"
+#define LINK(name) "l"
+#define KINDS(unused, op, operands) "" operands,
+static const char OPERAND_KINDS[PRIMITIVE_COUNT][8] = {PRIMITIVES(KINDS, )};
+
+static size_t operand_size(char kind, unsigned width) {
+  return kind == 'i' ? sizeof(int32_t) : kind == 'c' ? (size_t)1 << width : sizeof(void *);
+}
+
+static void put_operand(uint8_t *at, uint64_t operand, size_t size) {
+  if (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__) operand <<= 64 - 8 * size;
+  memcpy(at, &operand, sizeof operand);
+}
+
+// A LINK is an offset in the code until bytecode_seal.
+#define EMIT(op, ...) emit(self, op, (const uint64_t[]){__VA_ARGS__})
+static inline void emit(Lowerer *self, Opcode op, const uint64_t *operands) {
+  uint8_t *at = self->code.items + self->code.count;
+  *at = (uint8_t)op;
+  at += self->bytecode->opcode_bytes;
+  for (const char *kind = OPERAND_KINDS[op]; *kind; kind++) {
+    size_t size = operand_size(*kind, self->bytecode->width);
+    put_operand(at, *operands++, size);
+    at += size;
+  }
+  self->code.count = (size_t)(at - self->code.items);
+  self->bytecode->instructions++;
+}
+
+static const Node *peek(const Lowerer *self) {
+  static const Node NONE = {.op = IR_OP_COUNT};
+  return self->fuse && self->node != &LAST(*self->ir) ? self->node + 1 : &NONE;
+}
+
+// Takes the next node into this instruction if it is this operation on this cell.
+static bool absorb(Lowerer *self, IrOp op, int32_t cell, uint64_t *value) {
+  if (peek(self)->op != op || peek(self)->cell != cell) return false;
+  *value = (++self->node)->value;
+  return true;
+}
+
+static void lower_multiply(Lowerer *self, const Node *node) {
+  uint64_t value = 0, fill;
+  absorb(self, IR_ADD, node->cell, &value);
+  if (node->op == IR_MUL && absorb(self, IR_SET, node->other, &fill)) {
+    EMIT(OP_DRAIN, node->cell, node->other, node->value, value, fill);
+  } else {
+    EMIT(node->op == IR_MUL ? OP_MUL : OP_COPY, node->cell, node->other, node->value, value);
+  }
+}
+
+static bool carries_move(const Node *node) {
+  return node->op == IR_LOOP || node->op == IR_IF || node->op == IR_REPEAT || node->op == IR_SCAN ||
+         node->op == IR_SHUTTLE;
+}
+
+// The instruction that opens a block ends with its LINK.
+static void close_block(Lowerer *self) {
+  uintptr_t here = self->code.count;
+  memcpy(self->code.items + self->blocks.items[--self->blocks.count] - sizeof here, &here,
+         sizeof here);
+}
+
+static void lower_node(Lowerer *self, const Node *node) {
+  int64_t index = node - self->ir->items, move = self->move;
+  self->move = 0;
+  switch ((IrOp)node->op) {
+    case IR_ADD: EMIT(OP_ADD, node->cell, node->value); break;
+    case IR_SET: EMIT(OP_SET, node->cell, node->value); break;
+    case IR_MUL:
+    case IR_COPY: lower_multiply(self, node); break;
+    case IR_MOVE:
+      if (carries_move(peek(self))) {
+        self->move = node->cell;
+      } else {
+        EMIT(OP_MOVE, node->cell);
+      }
+      break;
+    case IR_READ: EMIT(OP_READ, node->cell, index); break;
+    case IR_WRITE: EMIT(OP_WRITE, node->cell, index); break;
+    case IR_PRINT: EMIT(OP_PRINT, node->value, index); break;
+    case IR_DUMP: EMIT(OP_DUMP, index); break;
+    case IR_LOOP:
+    case IR_IF: EMIT(OP_ENTER, move, node->cell, 0); break;
+    case IR_REPEAT: EMIT(OP_AGAIN, move, node->cell, node->value, LAST(self->blocks)); break;
+    case IR_WHEN: EMIT(OP_WHEN, 0); break;
+    case IR_GUARD: EMIT(OP_GUARD, node->low, node->high, index, 0); break;
+    case IR_SCAN: EMIT(OP_SCAN, move, node->other, node->value); break;
+    case IR_SKIM: EMIT(OP_SKIM, node->other); break;
+    case IR_SHUTTLE: EMIT(OP_SHUTTLE, move, index); break;
+    case IR_COUNT: EMIT(OP_COUNT, node->cell, node->value, node->other); break;
+    case IR_LIMIT: EMIT(OP_LIMIT, node->cell, node->value, node->other); break;
+    case IR_DIVIDE: EMIT(OP_DIVIDE, node->cell, node->value, node->other); break;
+    case IR_EXPECT: EMIT(OP_EXPECT, node->cell, node->value); break;
+    case IR_EXCLUDE: EMIT(OP_EXCLUDE, node->cell, node->value); break;
+    case IR_WITHIN: EMIT(OP_WITHIN, node->low, node->high); break;
+    case IR_PAIRS: EMIT(OP_PAIRS, 0); break;
+    case IR_ACCRUE: EMIT(OP_ACCRUE, node->cell, node->value); break;
+    case IR_PRODUCT: EMIT(OP_PRODUCT, node->cell, node->other, node->value); break;
+    case IR_TICK: EMIT(OP_TICK, node->value); break;
+    case IR_END:
+    case IR_REJOIN:
+    case IR_OP_COUNT: break;
+  }
+}
+
+static bool lower_program(Lowerer *self) {
+  const Node *nodes = self->ir->items, *end = nodes + self->ir->count;
+  size_t *offsets = self->bytecode->offsets;
+  for (const Node *node = nodes; node < end; node = self->node + 1) {
+    size_t start = self->code.count;
+    if (!RESERVE(self->code, start + ROOM)) return false;
+    lower_node(self, self->node = node);
+    if (opens_block(node) && !PUSH(self->blocks, self->code.count)) return false;
+    if (closes_block(node)) close_block(self);
+    for (; offsets && node <= self->node; node++) offsets[node - nodes] = start;
+  }
+  if (!RESERVE(self->code, self->code.count + ROOM)) return false;
+  if (offsets) offsets[end - nodes] = self->code.count;
+  EMIT(OP_HALT, 0);
+  return true;
+}
+
+bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering) {
+  Machine query = {0};
+  unsigned width = ir->config->width;
+  if (lowering.technique->uses_addresses) lowering.technique->run[width](&query);
+  *bytecode = (Bytecode){.opcode_bytes = query.code ? sizeof(void *) : 1, .width = width};
+  for (size_t op = 0; op < PRIMITIVE_COUNT; op++) {
+    size_t size = bytecode->opcode_bytes;
+    for (const char *kind = OPERAND_KINDS[op]; *kind; kind++) size += operand_size(*kind, width);
+    bytecode->sizes[op] = (uint8_t)size;
+  }
+  if (lowering.with_offsets) {
+    bytecode->offsets = calloc(ir->count + 1, sizeof(size_t));
+    if (!bytecode->offsets) return false;
+  }
+  Lowerer lowerer = {.ir = ir, .bytecode = bytecode, .fuse = lowering.fuse};
+  bool lowered = lower_program(&lowerer);
+  free(lowerer.blocks.items);
+  bytecode->code = lowerer.code.items;
+  bytecode->size = lowerer.code.count;
+  if (lowered) bytecode_seal(bytecode, lowering.fuse, (const void *const *)query.code);
+  return lowered;
+}
+
+void bytecode_free(Bytecode *bytecode) {
+  free(bytecode->code);
+  free(bytecode->offsets);
+}

@@ -1,0 +1,71 @@
+// The instruction set. The enum, the operand layouts, the listing and every dispatch table are
+// expanded from the lists here and in superinstructions.h.
+//
+// An instruction is an opcode and its operands, with no padding. An INT has 32 bits, a CELL is as
+// wide as a cell, and a LINK is the address of an instruction.
+#pragma once
+
+#include "vm/parts.h"
+#include "vm/superinstructions.h"
+
+// clang-format off
+#define PRIMITIVES(X, Y)                                                                       \
+  /* [cell] += value */                                                                        \
+  X(Y, ADD, INT(cell) CELL(value))                                                             \
+  /* [cell] = value */                                                                         \
+  X(Y, SET, INT(cell) CELL(value))                                                             \
+  /* [cell] += [source] * factor + value */                                                    \
+  X(Y, MUL, INT(cell) INT(source) CELL(factor) CELL(value))                                    \
+  /* [cell] = [source] * factor + value */                                                     \
+  X(Y, COPY, INT(cell) INT(source) CELL(factor) CELL(value))                                   \
+  /* As MUL, and then [source] = fill */                                                       \
+  X(Y, DRAIN, INT(cell) INT(source) CELL(factor) CELL(value) CELL(fill))                       \
+  /* p += move */                                                                              \
+  X(Y, MOVE, INT(move))                                                                        \
+  /* p += move, then jump if [cell] is 0 */                                                    \
+  X(Y, ENTER, INT(move) INT(cell) LINK(target))                                                \
+  /* p += move, then unless [cell] is 0, pay the cost and jump */                              \
+  X(Y, AGAIN, INT(move) INT(cell) INT(cost) LINK(target))                                      \
+  /* p += move, then p += stride until [0] is value */                                         \
+  X(Y, SCAN, INT(move) INT(stride) CELL(value))                                                \
+  /* The rest are the IR's operations of the same names. A `node` is an index in the IR. */    \
+  X(Y, READ, INT(cell) INT(node))                                                              \
+  X(Y, WRITE, INT(cell) INT(node))                                                             \
+  X(Y, PRINT, INT(byte) INT(node))                                                             \
+  X(Y, DUMP, INT(node))                                                                        \
+  X(Y, WHEN, LINK(target))                                                                     \
+  X(Y, GUARD, INT(low) INT(high) INT(node) LINK(target))                                       \
+  X(Y, SKIM, INT(stride))                                                                      \
+  X(Y, SHUTTLE, INT(move) INT(node))                                                           \
+  X(Y, COUNT, INT(cell) CELL(factor) CELL(value))                                              \
+  X(Y, LIMIT, INT(cell) CELL(factor) CELL(value))                                              \
+  X(Y, DIVIDE, INT(cell) CELL(factor) CELL(value))                                             \
+  X(Y, EXPECT, INT(cell) CELL(value))                                                          \
+  X(Y, EXCLUDE, INT(cell) CELL(value))                                                         \
+  X(Y, WITHIN, INT(low) INT(high))                                                             \
+  X(Y, PAIRS, )                                                                                \
+  X(Y, ACCRUE, INT(cell) CELL(factor))                                                         \
+  X(Y, PRODUCT, INT(cell) INT(source) CELL(factor))                                            \
+  X(Y, TICK, INT(cost))                                                                        \
+  /* The program has ended. */                                                                 \
+  X(Y, HALT, )
+// clang-format on
+
+// Expands Y(name, handler...) for each opcode in order. The handlers' parts are in handlers.h.
+#define EACH_OPCODE(Y)            \
+  PRIMITIVES(PRIMITIVE_OPCODE, Y) \
+  SEQUENCES(SEQUENCE_OPCODE, Y) WALKS(WALK_OPCODE, Y)
+
+#define PRIMITIVE_OPCODE(Y, op, operands) Y(op, STEP(op))
+#define SEQUENCE_OPCODE(Y, ...) NAMED(Y, JOIN(__VA_ARGS__), EACH_PART(STEP_PART, __VA_ARGS__))
+#define WALK_OPCODE(Y, ...)         \
+  NAMED(Y, JOIN(WALK, __VA_ARGS__), \
+        WALK(EACH_PART(HOLD, __VA_ARGS__), EACH_PART(TURN, __VA_ARGS__)))
+#define NAMED(Y, name, ...) Y(name, __VA_ARGS__)
+#define STEP_PART(op, o) STEP(op)
+
+#define ENUMERATOR(name, ...) OP_##name,
+typedef enum { EACH_OPCODE(ENUMERATOR) OPCODE_COUNT } Opcode;
+
+enum { PRIMITIVE_COUNT = OP_HALT + 1 };
+_Static_assert(OPCODE_COUNT <= 256, "an opcode is one byte");

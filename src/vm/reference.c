@@ -1,0 +1,125 @@
+#include "vm/reference.h"
+
+#include <stdlib.h>
+
+bool commands_build(Commands *commands, const Source *source, unsigned extensions) {
+  size_t count = source->commands;
+  *commands = (Commands){source->commands, calloc(count + 1, 1),
+                         calloc(count + 1, sizeof(uint32_t)), calloc(count + 1, sizeof(uint32_t))};
+  if (!commands->commands || !commands->partners || !commands->positions) {
+    commands_free(commands);
+    return false;
+  }
+  // An open bracket holds the index of the one round it until its partner comes.
+  uint32_t index = 0, innermost = 0;
+  for (uint32_t at = source->start; at < source->end; at++) {
+    char command = source->code[at];
+    if (!is_command(command, extensions)) continue;
+    if (command == '[' || command == '{') {
+      commands->partners[index] = innermost;
+      innermost = index;
+    } else if (command == ']' || command == '}') {
+      uint32_t opener = commands->partners[index] = innermost;
+      innermost = commands->partners[opener];
+      commands->partners[opener] = index;
+    }
+    commands->commands[index] = command;
+    commands->positions[index++] = at;
+  }
+  commands->positions[count] = source->end;
+  return true;
+}
+
+void commands_free(Commands *commands) {
+  free(commands->commands);
+  free(commands->partners);
+  free(commands->positions);
+  *commands = (Commands){0};
+}
+
+uint32_t commands_find(const Commands *commands, uint32_t position) {
+  uint32_t low = 0, high = commands->count;
+  while (low < high) {
+    uint32_t middle = low + (high - low) / 2;
+    if (commands->positions[middle] < position) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return low;
+}
+
+#define STOP_IF(condition, reason) \
+  if (UNLIKELY(condition)) {       \
+    stop = reason;                 \
+    goto stopped;                  \
+  }
+#define TOUCH() STOP_IF((uint64_t)(at - low) >= claimed, STOP_TOUCH)
+#define CELL (origin + at * (1 << width))
+
+ALWAYS_INLINE Stop run(const Commands *program, Stretch *stretch, const Config *config, Tape *tape,
+                       int64_t *pointer, Machine *machine, unsigned width) {
+  const char *commands = program->commands;
+  const uint32_t *partners = program->partners;
+  uint8_t *origin = tape_address(tape, 0);
+  int64_t at = *pointer, fuel = machine->fuel, low = tape->low;
+  uint64_t claimed = (uint64_t)(tape->high - low);
+  bool wraps = config->tape == TAPE_WRAP;
+  int64_t left_edge = wraps || config->tape == TAPE_CLAMP ? 0 : INT64_MIN;
+  int64_t right_edge = wraps ? config->tape_size - 1 : INT64_MAX;
+  size_t next = stretch->next, end = stretch->end;
+  Stop stop = STOP_END;
+
+  for (; next != end; next++, fuel--) {
+    STOP_IF(fuel <= 0, STOP_FUEL)
+    switch (commands[next]) {
+      case '>': at = UNLIKELY(at == right_edge) ? 0 : at + 1; break;
+      case '<': at = UNLIKELY(at == left_edge) ? (wraps ? right_edge : 0) : at - 1; break;
+      case '+':
+        TOUCH()
+        store_cell(CELL, width, load_cell(CELL, width) + 1);
+        break;
+      case '-':
+        TOUCH()
+        store_cell(CELL, width, load_cell(CELL, width) - 1);
+        break;
+      case '[':
+      case '{':
+        TOUCH()
+        if (!load_cell(CELL, width)) next = partners[next];
+        break;
+      case ']':
+        TOUCH()
+        if (load_cell(CELL, width)) next = partners[next];
+        break;
+      case '.':
+        TOUCH()
+        STOP_IF(machine->out == machine->out_end, STOP_WRITE)
+        *machine->out++ = (uint8_t)load_cell(CELL, width);
+        break;
+      case ',':
+        TOUCH()
+        STOP_IF(machine->in == machine->in_end, STOP_READ)
+        store_cell(CELL, width, *machine->in++);
+        break;
+      case '}': break;
+      default: STOP_IF(true, STOP_DUMP)
+    }
+  }
+stopped:
+  stretch->next = (uint32_t)next;
+  *pointer = at;
+  machine->fuel = fuel;
+  return stop;
+}
+
+Stop run_reference(const Commands *commands, Stretch *stretch, const Config *config, Tape *tape,
+                   int64_t *pointer, Machine *machine) {
+  switch (config->width) {
+    case 0: return run(commands, stretch, config, tape, pointer, machine, 0);
+    case 1: return run(commands, stretch, config, tape, pointer, machine, 1);
+    case 2: return run(commands, stretch, config, tape, pointer, machine, 2);
+    default: return run(commands, stretch, config, tape, pointer, machine, 3);
+  }
+}

@@ -1,0 +1,28 @@
+// The reference engine: one source command at a time. It defines what every other engine must do,
+// and they borrow it for the stretches that come close to an edge of the tape.
+#pragma once
+
+#include "runtime/tape.h"
+
+typedef struct {
+  uint32_t count;
+  char *commands;       // followed by a 0
+  uint32_t *partners;   // for a bracket, the index of its partner
+  uint32_t *positions;  // in the source, followed by its end
+} Commands;
+
+bool commands_build(Commands *commands, const Source *source, unsigned extensions);
+void commands_free(Commands *commands);
+
+// The index of the first command at or after a source position.
+uint32_t commands_find(const Commands *commands, uint32_t position);
+
+// The commands still to run are `next` up to, but not including, `end`.
+typedef struct {
+  uint32_t next;
+  uint32_t end;
+} Stretch;
+
+// On any stop but STOP_END, `stretch->next` is a command that has not run.
+Stop run_reference(const Commands *commands, Stretch *stretch, const Config *config, Tape *tape,
+                   int64_t *pointer, Machine *machine);

@@ -1,0 +1,23 @@
+// The ways to get from one instruction to the next. Each is a short file in dispatch/.
+#pragma once
+
+#include "runtime/machine.h"
+
+#if defined(__GNUC__) && !defined(BFC_NO_COMPUTED_GOTO) && !defined(__wasm__)
+#define HAS_COMPUTED_GOTO 1
+#else
+#define HAS_COMPUTED_GOTO 0
+#endif
+
+typedef struct {
+  Interpreter *run[4];  // by cell width
+  // The code holds handlers' addresses in place of opcodes. Run on a machine whose `next` is NULL,
+  // such an interpreter only points the machine's `code` at its table of them.
+  bool uses_addresses;
+} Technique;
+
+extern const Technique SWITCH_DISPATCH, CALL_DISPATCH, TOKEN_DISPATCH, DIRECT_DISPATCH,
+    TAIL_DISPATCH, PROFILING_DISPATCH;
+
+// The profiling engine's counters, for each byte of the code.
+enum { HIT_DISPATCHES, HIT_STEPS, HIT_JUMPS, HIT_TURNS, HIT_KINDS };
