@@ -1,0 +1,67 @@
+// The values that options take. The position of a choice in its list is its value inside.
+#include <stdio.h>
+#include <string.h>
+
+#include "api/options.h"
+#include "api/program.h"
+
+typedef struct {
+  const char *option, *name, *summary;
+} Choice;
+
+static const Choice CHOICES[] = {
+    {"cell", "8", "the default"},
+    {"cell", "16", ""},
+    {"cell", "32", ""},
+    {"cell", "64", ""},
+    {"eof", "zero", "store 0; the default"},
+    {"eof", "unchanged", "leave the cell as it is"},
+    {"eof", "minus-one", "store all ones"},
+    {"eof", "error", "stop with status 3"},
+    {"tape", "grow", "unbounded both ways; the default"},
+    {"tape", "right", "touching a cell left of the first is an error"},
+    {"tape", "clamp", "< on the first cell does nothing"},
+    {"tape", "fixed", "touching a cell outside the tape is an error"},
+    {"tape", "wrap", "the cells form a ring"},
+    {"ext", "if", "{ } runs its body once if the cell is not 0"},
+    {"ext", "dump", "# and ~ show the tape"},
+    {"ext", "bang", "what follows the first ! outside a loop is the input"},
+    {"syntax", "brainfuck", "the default"},
+    {"syntax", "ook", "Ook!"},
+};
+
+static Choice find_choice(const char *option, size_t index) {
+  if (strcmp(option, "engine") == 0 && engine_at(index)) {
+    return (Choice){option, engine_at(index)->name, engine_at(index)->summary};
+  }
+  if (strcmp(option, "pass") == 0 && index < PASS_COUNT) {
+    return (Choice){option, PASSES[index].name, PASSES[index].summary};
+  }
+  if (strcmp(option, "vector") == 0 && index < VECTOR_LEVEL_COUNT) {
+    return (Choice){option, VECTOR_LEVELS[index].name, VECTOR_LEVELS[index].summary};
+  }
+  if (strcmp(option, "emit") == 0 && emitter_at(index)) {
+    return (Choice){option, emitter_at(index)->name, emitter_at(index)->summary};
+  }
+  for (size_t i = 0; i < COUNT_OF(CHOICES); i++) {
+    if (strcmp(CHOICES[i].option, option) == 0 && index-- == 0) return CHOICES[i];
+  }
+  return (Choice){0};
+}
+
+const char *bfc_choice(const char *option, size_t index, const char **summary) {
+  Choice choice = find_choice(option, index);
+  if (summary) *summary = choice.summary;
+  return choice.name;
+}
+
+bfc_status fail_choice(const char *option, const char *value, bfc_error *error) {
+  if (!error) return BFC_BAD_USAGE;
+  fail(error, BFC_BAD_USAGE, "'%.40s' is not a valid %s; choose from", value, option);
+  const char *name;
+  for (size_t i = 0; (name = bfc_choice(option, i, NULL)); i++) {
+    size_t used = strlen(error->message);
+    snprintf(error->message + used, sizeof error->message - used, "%s %s", i ? "," : "", name);
+  }
+  return BFC_BAD_USAGE;
+}

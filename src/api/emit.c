@@ -1,0 +1,46 @@
+// The table of things that a program can be written out as.
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/program.h"
+
+static void emit_ir(const bfc_program *program, Text *out, bfc_error *error) {
+  (void)error;
+  ir_print(&program->ir, &program->source, out);
+}
+
+static void emit_bytecode(const bfc_program *program, Text *out, bfc_error *error) {
+  (void)error;
+  Bytecode bytecode;
+  Lowering lowering = {&SWITCH_DISPATCH, has_pass(program->passes, PASS_FUSE), true};
+  if (bytecode_build(&bytecode, &program->ir, lowering)) {
+    bytecode_print(&bytecode, &program->ir, &program->source, out);
+  } else {
+    out->failed = true;
+  }
+  bytecode_free(&bytecode);
+}
+
+static const Emitter EMITTERS[] = {
+    {"ir", emit_ir, "a listing of the optimized program"},
+    {"bytecode", emit_bytecode, "a listing of what the VM runs"},
+};
+
+const Emitter *emitter_at(size_t index) {
+  return index < COUNT_OF(EMITTERS) ? &EMITTERS[index] : NULL;
+}
+
+char *bfc_emit(const bfc_program *program, const char *target, bfc_error *error) {
+  for (const Emitter *emitter = EMITTERS; emitter < EMITTERS + COUNT_OF(EMITTERS); emitter++) {
+    if (strcmp(emitter->name, target) != 0) continue;
+    Text out = {0};
+    bfc_error refusal = {0};
+    emitter->emit(program, &out, &refusal);
+    if (!refusal.status) return text_finish(&out, error);
+    if (error) *error = refusal;
+    free(out.items);
+    return NULL;
+  }
+  fail_choice("emit", target, error);
+  return NULL;
+}

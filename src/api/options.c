@@ -1,0 +1,231 @@
+// Options by name: the one place where the command line, batch jobs and embedders are understood.
+#include "api/options.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { DEFAULT_TAPE_SIZE = 30000 };
+
+static int find_choice(const char *option, const char *value, size_t length) {
+  const char *name;
+  for (int i = 0; (name = bfc_choice(option, (size_t)i, NULL)); i++) {
+    if (strlen(name) == length && strncmp(name, value, length) == 0) return i;
+  }
+  return -1;
+}
+
+static unsigned best_vector_level(unsigned highest) {
+  while (!VECTOR_LEVELS[highest].is_supported()) highest--;
+  return highest;
+}
+
+bfc_options default_options(void) {
+  const char *vector = getenv("BFC_VECTOR");
+  int forced = vector ? find_choice("vector", vector, strlen(vector)) : -1;
+  return (bfc_options){.config = {.tape_size = DEFAULT_TAPE_SIZE,
+                                  .vector = best_vector_level(forced < 0 ? VECTOR_LEVEL_COUNT - 1
+                                                                         : (unsigned)forced),
+                                  .perf_map = getenv("BFC_PERF_MAP"),
+                                  .limits = {.memory = 1 << 30, .output = UINT64_MAX}},
+                       .level = 2};
+}
+
+PassSet options_passes(const bfc_options *options) {
+  PassSet passes = options->forced_on;
+  for (PassId pass = 0; pass < PASS_COUNT; pass++) {
+    if (PASSES[pass].level <= options->level) passes |= 1U << pass;
+  }
+  return passes & ~options->forced_off;
+}
+
+static bfc_status set_string(char **field, const char *value, bfc_error *error) {
+  char *copy = value ? strdup(value) : NULL;
+  if (value && !copy) return fail_out_of_memory(error);
+  free(*field);
+  *field = copy;
+  return BFC_OK;
+}
+
+bfc_options *bfc_options_new(const bfc_options *base) {
+  bfc_options *options = malloc(sizeof *options);
+  if (!options) return NULL;
+  *options = base ? *base : default_options();
+  options->encoding = options->dictionary = options->name = NULL;
+  if (base && (set_string(&options->encoding, base->encoding, NULL) ||
+               set_string(&options->dictionary, base->dictionary, NULL) ||
+               set_string(&options->name, base->name, NULL))) {
+    bfc_options_free(options);
+    return NULL;
+  }
+  return options;
+}
+
+void bfc_options_free(bfc_options *options) {
+  if (!options) return;
+  free(options->encoding);
+  free(options->dictionary);
+  free(options->name);
+  free(options);
+}
+
+// Reads digits with an optional fraction, and returns what follows, or NULL. Not strtod, which goes
+// by the host program's locale.
+static const char *parse_decimal(const char *text, double *number) {
+  double scale = 0;
+  bool has_digit = false;
+  for (*number = 0; isdigit((uint8_t)*text) || (*text == '.' && !scale); text++) {
+    if (*text == '.') {
+      scale = 1;
+      continue;
+    }
+    *number = *number * 10 + (*text - '0');
+    scale *= 10;
+    has_digit = true;
+  }
+  if (scale) *number /= scale;
+  return has_digit && *number < 1e300 ? text : NULL;
+}
+
+// 4096, 64K, 1.5M, 2GiB: the suffixes are powers of 1024.
+static bool parse_size(const char *text, uint64_t *size) {
+  static const char UNITS[] = "KMGT";
+  double number;
+  const char *rest = parse_decimal(text, &number);
+  if (!rest) return false;
+  const char *unit = *rest ? strchr(UNITS, toupper((uint8_t)*rest)) : NULL;
+  if (unit) {
+    number *= (double)(1ULL << 10 * (unit - UNITS + 1));
+    rest += rest[1] == 'i' ? 2 : 1;
+  }
+  if (*rest == 'B' || *rest == 'b') rest++;
+  if (*rest || number > 0x1p62) return false;
+  *size = (uint64_t)number;
+  return unit || (double)*size == number;
+}
+
+static bfc_status set_size(uint64_t *field, uint64_t least, const char *name, const char *value,
+                           bfc_error *error) {
+  uint64_t size;
+  if (!parse_size(value, &size) || size < least) {
+    return fail(error, BFC_BAD_USAGE,
+                "'%.40s' is not a valid %s; give a whole number from %d, such as 30000, 64K or 2G",
+                value, name, (int)least);
+  }
+  *field = size;
+  return BFC_OK;
+}
+
+static bfc_status set_tape_size(bfc_options *options, const char *value, bfc_error *error) {
+  uint64_t size = 0;
+  if (set_size(&size, 1, "tape-size", value, error)) return BFC_BAD_USAGE;
+  options->config.tape_size = (int64_t)size;
+  if (!options->tape_chosen) options->config.tape = TAPE_FIXED;
+  return BFC_OK;
+}
+
+static bfc_status set_timeout(Limits *limits, const char *value, bfc_error *error) {
+  double seconds;
+  const char *rest = parse_decimal(value, &seconds);
+  if (!rest || (*rest && strcmp(rest, "s") != 0)) {
+    return fail(error, BFC_BAD_USAGE,
+                "'%.40s' is not a valid timeout; give seconds, such as 2 or 0.5, or 0 for none",
+                value);
+  }
+  limits->seconds = seconds;
+  return BFC_OK;
+}
+
+static bfc_status set_extensions(Config *config, const char *list, bfc_error *error) {
+  unsigned extensions = 0;
+  for (const char *item = list; *item;) {
+    size_t length = strcspn(item, ",");
+    int index = find_choice("ext", item, length);
+    if (index < 0) return fail_choice("ext", list, error);
+    extensions |= 1U << index;
+    item += length + (item[length] == ',');
+  }
+  config->extensions |= extensions;
+  return BFC_OK;
+}
+
+static bfc_status set_pass(bfc_options *options, const char *value, bfc_error *error) {
+  bool off = strncmp(value, "no-", 3) == 0;
+  if (off) value += 3;
+  int index = find_choice("pass", value, strlen(value));
+  if (index < 0) return fail_choice("pass", value, error);
+  options->forced_on |= 1U << index;
+  options->forced_off = (options->forced_off & ~(1U << index)) | (PassSet)off << index;
+  return BFC_OK;
+}
+
+static bfc_status set_level(bfc_options *options, const char *value, bfc_error *error) {
+  if (value[0] < '0' || value[0] > '3' || value[1]) {
+    return fail(error, BFC_BAD_USAGE, "'%.40s' is not a valid level; choose from 0, 1, 2, 3",
+                value);
+  }
+  options->level = value[0] - '0';
+  return BFC_OK;
+}
+
+static bfc_status set_dictionary(bfc_options *options, const char *text, bfc_error *error) {
+  if (strncmp(text, "\xEF\xBB\xBF", 3) == 0) text += 3;
+  bfc_status status = source_translate(NULL, text, error);
+  return status ? status : set_string(&options->dictionary, text, error);
+}
+
+static bool *find_switch(Config *config, const char *name) {
+  if (strcmp(name, "strip-cr") == 0) return &config->strip_cr;
+  if (strcmp(name, "lint") == 0) return &config->lint;
+  if (strcmp(name, "profile") == 0) return &config->profile;
+  if (strcmp(name, "preset-tape") == 0) return &config->preset_tape;
+  if (strcmp(name, "perf-map") == 0) return &config->perf_map;
+  return NULL;
+}
+
+static bfc_status set_choice(bfc_options *options, const char *name, const char *value,
+                             bfc_error *error) {
+  if (!bfc_choice(name, 0, NULL) || strcmp(name, "emit") == 0) {
+    return fail(error, BFC_BAD_USAGE, "there is no option '%.40s'", name);
+  }
+  int found = find_choice(name, value, strlen(value));
+  if (found < 0) return fail_choice(name, value, error);
+  unsigned index = (unsigned)found;
+  if (strcmp(name, "cell") == 0) options->config.width = index;
+  if (strcmp(name, "eof") == 0) options->config.eof = index;
+  if (strcmp(name, "engine") == 0) options->engine = engine_at(index);
+  if (strcmp(name, "vector") == 0) options->config.vector = best_vector_level(index);
+  if (strcmp(name, "tape") == 0) {
+    options->config.tape = index;
+    options->tape_chosen = true;
+  }
+  if (strcmp(name, "syntax") != 0) return BFC_OK;
+  return set_string(&options->dictionary, index ? OOK_DICTIONARY : NULL, error);
+}
+
+bfc_status bfc_options_set(bfc_options *options, const char *name, const char *value,
+                           bfc_error *error) {
+  Config *config = &options->config;
+  bool *flag = find_switch(config, name);
+  if (flag) {
+    if (strcmp(value, "yes") != 0 && strcmp(value, "no") != 0) {
+      return fail(error, BFC_BAD_USAGE, "'%.40s' is not a valid %s; choose from yes, no", value,
+                  name);
+    }
+    *flag = value[0] == 'y';
+    return BFC_OK;
+  }
+  if (strcmp(name, "tape-size") == 0) return set_tape_size(options, value, error);
+  if (strcmp(name, "timeout") == 0) return set_timeout(&config->limits, value, error);
+  if (strcmp(name, "max-memory") == 0)
+    return set_size(&config->limits.memory, 1, name, value, error);
+  if (strcmp(name, "max-output") == 0)
+    return set_size(&config->limits.output, 0, name, value, error);
+  if (strcmp(name, "ext") == 0) return set_extensions(config, value, error);
+  if (strcmp(name, "pass") == 0) return set_pass(options, value, error);
+  if (strcmp(name, "level") == 0) return set_level(options, value, error);
+  if (strcmp(name, "dictionary") == 0) return set_dictionary(options, value, error);
+  if (strcmp(name, "encoding") == 0) return set_string(&options->encoding, value, error);
+  if (strcmp(name, "name") == 0) return set_string(&options->name, value, error);
+  return set_choice(options, name, value, error);
+}

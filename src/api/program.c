@@ -1,0 +1,100 @@
+// Compiling: source, parse, optimize, lower.
+#include "api/program.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "front/parse.h"
+
+const char *bfc_version(void) { return BFC_VERSION; }
+
+static bfc_status read_source(bfc_program *program, const void *bytes, size_t size,
+                              const bfc_options *options, bfc_error *error) {
+  Source *source = &program->source;
+  bfc_status status = source_decode(source, bytes, size, options->encoding, error);
+  if (!status && options->dictionary) status = source_translate(source, options->dictionary, error);
+  if (!status) status = parse(source, has_pass(program->passes, PASS_FOLD), &program->ir, error);
+  if (status || !program->config.lint) return status;
+  ir_link(&program->ir);
+  return lint(source, &program->ir) ? BFC_OK : fail_out_of_memory(error);
+}
+
+static void choose_engine(bfc_program *program, const bfc_options *options) {
+  program->engine = options->engine ? options->engine : engine_for_level(options->level);
+  program->kind = program->engine->kind;
+  program->technique = program->engine->technique;
+  program->passes = options_passes(options);
+  // The reference engine reads the source, so only its listings and its profile use the IR.
+  if (program->kind == ENGINE_REFERENCE)
+    program->passes = program->config.profile ? 0 : 1U << PASS_FOLD;
+  if (program->config.profile) {
+    program->kind = ENGINE_BYTECODE;
+    program->technique = &PROFILING_DISPATCH;
+  }
+}
+
+static bfc_status build(bfc_program *program, const void *bytes, size_t size,
+                        const bfc_options *options, bfc_error *error) {
+  program->config = options->config;
+  program->ir = (Ir){.config = &program->config, .mask = cell_mask(program->config.width)};
+  program->name = strdup(options->name ? options->name : "program");
+  if (!program->name) return fail_out_of_memory(error);
+  choose_engine(program, options);
+  bfc_status status = read_source(program, bytes, size, options, error);
+  if (!status)
+    status = optimize(&program->ir, &program->source, program->passes, &program->log, error);
+  if (status) return status;
+
+  // The passes have shrunk the program; the bytecode can reuse what they no longer need.
+  Node *trimmed = realloc(program->ir.items, (program->ir.count + 1) * sizeof(Node));
+  if (trimmed) program->ir.items = trimmed;
+  if (program->kind != ENGINE_BYTECODE) return BFC_OK;
+  Lowering lowering = {program->technique, has_pass(program->passes, PASS_FUSE),
+                       program->config.profile};
+  return bytecode_build(&program->bytecode, &program->ir, lowering) ? BFC_OK
+                                                                    : fail_out_of_memory(error);
+}
+
+bfc_program *bfc_compile(const void *source, size_t size, const bfc_options *options,
+                         bfc_error *error) {
+  bfc_error ignored;
+  if (!error) error = &ignored;
+  double start = clock_seconds();
+  bfc_options chosen = options ? *options : default_options();
+  bfc_program *program = calloc(1, sizeof *program);
+  if (program ? build(program, source, size, &chosen, error) : fail_out_of_memory(error)) {
+    bfc_program_free(program);
+    return NULL;
+  }
+  program->identity = clock_seconds();
+  program->compile_seconds = program->identity - start;
+  return program;
+}
+
+void bfc_program_free(bfc_program *program) {
+  if (!program) return;
+  source_free(&program->source);
+  ir_free(&program->ir);
+  bytecode_free(&program->bytecode);
+  free(program->name);
+  free(program);
+}
+
+const char *bfc_source(const bfc_program *program, size_t *size) {
+  if (size) *size = program->source.size;
+  return program->source.text;
+}
+
+void bfc_locate(const bfc_program *program, size_t offset, bfc_error *place) {
+  if (!place) return;
+  *place = (bfc_error){0};
+  source_locate(&program->source, (uint32_t)MIN(offset, program->source.size), place);
+}
+
+int bfc_warning(const bfc_program *program, size_t index, bfc_error *warning) {
+  if (index >= program->source.warnings.count) return 0;
+  const Warning *found = &program->source.warnings.items[index];
+  fail(warning, BFC_OK, "%s", found->message);
+  if (warning) source_locate(&program->source, found->position, warning);
+  return 1;
+}

@@ -1,0 +1,217 @@
+// The driver: runs an engine a slice at a time, and does for it whatever made it stop.
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "api/run.h"
+
+enum {
+  CLOCK_INTERVAL = MAX_SLICE / 2,  // fuel between looks at the clock
+  STOP_COST = 1024,                // what a stop counts for in that
+  DUMP_RADIUS = 8,
+};
+static const double FLUSH_SECONDS = 0.04;
+
+bfc_status run_claim(bfc_run *run, int64_t index, bfc_error *error) {
+  const Config *config = &run->program->config;
+  switch (tape_claim(&run->tape, config, run->limits.memory, index, index)) {
+    case CLAIMED: return BFC_OK;
+    case OFF_THE_TAPE:
+      return fail(error, BFC_RUN_ERROR, "cell %" PRId64 " is off the %s end of the tape", index,
+                  index < 0 ? "left" : "right");
+    case OVER_THE_LIMIT:
+      return fail(error, BFC_LIMIT,
+                  "the tape outgrew the memory limit of %" PRIu64 " bytes (--max-memory)",
+                  run->limits.memory);
+    default: return fail(error, BFC_LIMIT, "out of memory for the tape");
+  }
+}
+
+// Adds the position of the command or node that stopped to the run's error.
+static bfc_status blame(bfc_run *run) {
+  uint32_t position = run->is_exact ? run->commands.positions[run->stretch.next]
+                                    : run->machine.nodes[run->machine.node].position;
+  return source_locate(&run->program->source, position, &run->error);
+}
+
+static bfc_status flush(bfc_run *run) {
+  return output_flush(&run->output, &run->machine, &run->error);
+}
+
+static bfc_status serve_read(bfc_run *run, int64_t index) {
+  if (!run->input.ended && flush(run)) return run->error.status;
+  int byte = input_take(&run->input, &run->machine);
+  if (byte == INPUT_WAITING) return BFC_NEEDS_INPUT;
+  if (byte == INPUT_FAILED) return fail(&run->error, BFC_BAD_USAGE, "the input could not be read");
+  if (byte == INPUT_NO_MEMORY) return fail_out_of_memory(&run->error);
+  uint64_t value = (uint64_t)byte;
+  if (byte == INPUT_ENDED) {
+    run->input.reads_at_end++;
+    switch (run->program->config.eof) {
+      case EOF_ZERO: value = 0; break;
+      case EOF_UNCHANGED: return BFC_OK;
+      case EOF_MINUS_ONE: value = UINT64_MAX; break;
+      case EOF_ERROR:
+        fail(&run->error, BFC_RUN_ERROR, "read at the end of input (--eof=error)");
+        return blame(run);
+    }
+  }
+  store_cell(tape_address(&run->tape, index), run->tape.width, value);
+  return BFC_OK;
+}
+
+static bfc_status serve_dump(bfc_run *run, int64_t pointer) {
+  const Config *config = &run->program->config;
+  if (!run->dump_writer) return BFC_OK;
+  int64_t first = pointer - DUMP_RADIUS, last = pointer + DUMP_RADIUS;
+  if (config->tape != TAPE_GROW) first = MAX(first, 0);
+  if (tape_is_sized(config->tape)) last = MIN(last, config->tape_size - 1);
+  char line[512], *end = line;
+  end += sprintf(end, "pointer %" PRId64 ", cells from %" PRId64 ":", pointer, first);
+  for (int64_t i = first; i <= last; i++) {
+    end += sprintf(end, i == pointer ? " [%" PRIu64 "]" : " %" PRIu64, tape_read(&run->tape, i));
+  }
+  *end++ = '\n';
+  bfc_status status = flush(run);
+  if (!status) run->dump_writer(run->dump_context, line, (size_t)(end - line));
+  return status;
+}
+
+// Does the read, write or dump that an engine could not.
+static bfc_status serve_io(bfc_run *run, Stop stop) {
+  const Node *node = run->is_exact ? &(Node){0} : &run->machine.nodes[run->machine.node];
+  int64_t index = run->pointer + node->cell;
+  if (stop == STOP_READ) return serve_read(run, index);
+  if (stop == STOP_DUMP) return serve_dump(run, index);
+  uint64_t value = node->op == IR_PRINT ? node->value : tape_read(&run->tape, index);
+  return output_put(&run->output, &run->machine, (uint8_t)value, &run->error);
+}
+
+// Either the tape can grow to hold the guard's range, or its region must be run exactly.
+static bfc_status serve_guard(bfc_run *run) {
+  const bfc_program *program = run->program;
+  const Node *guard = &run->machine.nodes[run->machine.node];
+  if (tape_claim(&run->tape, &program->config, run->limits.memory, run->pointer + guard->low,
+                 run->pointer + guard->high) == CLAIMED) {
+    return BFC_OK;
+  }
+  if (!run->commands.commands &&
+      !commands_build(&run->commands, &program->source, program->config.extensions)) {
+    return fail_out_of_memory(&run->error);
+  }
+  run->stretch =
+      (Stretch){commands_find(&run->commands, guard->position),
+                commands_find(&run->commands, run->machine.nodes[guard->other].position)};
+  run->is_exact = true;
+  run->machine.next = run->machine.rejoin;
+  return BFC_OK;
+}
+
+static bfc_status serve_touch(bfc_run *run) {
+  return run_claim(run, run->pointer, &run->error) ? blame(run) : BFC_OK;
+}
+
+static bfc_status serve_end(bfc_run *run) {
+  if (!run->is_exact || run->stretch.end == run->commands.count) {
+    run->finished = true;
+    return BFC_OK;
+  }
+  // The optimized code goes on with a bracket, and counts on its cell being there.
+  if (run->commands.commands[run->stretch.end] != '}' && serve_touch(run)) return run->error.status;
+  run->is_exact = false;
+  return BFC_OK;
+}
+
+static bfc_status serve(bfc_run *run, uint64_t *spent) {
+  switch (run->pending) {
+    case STOP_FUEL: return BFC_OK;
+    case STOP_END: return serve_end(run);
+    case STOP_GUARD: return serve_guard(run);
+    case STOP_TOUCH: return serve_touch(run);
+    case STOP_NO_MEMORY: return fail_out_of_memory(&run->error);
+    default: break;
+  }
+  bfc_status status = serve_io(run, run->pending);
+  if (status) return status;
+  ++*spent;
+  if (run->is_exact) run->stretch.next++;
+  return BFC_OK;
+}
+
+// Runs the engine until it stops, and returns the fuel that it used.
+static uint64_t run_slice(bfc_run *run, uint64_t fuel) {
+  Machine *machine = &run->machine;
+  Tape *tape = &run->tape;
+  // Under a small memory limit, short slices keep the pointer from getting far past it unseen.
+  uint64_t most = MIN(MAX_SLICE, MAX(run->limits.memory >> (tape->width + 3), 64));
+  int64_t granted = machine->fuel = (int64_t)MIN(fuel, most);
+  if (run->is_exact) {
+    run->pending = run_reference(&run->commands, &run->stretch, &run->program->config, tape,
+                                 &run->pointer, machine);
+    return (uint64_t)(granted - machine->fuel);
+  }
+  machine->pointer = tape_address(tape, run->pointer);
+  machine->low = tape_address(tape, tape->low);
+  machine->high = tape_address(tape, tape->high);
+  run->pending = run->interpreter(machine);
+  run->pointer = tape_index(tape, machine->pointer);
+  if (run->program->config.tape == TAPE_GROW) {
+    tape->stray = MAX(tape->stray, granted - machine->fuel + UNPAID_REACH);
+  }
+  return (uint64_t)(granted - machine->fuel);
+}
+
+// Optimized code on a growing tape needs slack round the pointer before each slice.
+static bfc_status claim_pointer(bfc_run *run) {
+  if (run->is_exact || run->program->config.tape != TAPE_GROW) return BFC_OK;
+  return run_claim(run, run->pointer, &run->error);
+}
+
+static bfc_status mind_the_clock(bfc_run *run, double now) {
+  if (run->limits.seconds && now - run->start_time >= run->limits.seconds) {
+    return fail(&run->error, BFC_LIMIT, "the time limit of %g s was reached (--timeout)",
+                run->limits.seconds);
+  }
+  if (now - run->flush_time < FLUSH_SECONDS) return BFC_OK;
+  run->flush_time = now;
+  return flush(run);
+}
+
+static bfc_status drive(bfc_run *run, uint64_t fuel) {
+  uint64_t unclocked = 0;
+  for (;;) {
+    uint64_t spent = 0, transferred = run->input.received + run->output.delivered;
+    if (run->pending == STOP_FUEL) {
+      bool at_end = run->is_exact && run->stretch.next == run->stretch.end;
+      if (!fuel && !at_end) return BFC_PAUSED;
+      if (claim_pointer(run)) return run->error.status;
+      spent = run_slice(run, fuel);
+    }
+    bfc_status status = serve(run, &spent);
+    if (status || run->finished) return status;
+    run->pending = STOP_FUEL;
+    if (fuel != BFC_UNLIMITED) fuel -= MIN(fuel, spent);
+    // A callback may have taken any amount of time.
+    bool called_back = transferred != run->input.received + run->output.delivered;
+    unclocked += spent + STOP_COST;
+    if (unclocked < CLOCK_INTERVAL && !called_back) continue;
+    unclocked = 0;
+    if (mind_the_clock(run, clock_seconds())) return run->error.status;
+  }
+}
+
+bfc_status bfc_resume(bfc_run *run, uint64_t fuel) {
+  if (run->finished) return run->error.status;
+  // Single steps are too many and too short to time, unless there is a limit.
+  bool timed = fuel > 1 || run->limits.seconds || !run->started;
+  double start = run->flush_time = timed ? clock_seconds() : 0;
+  if (!run->started) run->start_time = start;
+  run->started = true;
+  run->history_depth = 0;  // what runs now is not recorded, so no earlier step can be undone
+  bfc_status status = mind_the_clock(run, start);
+  if (!status) status = drive(run, fuel);
+  // Lost output is the graver fault, so it is the one reported.
+  if (flush(run)) status = run->error.status;
+  run->finished = status < BFC_PAUSED;
+  if (timed) run->seconds += clock_seconds() - start;
+  return status;
+}

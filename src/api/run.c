@@ -1,0 +1,163 @@
+// A run's life outside bfc_resume: making and resetting it, and reaching its buffers and its tape.
+#include "api/run.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bfc_run *bfc_run_new(const bfc_program *program) {
+  bfc_run *run = calloc(1, sizeof *run);
+  if (run && bfc_reset(run, program) == BFC_OK) return run;
+  bfc_run_free(run);
+  return NULL;
+}
+
+void bfc_run_free(bfc_run *run) {
+  if (!run) return;
+  tape_free(&run->tape);
+  commands_free(&run->commands);
+  free(run->input.buffer.items);
+  free(run->output.buffer.items);
+  free(run->machine.hits);
+  free(run->history.items);
+  free(run);
+}
+
+static bool prepare_engine(bfc_run *run) {
+  const bfc_program *program = run->program;
+  Machine *machine = &run->machine;
+  run->is_exact = program->kind == ENGINE_REFERENCE;
+  if (run->is_exact) {
+    run->stretch = (Stretch){0, program->source.commands};
+    return run->commands.commands ||
+           commands_build(&run->commands, &program->source, program->config.extensions);
+  }
+  run->interpreter = program->technique->run[program->config.width];
+  machine->next = machine->code = program->bytecode.code;
+  if (!program->config.profile) return true;
+  machine->hits = calloc(program->bytecode.size, HIT_KINDS * sizeof *machine->hits);
+  return machine->hits;
+}
+
+static bool prepare_input(bfc_run *run) {
+  const Source *source = &run->program->source;
+  input_reset(&run->input, &run->machine, run->program->config.strip_cr);
+  if (source->end == source->size) return true;
+  // The bang extension: the input is in the source.
+  bool fed = input_append(&run->input, &run->machine, source->text + source->end + 1,
+                          source->size - source->end - 1);
+  input_end(&run->input, &run->machine);
+  return fed;
+}
+
+bfc_status bfc_reset(bfc_run *run, const bfc_program *program) {
+  const Config *config = &program->config;
+  if (run->program != program || run->program_identity != program->identity)
+    commands_free(&run->commands);
+  run->program = program;
+  run->program_identity = program->identity;
+  run->limits = config->limits;
+  free(run->machine.hits);
+  run->machine = (Machine){.nodes = program->ir.items,
+                           .scan = VECTOR_LEVELS[config->vector].kernels[config->width]};
+  run->pointer = 0;
+  run->pending = STOP_FUEL;
+  run->started = run->finished = false;
+  run->seconds = 0;
+  run->history_next = run->history_depth = 0;
+  run->error = (bfc_error){0};
+  output_reset(&run->output, &run->machine, config->limits.output);
+  if (prepare_input(run) && tape_reset(&run->tape, config->width) && prepare_engine(run))
+    return BFC_OK;
+  run->finished = true;
+  return fail_out_of_memory(&run->error);
+}
+
+void bfc_set_limits(bfc_run *run, const bfc_options *options) {
+  run->limits = options ? options->config.limits : default_options().config.limits;
+  run->output.limit = run->limits.output;
+  output_update(&run->output, &run->machine);
+}
+
+const bfc_error *bfc_run_error(const bfc_run *run) { return &run->error; }
+
+bfc_status bfc_feed(bfc_run *run, const void *data, size_t size) {
+  if (run->input.ended) return BFC_OK;
+  return input_append(&run->input, &run->machine, data, size) ? BFC_OK : BFC_LIMIT;
+}
+
+void bfc_close_input(bfc_run *run) { input_end(&run->input, &run->machine); }
+
+const unsigned char *bfc_output(const bfc_run *run, size_t *size) {
+  *size = output_pending(&run->output, &run->machine);
+  return *size ? run->output.buffer.items : (const unsigned char *)"";
+}
+
+void bfc_clear_output(bfc_run *run) { output_discard(&run->output, &run->machine); }
+
+void bfc_set_reader(bfc_run *run, bfc_reader *reader, void *context) {
+  run->input.reader = reader;
+  run->input.context = context;
+}
+
+void bfc_set_writer(bfc_run *run, bfc_writer *writer, void *context, int by_line) {
+  run->output.writer = writer;
+  run->output.context = context;
+  run->output.by_line = writer && by_line;
+  output_update(&run->output, &run->machine);
+}
+
+void bfc_set_dump_writer(bfc_run *run, bfc_writer *writer, void *context) {
+  run->dump_writer = writer;
+  run->dump_context = context;
+}
+
+uint64_t bfc_count(const bfc_run *run, bfc_counter counter) {
+  uint64_t unread = (uint64_t)(run->machine.in_end - run->machine.in);
+  switch (counter) {
+    case BFC_BYTES_READ: return run->input.received - unread;
+    case BFC_BYTES_UNREAD: return unread;
+    case BFC_BYTES_WRITTEN:
+      return run->output.delivered + output_pending(&run->output, &run->machine);
+    case BFC_READS_AT_END: return run->input.reads_at_end;
+  }
+  return 0;
+}
+
+int64_t bfc_pointer(const bfc_run *run) { return run->pointer; }
+
+uint64_t bfc_cell(const bfc_run *run, int64_t index) { return tape_read(&run->tape, index); }
+
+bfc_status bfc_set_cell(bfc_run *run, int64_t index, uint64_t value) {
+  const bfc_program *program = run->program;
+  bool is_preset = program->config.preset_tape && !run->started;
+  if (program->kind != ENGINE_REFERENCE && !is_preset) return BFC_BAD_USAGE;
+  if (!run->tape.memory || index < INT64_MIN / 4 || index > INT64_MAX / 4) return BFC_LIMIT;
+  bfc_status status = run_claim(run, index, NULL);
+  if (status) return status;
+  store_cell(tape_address(&run->tape, index), run->tape.width, value);
+  run->output.muted = 0;  // what follows may now differ from what was written before a step back
+  return BFC_OK;
+}
+
+bfc_status bfc_interpret(const char *code, const void *input, size_t input_size,
+                         const bfc_options *options, unsigned char **output, size_t *output_size,
+                         bfc_error *error) {
+  bfc_error result = {0};
+  Text text = {0};
+  bfc_program *program = bfc_compile(code, strlen(code), options, &result);
+  bfc_run *run = program ? bfc_run_new(program) : NULL;
+  if (run && bfc_feed(run, input, input_size) == BFC_OK) {
+    bfc_close_input(run);
+    bfc_resume(run, BFC_UNLIMITED);
+    result = run->error;
+    text_append(&text, run->output.buffer.items, output_pending(&run->output, &run->machine));
+  } else if (program) {
+    fail_out_of_memory(&result);
+  }
+  bfc_run_free(run);
+  bfc_program_free(program);
+  *output = (unsigned char *)text_finish(&text, &result);
+  *output_size = *output ? text.count : 0;
+  if (error) *error = result;
+  return result.status;
+}

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "api/program.h"
+#include "runtime/io.h"
+#include "vm/reference.h"
+
+// What one bfc_step changed.
+typedef struct {
+  int64_t pointer;
+  uint64_t cell;
+  uint32_t command;
+  int16_t byte_read;  // -1 for none
+} Undo;
+
+struct bfc_run {
+  const bfc_program *program;
+  Identity program_identity;
+  Limits limits;
+  Machine machine;
+  Interpreter *interpreter;
+  Tape tape;
+  int64_t pointer;  // between slices; the tape may move, so the machine's address cannot be kept
+  Input input;
+  Output output;
+  bfc_writer *dump_writer;
+  void *dump_context;
+
+  Stop pending;   // a stop that has yet to be served, or STOP_FUEL
+  bool is_exact;  // the reference engine is running `stretch`
+  Stretch stretch;
+  Commands commands;  // built when first needed
+
+  bool started, finished;
+  bfc_error error;
+  double start_time, flush_time, seconds;
+
+  ARRAY(Undo) history;  // a ring, once it is full
+  size_t history_next, history_depth;
+};
+
+// Fails unless cell `index` is on the tape and within the memory limit.
+bfc_status run_claim(bfc_run *run, int64_t index, bfc_error *error);

@@ -1,0 +1,108 @@
+#include "cli/flags.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define FIELD(member) .field = offsetof(Arguments, member)
+
+const Flag FLAGS[] = {
+    {.help = "Program, input and output"},
+    {"-e", "CODE", "run CODE in place of a file", FIELD(code)},
+    {"-i", "FILE", "read the program's input from FILE", FIELD(input)},
+    {"-o", "FILE", "write its output, or the emitted file, to FILE", FIELD(output)},
+    {"--encoding", "NAME", "decode the source through iconv, as for GBK or SHIFT_JIS",
+     .option = "encoding"},
+    {"--syntax", "FILE", "other words for the commands: a dictionary, or built in", "syntax",
+     FIELD(syntax_file)},
+
+    {.help = "Language"},
+    {"--cell", "BITS", "cell width (default 8)", .option = "cell"},
+    {"--eof", "MODE", "what a read does at the end of input (default zero)", .option = "eof"},
+    {"--tape", "MODE", "what happens at the tape's ends (default grow)", .option = "tape"},
+    {"--tape-size", "N", "cells of a fixed or wrapping tape (default 30000)",
+     .option = "tape-size"},
+    {"--strip-cr", NULL, "drop a CR before an LF in the input", "strip-cr", FIELD(strip_cr)},
+    {"--ext", "LIST", "extensions, separated by commas", "ext", FIELD(extensions)},
+
+    {.help = "Limits"},
+    {"--timeout", "SECONDS", "stop after this long (default none; in a batch 60)", "timeout",
+     FIELD(timeout)},
+    {"--max-memory", "SIZE", "the most that the tape may take (default 1G)",
+     .option = "max-memory"},
+    {"--max-output", "SIZE", "stop past this much output (default none; in a batch 16M)",
+     .option = "max-output"},
+
+    {.help = "Compiler"},
+    {"-O", "LEVEL", "0 as written, 1 runs folded, 2 optimized (default), 3 native code", "level",
+     .words = "0 1 2 3"},
+    {"-f", "PASS", "turn a pass on, or with -fno-PASS off", .option = "pass"},
+    {"--engine", "NAME", "what runs the program", .option = "engine"},
+    {"--emit", "TARGET", "write the program out in place of running it", FIELD(emit),
+     .words = "ir bytecode c js exe"},
+    {"--check", NULL, "only compile, with warnings", "lint", FIELD(check)},
+    {"-Wall", NULL, "warn of endless loops, dead code and touches off the tape", .option = "lint"},
+
+    {.help = "Looking inside"},
+    {"--stats", "[FORMAT]", "print sizes and times to stderr", FIELD(stats), .words = "text json"},
+    {"--profile", "[FORMAT]", "print the hottest loops and opcodes to stderr", FIELD(profile),
+     .words = "text json"},
+
+    {.help = "About bfc"},
+    {"--list-engines", NULL, "list the engines", .print = print_engines},
+    {"--list-passes", NULL, "list the passes", .print = print_passes},
+    {"--help", NULL, "print this", .print = print_help},
+    {"--version", NULL, "print the version", .print = print_version},
+};
+const size_t FLAG_COUNT = COUNT_OF(FLAGS);
+
+void list_values(const Flag *flag, const char *separator, Text *out) {
+  const char *name;
+  for (const char *word = flag->words; word && *word;) {
+    int length = (int)strcspn(word, " ");
+    text_printf(out, "%s%.*s", word == flag->words ? "" : separator, length, word);
+    word += length + (word[length] == ' ');
+  }
+  for (size_t i = 0; flag->option && (name = bfc_choice(flag->option, i, NULL)); i++) {
+    text_printf(out, "%s%s", i ? separator : "", name);
+    if (strcmp(flag->option, "pass") == 0) text_printf(out, "%sno-%s", separator, name);
+  }
+}
+
+void print_usage(FILE *stream) {
+  fputs(
+      "usage: bfc [options] FILE         run a Brainfuck program; - is standard input\n"
+      "       bfc [options] -e CODE      run CODE\n",
+      stream);
+}
+
+void print_help(void) {
+  print_usage(stdout);
+  for (const Flag *flag = FLAGS; flag < FLAGS + FLAG_COUNT; flag++) {
+    if (!flag->name) {
+      printf("\n%s:\n", flag->help);
+      continue;
+    }
+    int width = printf("  %s", flag->name);
+    if (needs_value(flag)) width += printf("%s%s", is_long(flag) ? "=" : " ", flag->value);
+    if (flag->value && !needs_value(flag)) width += printf("[=%s", flag->value + 1);
+    printf("%*s%s\n", 22 - width, "", flag->help);
+    Text values = {0};
+    if (is_long(flag)) list_values(flag, ", ", &values);
+    if (values.count) printf("%24s%s\n", "", values.items);
+    free(values.items);
+  }
+  puts(
+      "\nExit status: 0 ended, 1 invalid source, 2 bad usage or file, 3 run-time error, 4 a "
+      "limit.");
+}
+
+void print_version(void) { printf("bfc %s\n", bfc_version()); }
+
+static void print_choices(const char *option) {
+  const char *name, *summary;
+  for (size_t i = 0; (name = bfc_choice(option, i, &summary)); i++)
+    printf("%-12s %s\n", name, summary);
+}
+
+void print_engines(void) { print_choices("engine"); }
+void print_passes(void) { print_choices("pass"); }

@@ -1,0 +1,82 @@
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/flags.h"
+
+// Returns what is wrong with the flags taken together, or NULL.
+static const char *find_conflict(const Arguments *arguments) {
+  size_t sources = arguments->files.count + !!arguments->code;
+  if (sources != 1) return sources ? "give one program only" : "no program given";
+  if (arguments->emit && arguments->check) return "--emit and --check exclude each other";
+  return NULL;
+}
+
+static int refuse_overwrite(const Arguments *arguments) {
+  const char *source = arguments->code ? NULL : arguments->files.items[0];
+  const char *read[] = {source, arguments->input ? arguments->input : "-", arguments->syntax_file};
+  for (size_t i = 0; i < COUNT_OF(read); i++) {
+    if (!is_same_file(arguments->output, read[i])) continue;
+    return complain(BFC_BAD_USAGE, "-o %s would overwrite the %s", arguments->output,
+                    i == 1 ? "input" : "source");
+  }
+  return 0;
+}
+
+static bfc_program *compile(const Arguments *arguments, const char *name, bfc_error *error) {
+  if (bfc_options_set(arguments->options, "name", name, error) ||
+      bfc_options_set(arguments->options, "profile", arguments->profile ? "yes" : "no", error)) {
+    return NULL;
+  }
+  if (arguments->code)
+    return bfc_compile(arguments->code, strlen(arguments->code), arguments->options, error);
+  Text source = {0};
+  bfc_program *program = NULL;
+  if (!read_file(arguments->files.items[0], BFC_MAX_SOURCE, &source, error)) {
+    program = bfc_compile(source.items, source.count, arguments->options, error);
+  }
+  free(source.items);
+  return program;
+}
+
+static int handle_program(Arguments *arguments) {
+  if (refuse_overwrite(arguments)) return BFC_BAD_USAGE;
+  const char *name = arguments->code ? "-e" : arguments->files.items[0];
+  if (strcmp(name, "-") == 0) name = "<stdin>";
+  bfc_error error;
+  bfc_program *program = compile(arguments, name, &error);
+  if (!program) return report(name, &error);
+  for (size_t i = 0; bfc_warning(program, i, &error); i++)
+    print_diagnostic(stderr, name, "warning", &error);
+  // A check opens no file of the run's, but may still print --stats.
+  if (arguments->check) arguments->input = arguments->output = NULL;
+  int status =
+      arguments->emit ? emit_program(arguments, program) : run_program(arguments, program, name);
+  bfc_program_free(program);
+  return status;
+}
+
+static int act(Arguments *arguments, int argc, char **argv) {
+  if (argc < 2) {
+    print_usage(stderr);
+    fputs("`bfc --help` lists the options.\n", stderr);
+    return BFC_BAD_USAGE;
+  }
+  int status = parse_arguments(arguments, argc, argv);
+  if (status) return status;
+  const char *conflict = find_conflict(arguments);
+  if (conflict) return complain(BFC_BAD_USAGE, "%s; see `bfc --help`", conflict);
+  return handle_program(arguments);
+}
+
+int main(int argc, char **argv) {
+  Arguments arguments = {.options = bfc_options_new(NULL)};
+  int status =
+      arguments.options ? act(&arguments, argc, argv) : complain(BFC_LIMIT, "out of memory");
+  bfc_options_free(arguments.options);
+  free(arguments.files.items);
+  if (fflush(stdout) != 0 && errno != EPIPE) {
+    return complain(BFC_BAD_USAGE, "cannot write standard output: %s", strerror(errno));
+  }
+  return status == DONE ? 0 : status;
+}
