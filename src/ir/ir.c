@@ -39,6 +39,12 @@ void ir_rewrite_loops(Ir *ir, void (*rewrite)(Ir *ir, size_t start, void *contex
   }
 }
 
+ptrdiff_t straight_walk_size(const Ir *ir, size_t start) {
+  const Node *body = &ir->items[start + 1], *node = body;
+  while (is_affine(node)) node++;
+  return node->op == IR_MOVE && node->cell && node + 1 == &LAST(*ir) ? node - body : -1;
+}
+
 void ir_link(Ir *ir) {
   // Each open block holds the index of the one round it, so the stack needs no memory.
   int32_t innermost = -1;

@@ -50,18 +50,21 @@ enum {
   DRIFTS = 1,   // the body may leave the pointer elsewhere; such a block always tests [0]
   ENTERED = 2,  // a loop whose first test is known to pass
   CLEARS = 4,   // an `if` whose cell is 0 afterwards
+  SWEEPS = 8,   // a loop that may run each of its nodes over all turns before the next node
+  WALKS = 16,   // a short loop of stores and one move, which may pay by the round of turns
 };
 
 // How far code may stray without asking the runtime. The tape keeps this much slack in hand.
 enum {
-  MAX_REACH = 2048,  // offsets outside a guard
-  MAX_DEBT = 4096,   // work and travel not yet paid for in fuel
-  MAX_STRIDE = 256,  // of a scan
-  FREE_STEPS = 16,   // steps of a scan that are paid for with the code round it
+  MAX_REACH = 2048,   // offsets outside a guard
+  MAX_DEBT = 4096,    // work and travel not yet paid for in fuel
+  MAX_STRIDE = 256,   // of a scan
+  ROUND = 4,          // turns of a walk or steps of a scan that back ends unroll
+  SCALAR_STEPS = 32,  // the most of those before vector code takes over
   MAX_SHUTTLE_NODES = 48,
 };
 
-typedef struct {
+typedef struct Node {
   uint8_t op;
   uint8_t flags;
   uint16_t length;  // of the source span, at most UINT16_MAX
@@ -104,6 +107,17 @@ static inline bool writes_cell(const Node *node) {
   return is_affine(node) || node->op == IR_READ || node->op == IR_ACCRUE || node->op == IR_PRODUCT;
 }
 
+static inline bool has_source(const Node *node) {
+  return node->op == IR_MUL || node->op == IR_COPY || node->op == IR_PRODUCT;
+}
+
+// How many steps of a scan to take before calling vector code. The wider the stride, the less a
+// vector does at once, and the longer a scan must be to repay the call.
+static inline int scalar_steps(int32_t stride, unsigned width) {
+  int bytes = ABS(stride) << width;
+  return bytes > 8 ? SCALAR_STEPS : bytes > 2 ? 2 * ROUND : ROUND;
+}
+
 // A node that stands for the same source as `origin`.
 static inline Node derive(const Node *origin, IrOp op, int32_t cell, int32_t other,
                           uint64_t value) {
@@ -143,6 +157,9 @@ void ir_skip_block(Ir *ir);
 // Sweeps the program and calls `rewrite` for each loop, inner ones first. The loop is then the tail
 // of the output, from items[start] on.
 void ir_rewrite_loops(Ir *ir, void (*rewrite)(Ir *ir, size_t start, void *context), void *context);
+
+// For such a loop whose body is affine nodes and then one move, the number of the former; else -1.
+ptrdiff_t straight_walk_size(const Ir *ir, size_t start);
 
 // Makes the two nodes of each block point at each other.
 void ir_link(Ir *ir);

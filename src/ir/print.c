@@ -60,7 +60,7 @@ static void print_node(Text *out, const Node *node, unsigned width) {
       break;
     default: break;
   }
-  text_puts(out, "\n");
+  text_puts(out, node->op == IR_LOOP && (node->flags & SWEEPS) ? ", sweeps\n" : "\n");
 }
 
 void ir_print(const Ir *ir, const Source *source, Text *out) {

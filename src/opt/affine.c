@@ -94,3 +94,40 @@ int store_apply(Store *store, const Node *node, int32_t shift, uint64_t mask) {
   }
   return index;
 }
+
+typedef uint32_t CellSet;  // by index in the store
+
+// Returns a cell of `left` that no other cell of `left` reads, from `preferred` if possible, or -1.
+static int next_to_write(const CellSet *readers, CellSet left, CellSet preferred) {
+  int first = -1;
+  for (CellSet untried = left; untried; untried &= untried - 1) {
+    int index = __builtin_ctz(untried);
+    if (readers[index] & left) continue;
+    if (!preferred || (preferred >> index & 1)) return index;
+    if (first < 0) first = index;
+  }
+  return first;
+}
+
+int store_to_nodes(const Store *store, const Node *const *origins, Node *out, int most) {
+  CellSet readers[MAX_STORED] = {0}, sources[MAX_STORED] = {0};
+  for (int i = 0; i < store->count; i++) {
+    for (int term = 0; term < store->values[i].count; term++) {
+      int source = store_find(store, store->values[i].cells[term]);
+      if (source < 0 || source == i) continue;
+      readers[source] |= 1U << i;
+      sources[i] |= 1U << source;
+    }
+  }
+  int count = 0;
+  // A cell goes right after its last reader where it can, for back ends fuse that pair.
+  for (CellSet left = (1U << store->count) - 1, preferred = 0; left;) {
+    int i = next_to_write(readers, left, preferred);
+    if (i < 0) return -1;
+    count += affine_to_nodes(&store->values[i], store->cells[i], origins[i], out + count);
+    if (count > most) return -1;
+    left &= ~(1U << i);
+    preferred = sources[i];
+  }
+  return count;
+}

@@ -6,17 +6,33 @@
 //
 // `debt` bounds the cost not yet paid, over all paths to a point. A jump back pays what the turn
 // added; a `tick` pays everything, and goes wherever the debt would pass MAX_DEBT.
+//
+// The scalar steps of a scan and one round of a walk are charged whether they run or not, so the
+// short ones, which are the most, need no arithmetic on fuel at all.
 #include "opt/passes.h"
 
-static uint32_t cost(const Node *node) {
+enum { MAX_WALK_NODES = 24 };
+
+static uint32_t cost(const Node *node, unsigned width) {
   if (node->op == IR_MOVE) return 1 + (uint32_t)ABS(node->cell);
-  if (node->op == IR_SCAN) return 1 + FREE_STEPS * (uint32_t)ABS(node->other);
+  if (node->op == IR_SCAN) return (uint32_t)(scalar_steps(node->other, width) * ABS(node->other));
   return 1;
 }
 
 static uint32_t settle(Ir *ir, const Node *near, uint32_t debt) {
   ir_put(ir, derive(near, IR_TICK, 0, 0, debt));
   return 0;
+}
+
+// Marks the loop that `repeat` is about to close, if it is a walk.
+static bool mark_walk(Ir *ir, Node *repeat) {
+  Node *move = &LAST(*ir), *loop = move - 1;
+  if (move->op != IR_MOVE || !move->cell || ABS(move->cell) > MAX_STRIDE) return false;
+  while (is_affine(loop) && move - loop <= MAX_WALK_NODES) loop--;
+  if (loop->op != IR_LOOP) return false;
+  loop->flags |= WALKS;
+  repeat->flags |= WALKS;
+  return true;
 }
 
 void insert_fuel(Ir *ir) {
@@ -28,10 +44,13 @@ void insert_fuel(Ir *ir) {
       if (debt > MAX_DEBT / 2) debt = settle(ir, &node, debt);
       if (!PUSH(ir->open, debt)) ir->failed = true;
     }
-    debt += cost(&node);
+    debt += cost(&node, ir->config->width);
     if (closes_block(&node)) {
       uint32_t on_entry = ir->open.items[--ir->open.count];
-      if (node.op == IR_REPEAT) node.value = debt > on_entry ? debt - on_entry : 1;
+      if (node.op == IR_REPEAT) {
+        node.value = debt > on_entry ? debt - on_entry : 1;
+        if (mark_walk(ir, &node)) debt += (ROUND - 1) * (uint32_t)node.value;
+      }
       debt = MAX(debt, on_entry);
     }
     ir_put(ir, node);

@@ -16,6 +16,8 @@
   X(SHUTTLES, "shuttles", 2, pass_shuttles, "loops that carry a number across scans, in one trip") \
   X(LEAPS, "leaps", 2, pass_leaps, "closed forms: products, sums, comparison, division")           \
   X(LADDERS, "ladders", 2, pass_ladders, "nested ifs that count one cell down, without branches")  \
+  X(PEEL, "peel", 2, pass_peel, "walks without the stores that their next turn undoes")            \
+  X(SWEEPS, "sweeps", 2, pass_sweeps, "long walks as vector code")                                 \
   X(FUSE, "fuse", 2, NULL, "superinstructions, and short loops as one instruction")
 
 #define X(id, name, level, run, summary) PASS_##id,
@@ -60,3 +62,5 @@ void pass_blocks(Ir *ir);
 void pass_shuttles(Ir *ir);
 void pass_leaps(Ir *ir);
 void pass_ladders(Ir *ir);
+void pass_peel(Ir *ir);
+void pass_sweeps(Ir *ir);

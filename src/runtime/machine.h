@@ -19,7 +19,7 @@ typedef enum {
   STOP_NO_MEMORY,
 } Stop;
 
-typedef struct {
+typedef struct Machine {
   uint8_t *pointer;
   const uint8_t *next;        // where the code resumes
   int64_t fuel;               // the engine stops soon after this falls below 0
@@ -31,6 +31,7 @@ typedef struct {
   const uint8_t *rejoin;  // after STOP_GUARD, the code that follows the region
   const Node *nodes;
   ScanKernel *scan;
+  SweepKernel *sweep;  // NULL only if no loop is marked SWEEPS
   const uint8_t *code;
   uint64_t *hits;  // for the profiling engine: see vm/technique.h
 } Machine;

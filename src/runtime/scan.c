@@ -135,13 +135,13 @@ KERNELS(neon, , scan_vector)
 #endif
 
 const VectorLevel VECTOR_LEVELS[] = {
-    {"portable", "plain C", always, BY_WIDTH(portable)},
+    {"portable", "plain C", always, BY_WIDTH(portable), NULL},
 #if defined(__x86_64__)
-    {"sse2", "16 bytes at a time", always, BY_WIDTH(sse2)},
-    {"avx2", "32 bytes at a time", has_avx2, BY_WIDTH(avx2)},
-    {"avx512", "64 bytes at a time", has_avx512, BY_WIDTH(avx512)},
+    {"sse2", "16 bytes at a time", always, BY_WIDTH(sse2), NULL},
+    {"avx2", "32 bytes at a time", has_avx2, BY_WIDTH(avx2), NULL},
+    {"avx512", "64 bytes at a time", has_avx512, BY_WIDTH(avx512), AVX512_SWEEPS},
 #elif defined(__aarch64__) && !defined(__AARCH64EB__)
-    {"neon", "16 bytes at a time", always, BY_WIDTH(neon)},
+    {"neon", "16 bytes at a time", always, BY_WIDTH(neon), NULL},
 #endif
 };
 const unsigned VECTOR_LEVEL_COUNT = COUNT_OF(VECTOR_LEVELS);

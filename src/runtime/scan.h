@@ -9,11 +9,20 @@
 typedef uint8_t *ScanKernel(uint8_t *from, ptrdiff_t stride, uint64_t value, ptrdiff_t limit);
 enum { SCAN_OVERREAD = 256 };
 
+// Runs the turns of a loop marked SWEEPS from the cell `from`, until it ends or has used about
+// `fuel`, and returns the cell that it has reached.
+struct Machine;
+struct Node;
+typedef uint8_t *SweepKernel(const struct Machine *machine, const struct Node *loop, uint8_t *from,
+                             int64_t fuel);
+extern SweepKernel *const AVX512_SWEEPS[4];
+
 typedef struct {
   const char *name;
   const char *summary;
   bool (*is_supported)(void);
-  ScanKernel *kernels[4];  // by cell width
+  ScanKernel *kernels[4];      // by cell width
+  SweepKernel *const *sweeps;  // likewise, or NULL
 } VectorLevel;
 
 // Slowest first; a CPU that has one level has those before it.

@@ -60,7 +60,13 @@ static Opcode match_walk(const Bytecode *bytecode, uint8_t *at) {
     key = extend(key, *at);
   }
   bool loops = *at == OP_AGAIN && target_of(bytecode, link_of(bytecode, at)) == body;
-  return loops ? find_walk(key) : OPCODE_COUNT;
+  if (!loops) return OPCODE_COUNT;
+  int32_t operands[4];
+  memcpy(operands, at + bytecode->opcode_bytes, sizeof operands);
+  int32_t move = operands[0], cell = operands[1], sweep = operands[3];
+  if (cell || !move || ABS(move) > MAX_STRIDE) return OPCODE_COUNT;
+  Opcode walk = find_walk(key);
+  return walk == OPCODE_COUNT && sweep ? OP_SWEEP : walk;
 }
 
 typedef struct {

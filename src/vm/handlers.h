@@ -53,18 +53,17 @@
 // Cell arithmetic is done in a type that C will not promote to a signed one.
 #define TIMES(a, b) (Cell)(1U * (a) * (b))
 #define TERM(o) (Cell)(TIMES(p[(o).cell], (o).factor) + (o).value)
-#define SOURCE_TERM(o) (Cell)(TIMES(p[(o).source], (o).factor) + (o).value)
 #define IS_CLAIMED(first, last)                                          \
   ((intptr_t)p + (first) * (intptr_t)sizeof(Cell) >= (intptr_t)m->low && \
    (intptr_t)p + (last) * (intptr_t)sizeof(Cell) < (intptr_t)m->high)
 
 #define DO_ADD(o) p[(o).cell] += (o).value
 #define DO_SET(o) p[(o).cell] = (o).value
-#define DO_MUL(o) p[(o).cell] += SOURCE_TERM(o)
-#define DO_COPY(o) p[(o).cell] = SOURCE_TERM(o)
-#define DO_DRAIN(o) \
-  DO_MUL(o);        \
-  p[(o).source] = (o).fill
+#define DO_SUM(o) p[(o).cell] += p[(o).source] + (o).value
+#define DO_COPY(o) p[(o).cell] = p[(o).source] + (o).value
+#define DO_DRAIN(o) DO_SUM(o), p[(o).source] = (o).fill
+#define DO_MUL(o) \
+  p[(o).cell] = (p[(o).cell] & (o).keep) + TIMES(p[(o).source], (o).factor) + (o).value
 #define DO_MOVE(o) p += (o).move
 
 #define JUMP(o) TALLY(o##_at, HIT_JUMPS, 1), ip = (o).target
@@ -99,46 +98,72 @@
   }
 #define DO_HALT(o) LEAVE(STOP_END)
 
-// A whole loop: its ENTER, a body whose operands stay in registers, and its AGAIN.
-#define WALK(hold_body, run_body)                               \
-  {                                                             \
-    HOLD(ENTER, enter)                                          \
-    hold_body HOLD(AGAIN, again) TALLY(enter_at, HIT_STEPS, 1); \
-    p += enter.move;                                            \
-    TALLY(enter_at, HIT_JUMPS, !p[enter.cell]);                 \
-    while (p[enter.cell]) {                                     \
-      run_body TALLY(again_at, HIT_STEPS, 1);                   \
-      p += again.move;                                          \
-      TALLY(again_at, HIT_JUMPS, !!p[enter.cell]);              \
-      fuel -= again.cost;                                       \
-      RETRY_IF_SPENT(enter)                                     \
-    }                                                           \
+// A whole loop: its ENTER, a body whose operands stay in registers, and its AGAIN. One that
+// outlasts SCALAR_STEPS turns may be finished by vector code.
+#define WALK(hold_body, run_body)                                                                 \
+  {                                                                                               \
+    HOLD(ENTER, enter)                                                                            \
+    hold_body HOLD(AGAIN, again) TALLY(enter_at, HIT_STEPS, 1);                                   \
+    p += enter.move;                                                                              \
+    TALLY(enter_at, HIT_JUMPS, !*p);                                                              \
+    for (int rounds = SCALAR_STEPS / ROUND; *p;) {                                                \
+      WALK_TURN(run_body)                                                                         \
+      WALK_TURN(run_body) WALK_TURN(run_body)                                                     \
+          WALK_TURN(run_body) if (UNLIKELY(!--rounds) && again.sweep) VECTOR_SWEEP(again) fuel -= \
+          (int64_t)ROUND * again.cost;                                                            \
+      RETRY_IF_SPENT(enter)                                                                       \
+    }                                                                                             \
   }
+#define WALK_TURN(...)                       \
+  __VA_ARGS__ TALLY(again_at, HIT_STEPS, 1); \
+  p += again.move;                           \
+  TALLY(again_at, HIT_JUMPS, !!*p);          \
+  if (!*p) break;
+_Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 
-#define VECTOR_SCAN(o, sought)                                                      \
-  {                                                                                 \
-    Cell *from = p;                                                                 \
-    p = (Cell *)m->scan((uint8_t *)p, (o).stride * (ptrdiff_t)sizeof(Cell), sought, \
-                        (ptrdiff_t)fuel * (ptrdiff_t)sizeof(Cell));                 \
-    fuel -= ABS(p - from);                                                          \
-    TALLY(o##_at, HIT_TURNS, (p - from) / (o).stride);                              \
+#define TRAVEL(o, stride, destination)               \
+  {                                                  \
+    Cell *from = p;                                  \
+    p = (Cell *)(destination);                       \
+    fuel -= ABS(p - from);                           \
+    TALLY(o##_at, HIT_TURNS, (p - from) / (stride)); \
   }
+#define VECTOR_SWEEP(o) \
+  TRAVEL(o, (o).move, m->sweep(m, m->nodes + (o).sweep - 1, (uint8_t *)p, fuel))
+#define VECTOR_SCAN(o, sought)                                              \
+  TRAVEL(o, (o).stride,                                                     \
+         m->scan((uint8_t *)p, (o).stride *(ptrdiff_t)sizeof(Cell), sought, \
+                 (ptrdiff_t)fuel *(ptrdiff_t)sizeof(Cell)))
 
-// Many scans end at once, and a wide load just after a narrow store stalls, so the first steps are
-// taken one at a time.
-#ifndef SCALAR_STEPS
-#define SCALAR_STEPS 3
-#endif
-#define DO_SCAN(o)                                                         \
-  p += (o).move;                                                           \
-  _Pragma("GCC unroll 16") for (int steps = 0; *p != (o).value; steps++) { \
-    p += (o).stride;                                                       \
-    TALLY(o##_at, HIT_TURNS, 1);                                           \
-    if (steps == SCALAR_STEPS - 1) {                                       \
-      VECTOR_SCAN(o, (o).value)                                            \
+// The loop's AGAIN lies just before the target. Zeros in the first few turns show a short loop.
+#define DO_SWEEP(o)                                                        \
+  {                                                                        \
+    ip = (o).target - OPCODE_BYTES - sizeof(WIDE(AGAIN));                  \
+    HOLD(AGAIN, again)                                                     \
+    ip = again.target;                                                     \
+    int turns = 0;                                                         \
+    while (turns < 2 * ROUND && p[(o).move + turns * again.move]) turns++; \
+    if (turns == 2 * ROUND) {                                              \
+      p += (o).move;                                                       \
+      VECTOR_SWEEP(again)                                                  \
       RETRY_IF_SPENT(o)                                                    \
-      break;                                                               \
+      p -= (o).move;                                                       \
     }                                                                      \
+    DO_ENTER(o)                                                            \
+  }
+
+// A short scan is faster a step at a time: the CPU runs ahead of a predicted branch, but must wait
+// for a vector's result, and a wide load just after a narrow store stalls.
+#define SCAN_STEP(o)           \
+  TALLY(o##_at, HIT_TURNS, 1); \
+  if (*(p += (o).stride) == (o).value) break;
+#define DO_SCAN(o)                                                              \
+  p += (o).move;                                                                \
+  for (int rounds = (o).rounds; *p != (o).value;) {                             \
+    SCAN_STEP(o) SCAN_STEP(o) SCAN_STEP(o) SCAN_STEP(o) if (--rounds) continue; \
+    VECTOR_SCAN(o, (o).value)                                                   \
+    RETRY_IF_SPENT(o)                                                           \
+    break;                                                                      \
   }
 
 // Cells off the tape are 0, so the search ends at most one step past the edge.
@@ -176,12 +201,18 @@
 #define DO_ACCRUE(o) p[(o).cell] += TIMES(n, (o).factor)
 #define DO_PRODUCT(o) p[(o).cell] += TIMES(n, TIMES(p[(o).source], (o).factor))
 
-// The registers of an interpreter that is one function.
-#define LOAD_REGISTERS()        \
-  const uint8_t *ip = m->next;  \
-  Cell *p = (Cell *)m->pointer; \
-  Cell n = (Cell)m->count;      \
-  int64_t fuel = m->fuel
+// In a function with every handler, gcc would rather give a register to some walk's operand than to
+// `ip`, unless it is told.
+#if defined(__x86_64__) && !defined(__clang__) && defined(ONE_FUNCTION)
+#define IN_REGISTER(type, name, where) register type name __asm__(where)
+#else
+#define IN_REGISTER(type, name, where) type name
+#endif
+#define LOAD_REGISTERS()                              \
+  IN_REGISTER(const uint8_t *, ip, "r13") = m->next;  \
+  IN_REGISTER(Cell *, p, "rbx") = (Cell *)m->pointer; \
+  IN_REGISTER(int64_t, fuel, "r14") = m->fuel;        \
+  Cell n = (Cell)m->count
 
 typedef uint8_t Cell_0;
 typedef uint16_t Cell_1;

@@ -64,10 +64,12 @@ static bool absorb(Lowerer *self, IrOp op, int32_t cell, uint64_t *value) {
 static void lower_multiply(Lowerer *self, const Node *node) {
   uint64_t value = 0, fill;
   absorb(self, IR_ADD, node->cell, &value);
-  if (node->op == IR_MUL && absorb(self, IR_SET, node->other, &fill)) {
-    EMIT(OP_DRAIN, node->cell, node->other, node->value, value, fill);
+  if (node->value != 1) {
+    EMIT(OP_MUL, node->cell, node->other, value, node->value, node->op == IR_MUL ? UINT64_MAX : 0);
+  } else if (node->op == IR_MUL && absorb(self, IR_SET, node->other, &fill)) {
+    EMIT(OP_DRAIN, node->cell, node->other, value, fill);
   } else {
-    EMIT(node->op == IR_MUL ? OP_MUL : OP_COPY, node->cell, node->other, node->value, value);
+    EMIT(node->op == IR_MUL ? OP_SUM : OP_COPY, node->cell, node->other, value);
   }
 }
 
@@ -104,10 +106,16 @@ static void lower_node(Lowerer *self, const Node *node) {
     case IR_DUMP: EMIT(OP_DUMP, index); break;
     case IR_LOOP:
     case IR_IF: EMIT(OP_ENTER, move, node->cell, 0); break;
-    case IR_REPEAT: EMIT(OP_AGAIN, move, node->cell, node->value, LAST(self->blocks)); break;
+    case IR_REPEAT:
+      EMIT(OP_AGAIN, move, node->cell, node->value, node->flags & SWEEPS ? node->other + 1 : 0,
+           LAST(self->blocks));
+      break;
     case IR_WHEN: EMIT(OP_WHEN, 0); break;
     case IR_GUARD: EMIT(OP_GUARD, node->low, node->high, index, 0); break;
-    case IR_SCAN: EMIT(OP_SCAN, move, node->other, node->value); break;
+    case IR_SCAN:
+      EMIT(OP_SCAN, move, node->other, scalar_steps(node->other, self->bytecode->width) / ROUND,
+           node->value);
+      break;
     case IR_SKIM: EMIT(OP_SKIM, node->other); break;
     case IR_SHUTTLE: EMIT(OP_SHUTTLE, move, index); break;
     case IR_COUNT: EMIT(OP_COUNT, node->cell, node->value, node->other); break;

@@ -14,20 +14,24 @@
   X(Y, ADD, INT(cell) CELL(value))                                                             \
   /* [cell] = value */                                                                         \
   X(Y, SET, INT(cell) CELL(value))                                                             \
-  /* [cell] += [source] * factor + value */                                                    \
-  X(Y, MUL, INT(cell) INT(source) CELL(factor) CELL(value))                                    \
-  /* [cell] = [source] * factor + value */                                                     \
-  X(Y, COPY, INT(cell) INT(source) CELL(factor) CELL(value))                                   \
-  /* As MUL, and then [source] = fill */                                                       \
-  X(Y, DRAIN, INT(cell) INT(source) CELL(factor) CELL(value) CELL(fill))                       \
+  /* [cell] += [source] + value */                                                             \
+  X(Y, SUM, INT(cell) INT(source) CELL(value))                                                 \
+  /* [cell] = [source] + value */                                                              \
+  X(Y, COPY, INT(cell) INT(source) CELL(value))                                                \
+  /* As SUM, and then [source] = fill */                                                       \
+  X(Y, DRAIN, INT(cell) INT(source) CELL(value) CELL(fill))                                    \
+  /* [cell] = ([cell] & keep) + [source] * factor + value */                                   \
+  X(Y, MUL, INT(cell) INT(source) CELL(value) CELL(factor) CELL(keep))                         \
   /* p += move */                                                                              \
   X(Y, MOVE, INT(move))                                                                        \
   /* p += move, then jump if [cell] is 0 */                                                    \
   X(Y, ENTER, INT(move) INT(cell) LINK(target))                                                \
-  /* p += move, then unless [cell] is 0, pay the cost and jump */                              \
-  X(Y, AGAIN, INT(move) INT(cell) INT(cost) LINK(target))                                      \
-  /* p += move, then p += stride until [0] is value */                                         \
-  X(Y, SCAN, INT(move) INT(stride) CELL(value))                                                \
+  /* p += move, then unless [cell] is 0, pay and jump. `sweep` is 0, or 1 + its node. */       \
+  X(Y, AGAIN, INT(move) INT(cell) INT(cost) INT(sweep) LINK(target))                           \
+  /* An ENTER that first lets vector code run its loop, if that looks long. */ \
+  X(Y, SWEEP, INT(move) INT(cell) LINK(target)) \
+  /* p += move, then p += stride until [0] is value; `rounds` of 4 steps are scalar */         \
+  X(Y, SCAN, INT(move) INT(stride) INT(rounds) CELL(value))                                    \
   /* The rest are the IR's operations of the same names. A `node` is an index in the IR. */    \
   X(Y, READ, INT(cell) INT(node))                                                              \
   X(Y, WRITE, INT(cell) INT(node))                                                             \

@@ -6,6 +6,7 @@ typedef struct __attribute__((packed, may_alias)) {
   const void *label;
 } Slot;
 
+#define ONE_FUNCTION
 #define OPCODE_BYTES sizeof(Slot)
 #define DISPATCH() goto *((const Slot *)ip)->label
 #define LABELLED(name, ...) handle_##name : __VA_ARGS__ DISPATCH();

@@ -1,6 +1,7 @@
 // Switch dispatch: every handler goes back to one `switch`, and so to one shared indirect jump.
 #include "vm/technique.h"
 
+#define ONE_FUNCTION
 #define OPCODE_BYTES 1
 #define DISPATCH() goto dispatch
 #define CASE(name, ...) \

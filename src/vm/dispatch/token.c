@@ -2,6 +2,7 @@
 #include "vm/technique.h"
 
 #if HAS_COMPUTED_GOTO
+#define ONE_FUNCTION
 #define OPCODE_BYTES 1
 #define DISPATCH() goto *LABELS[*ip]
 #define LABELLED(name, ...) handle_##name : __VA_ARGS__ DISPATCH();

@@ -1,0 +1,158 @@
+"""Choose the VM's superinstructions from measured counts, and print src/vm/superinstructions.h.
+
+usage: superinstructions.py BFC FOLDER...
+
+The common pairs and short walks are always included, so that code unlike any measured program is
+still served. The rest are picked one at a time: each is the one that saves the largest share of
+dispatches, averaged over the programs.
+"""
+
+import heapq
+import json
+import re
+import subprocess
+import sys
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import workloads
+
+TOTAL = 150
+MAX_SEQUENCE = 5
+MAX_WALK = 6
+STORES = ["ADD", "SET", "SUM", "COPY", "DRAIN", "MUL"]
+TESTS = ["ENTER", "AGAIN", "SCAN"]
+UNFUSED = {"HALT", "DUMP", "TICK", "SHUTTLE", "READ"}
+
+Parts = tuple[str, ...]  # a walk's begin with "WALK"
+
+
+@dataclass
+class Instruction:
+    name: str
+    runs: float  # as shares of the program's instructions run
+    jumps: float
+    target: int
+    moves: bool
+    landings: float = 0
+    walk: Parts = ()
+
+
+def measure(bfc: str, work: workloads.Workload) -> list[Instruction]:
+    command = [bfc, f"--cell={work.cell}", "--timeout=60", str(work.source)]
+    listing = subprocess.check_output([*command, "--emit=bytecode"], text=True)
+    profile = [*command, "-i", str(work.input), "--profile=json"]
+    report = subprocess.run(profile, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    counts = {row[0]: row[1:] for row in json.loads(report.stderr.splitlines()[-1])["instructions"]}
+    total = sum(runs for runs, _ in counts.values())
+    rows = [line.split() for line in listing.splitlines()]
+    # Cold code is left out, with a HALT to stand for each gap.
+    code: list[Instruction] = []
+    index = {}
+    for row in rows:
+        runs, jumps = counts.get(int(row[1]), (0, 0))
+        target = re.fullmatch(r"target=(\d+)", row[-1])
+        name = row[2].split("_")[0].replace("WALK", "ENTER") if runs > total * 1e-5 else "HALT"
+        if name != "HALT" or not code or code[-1].name != "HALT":
+            goal = int(target[1]) if target else 0
+            code.append(Instruction(name, runs / total, jumps / total, goal, "move=0" not in row))
+        index[int(row[1])] = len(code) - 1
+    for instruction in code:
+        instruction.target = index[instruction.target]
+        code[instruction.target].landings += instruction.jumps
+    for i, instruction in enumerate(code):
+        end = min(i + 1, len(code) - 1)
+        while end < len(code) - 1 and code[end].name in STORES:
+            end += 1
+        loops = code[end].name == "AGAIN" and code[end].target == i + 1 and code[end].moves
+        if instruction.name == "ENTER" and loops:
+            instruction.walk = ("WALK", *(part.name for part in code[i + 1 : end]))
+    return code
+
+
+def sequences_at(code: list[Instruction], i: int) -> list[Parts]:
+    names = [instruction.name for instruction in code[i : i + MAX_SEQUENCE]]
+    usable = next((n for n, name in enumerate(names) if name in UNFUSED), len(names))
+    return [tuple(names[:n]) for n in range(2, usable + 1)]
+
+
+def dispatches(code: list[Instruction], options: list[list[Parts]], chosen: set[Parts]) -> float:
+    """Follow the flow of control through the code as src/vm/fuse.c would have sealed it."""
+    arrivals = [instruction.landings for instruction in code] + [0.0] * MAX_SEQUENCE
+    total, i = 0.0, 0
+    while i < len(code):
+        flow, here = arrivals[i], code[i]
+        total += flow
+        if here.walk in chosen:
+            i += len(here.walk) + 1
+            arrivals[i] += flow - here.jumps
+            continue
+        length = 1
+        for parts in options[i]:
+            if code[i + len(parts) - 1].walk in chosen:
+                break
+            length = len(parts) if parts in chosen else length
+        for part in code[i : i + length]:
+            flow *= 1 - part.jumps / part.runs if part.runs else 0
+        arrivals[i + length] += flow if here.name != "HALT" else 0
+        i += 1
+    return total
+
+
+def choose(programs: list[list[Instruction]]) -> set[Parts]:
+    chosen: set[Parts] = {(a, b) for a in STORES for b in STORES + TESTS}
+    chosen |= {("WALK", a) for a in STORES}
+    options = [[sequences_at(code, i) for i in range(len(code))] for code in programs]
+    users: dict[Parts, set[int]] = defaultdict(set)
+    for number, code in enumerate(programs):
+        for instruction, sequences in zip(code, options[number]):
+            walks = [instruction.walk] if 1 < len(instruction.walk) <= MAX_WALK + 1 else []
+            for parts in sequences + walks if instruction.runs > 3e-4 else []:
+                users[parts].add(number)
+    costs = [dispatches(*pair, chosen) for pair in zip(programs, options)]
+
+    def gain(parts: Parts) -> float:
+        trial = chosen | {parts}
+        return sum(1 - dispatches(programs[n], options[n], trial) / costs[n] for n in users[parts])
+
+    while len(chosen) < TOTAL:
+        # Gains change slowly, so a ranking serves for several picks, each checked afresh.
+        ranking = [(-gain(parts), parts) for parts in users if parts not in chosen]
+        heapq.heapify(ranking)
+        for _ in range(min(10, TOTAL - len(chosen))):
+            best = heapq.heappop(ranking)[1]
+            while (better := heapq.heappushpop(ranking, (-gain(best), best))[1]) != best:
+                best = better
+            chosen.add(best)
+            costs = [dispatches(*pair, chosen) for pair in zip(programs, options)]
+    return chosen
+
+
+def macro(name: str, rows: list[Parts]) -> str:
+    lines = [f"#define {name}(X, Y)"] + [f"  X(Y, {', '.join(parts)})" for parts in sorted(rows)]
+    return " \\\n".join(lines)
+
+
+def main(bfc: str, folders: list[str]) -> None:
+    found = [w for folder in folders for w in workloads.load(Path(folder), ["heavy", "startup"])]
+    chosen = choose([measure(bfc, work) for work in found if work.name != "hello"])
+    print(f"""// Written by bench/superinstructions.py, from measured counts. Any row is valid: its
+// handler is made of its parts' handlers, and fuse.c finds where it applies.
+#pragma once
+
+enum {{ MAX_SEQUENCE = {MAX_SEQUENCE} }};
+
+// clang-format off
+// Primitives that run in a row with one dispatch.
+{macro("SEQUENCES", [parts for parts in chosen if parts[0] != "WALK"])}
+
+// Bodies of loops that run whole with one dispatch.
+{macro("WALKS", [parts[1:] for parts in chosen if parts[0] == "WALK"])}
+// clang-format on""")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
+    main(sys.argv[1], sys.argv[2:])
