@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+
+
 #if HAS_COMPUTED_GOTO
 #define FASTEST_DISPATCH &DIRECT_DISPATCH
 #define FASTEST_NAME "direct"
@@ -23,12 +25,13 @@ static const Engine ENGINES[] = {
      "bytecode, by computed goto to addresses in the code"},
 #endif
     {"threaded", ENGINE_BYTECODE, FASTEST_DISPATCH, "same as " FASTEST_NAME "; the default"},
+    {"jit", ENGINE_NATIVE, FASTEST_DISPATCH, "x86-64 machine code where that can run, else threaded"},
 };
 
 const Engine *engine_at(size_t index) { return index < COUNT_OF(ENGINES) ? &ENGINES[index] : NULL; }
 
 const Engine *engine_for_level(int level) {
   const Engine *engine = ENGINES;
-  while (strcmp(engine->name, level == 3 ? "threaded" : "threaded") != 0) engine++;
+  while (strcmp(engine->name, level == 3 ? "jit" : "threaded") != 0) engine++;
   return engine;
 }

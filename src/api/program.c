@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "front/parse.h"
+#include "native/native.h"
 
 const char *bfc_version(void) { return BFC_VERSION; }
 
@@ -27,6 +28,11 @@ static void choose_engine(bfc_program *program, const bfc_options *options) {
   // The reference engine reads the source, so only its listings and its profile use the IR.
   if (program->kind == ENGINE_REFERENCE)
     program->passes = program->config.profile ? 0 : 1U << PASS_FOLD;
+  if (!VECTOR_LEVELS[program->config.vector].sweeps) program->passes &= ~(1U << PASS_SWEEPS);
+  if (program->kind == ENGINE_NATIVE && !native_is_available()) {
+    program->engine = engine_for_level(2);
+    program->kind = ENGINE_BYTECODE;
+  }
   if (program->config.profile) {
     program->kind = ENGINE_BYTECODE;
     program->technique = &PROFILING_DISPATCH;

@@ -35,6 +35,7 @@ static void stats_as_text(const bfc_run *run, Text *out) {
                 program->log.steps[i].nodes);
   }
   text_printf(out, "bytecode          %zu bytes\n", program->bytecode.size);
+  text_printf(out, "native code       %zu bytes\n", run->native.code_bytes);
   text_printf(out, "compile time      %.3f ms\n", program->compile_seconds * 1e3);
   text_printf(out, "run time          %.3f ms\n", run->seconds * 1e3);
   text_printf(out, "tape used         %" PRId64 " cells\n", cells_used(run));
@@ -50,7 +51,7 @@ static void stats_as_json(const bfc_run *run, Text *out) {
     text_printf(out, "%s{\"name\":\"%s\",\"instructions\":%zu}", i ? "," : "",
                 program->log.steps[i].pass, program->log.steps[i].nodes);
   }
-  text_printf(out, "],\"bytecode_bytes\":%zu,", program->bytecode.size);
+  text_printf(out, "],\"bytecode_bytes\":%zu,\"native_bytes\":%zu,", program->bytecode.size, run->native.code_bytes);
   text_printf(out,
               "\"compile_us\":%" PRIu64 ",\"run_us\":%" PRIu64 ",\"tape_cells\":%" PRId64 "}\n",
               microseconds(program->compile_seconds), microseconds(run->seconds), cells_used(run));
@@ -112,7 +113,22 @@ static void counts_as_json(const char *key, const OpcodeProfile *rows, size_t co
   text_puts(out, "}");
 }
 
-static void profile_as_json(const Profile *profile, const PlaceIndex *places, Text *out) {
+// Each instruction that ran: its offset in the bytecode listing, its runs and its jumps.
+static void instructions_as_json(const bfc_run *run, Text *out) {
+  const char *separator = "";
+  text_puts(out, ",\"instructions\":[");
+  for (size_t at = 0; at < run->program->bytecode.size; at++) {
+    const uint64_t *hits = &run->machine.hits[at * HIT_KINDS];
+    if (!hits[HIT_STEPS]) continue;
+    text_printf(out, "%s[%zu,%" PRIu64 ",%" PRIu64 "]", separator, at, hits[HIT_STEPS],
+                hits[HIT_JUMPS]);
+    separator = ",";
+  }
+  text_puts(out, "]");
+}
+
+static void profile_as_json(const bfc_run *run, const Profile *profile, const PlaceIndex *places,
+                            Text *out) {
   text_printf(out, "{\"dispatches\":%" PRIu64 ",\"work\":%" PRIu64 ",\"loops\":[",
               profile->dispatches, profile->work);
   for (size_t i = 0; i < profile->loops.count; i++) {
@@ -126,6 +142,7 @@ static void profile_as_json(const Profile *profile, const PlaceIndex *places, Te
   text_puts(out, "]");
   counts_as_json("opcodes", profile->opcodes.items, profile->opcodes.count, out);
   counts_as_json("pairs", profile->pairs.items, profile->pairs.count, out);
+  instructions_as_json(run, out);
   text_puts(out, "}\n");
 }
 
@@ -135,7 +152,7 @@ static void report_profile(const bfc_run *run, bool as_json, Text *out) {
   if (!profile_build(&profile, run) || !places_build(&places, &run->program->source)) {
     out->failed = true;
   } else if (as_json) {
-    profile_as_json(&profile, &places, out);
+    profile_as_json(run, &profile, &places, out);
   } else {
     profile_as_text(run, &profile, &places, out);
   }

@@ -152,7 +152,7 @@ static uint64_t run_slice(bfc_run *run, uint64_t fuel) {
   machine->pointer = tape_address(tape, run->pointer);
   machine->low = tape_address(tape, tape->low);
   machine->high = tape_address(tape, tape->high);
-  run->pending = run->interpreter(machine);
+  run->pending = run->interpreter ? run->interpreter(machine) : native_run(&run->native, machine);
   run->pointer = tape_index(tape, machine->pointer);
   if (run->program->config.tape == TAPE_GROW) {
     tape->stray = MAX(tape->stray, granted - machine->fuel + UNPAID_REACH);

@@ -14,6 +14,7 @@ bfc_run *bfc_run_new(const bfc_program *program) {
 void bfc_run_free(bfc_run *run) {
   if (!run) return;
   tape_free(&run->tape);
+  native_free(&run->native);
   commands_free(&run->commands);
   free(run->input.buffer.items);
   free(run->output.buffer.items);
@@ -30,6 +31,12 @@ static bool prepare_engine(bfc_run *run) {
     run->stretch = (Stretch){0, program->source.commands};
     return run->commands.commands ||
            commands_build(&run->commands, &program->source, program->config.extensions);
+  }
+  if (program->kind == ENGINE_NATIVE) {
+    run->interpreter = NULL;
+    run->native.ir = &program->ir;
+    run->native.source = &program->source;
+    return true;
   }
   run->interpreter = program->technique->run[program->config.width];
   machine->next = machine->code = program->bytecode.code;
@@ -51,14 +58,18 @@ static bool prepare_input(bfc_run *run) {
 
 bfc_status bfc_reset(bfc_run *run, const bfc_program *program) {
   const Config *config = &program->config;
-  if (run->program != program || run->program_identity != program->identity)
-    commands_free(&run->commands);
+  if (run->program != program || run->program_identity != program->identity) {
+ commands_free(&run->commands);
+ native_free(&run->native);
+}
   run->program = program;
   run->program_identity = program->identity;
   run->limits = config->limits;
   free(run->machine.hits);
+  const VectorLevel *level = &VECTOR_LEVELS[config->vector];
   run->machine = (Machine){.nodes = program->ir.items,
-                           .scan = VECTOR_LEVELS[config->vector].kernels[config->width]};
+                           .scan = level->kernels[config->width],
+                           .sweep = level->sweeps ? level->sweeps[config->width] : NULL};
   run->pointer = 0;
   run->pending = STOP_FUEL;
   run->started = run->finished = false;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "api/program.h"
+#include "native/native.h"
 #include "runtime/io.h"
 #include "vm/reference.h"
 
@@ -17,7 +18,8 @@ struct bfc_run {
   Identity program_identity;
   Limits limits;
   Machine machine;
-  Interpreter *interpreter;
+  Interpreter *interpreter;  // NULL for native code
+  Native native;
   Tape tape;
   int64_t pointer;  // between slices; the tape may move, so the machine's address cannot be kept
   Input input;

@@ -1,0 +1,37 @@
+#include "native/code_memory.h"
+
+#include "native/unit.h"
+
+#if HAS_NATIVE_CODE
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+enum { MAPPING_SIZE = 1 << 20, ALIGNMENT = 64 };
+
+static bool add_mapping(CodeMemory *memory, size_t size) {
+  if (!RESERVE(*memory, memory->count + 1)) return false;
+  void *start = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  return start != MAP_FAILED && PUSH(*memory, (Mapping){start, size, 0});
+}
+
+const uint8_t *code_install(CodeMemory *memory, const uint8_t *code, size_t size) {
+  bool fits = memory->count && LAST(*memory).used + size <= LAST(*memory).size;
+  if (!fits && !add_mapping(memory, MAX(size, MAPPING_SIZE))) return NULL;
+  Mapping *mapping = &LAST(*memory);
+  uint8_t *copy = mapping->start + mapping->used;
+  size_t lead = mapping->used % (size_t)sysconf(_SC_PAGESIZE);
+  if (mprotect(copy - lead, lead + size, PROT_READ | PROT_WRITE) != 0) return NULL;
+  memcpy(copy, code, size);
+  __builtin___clear_cache((char *)copy, (char *)copy + size);
+  if (mprotect(copy - lead, lead + size, PROT_READ | PROT_EXEC) != 0) return NULL;
+  mapping->used += (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+  return copy;
+}
+
+void code_free(CodeMemory *memory) {
+  for (size_t i = 0; i < memory->count; i++) munmap(memory->items[i].start, memory->items[i].size);
+  free(memory->items);
+}
+#endif

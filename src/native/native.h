@@ -1,0 +1,28 @@
+// The native engine: compiles the IR to machine code, a unit at a time, as a run first reaches it.
+//
+// A program is immutable and shared, so the code belongs to the run, which keeps it across resets.
+#pragma once
+
+#include "native/code_memory.h"
+#include "native/unit.h"
+
+typedef struct {
+  const Ir *ir;
+  const Source *source;
+  const uint8_t *enter;  // NULL until the first unit is compiled
+  CodeMemory memory;
+  Pieces pieces;
+  size_t code_bytes;
+} Native;
+
+// Whether there is a back end for this CPU, and the system lets us run what it writes.
+bool native_is_available(void);
+
+// An Interpreter, given a Native whose `ir` and `source` are set. A NULL `next` is the start.
+Stop native_run(Native *native, Machine *machine);
+
+// Leaves the Native all zeros.
+void native_free(Native *native);
+
+// Appends a unit's loops to the file from which perf takes its names for generated code.
+void write_perf_map(const Native *native, const Unit *unit, const uint8_t *address);

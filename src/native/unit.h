@@ -1,0 +1,52 @@
+// What a back end for one architecture provides: see x86_64/ for an example.
+#pragma once
+
+#include "runtime/machine.h"
+
+#if defined(__x86_64__) && !defined(_WIN32)
+#define HAS_NATIVE_CODE 1
+#else
+#define HAS_NATIVE_CODE 0
+#endif
+
+// A row of whole statements that is compiled when it is first reached. Code gets there and back by
+// jumping through these addresses, so no code is ever patched.
+typedef struct {
+  const uint8_t *start;  // at first, code that stops with STOP_UNCOMPILED
+  const uint8_t *after;
+  uint32_t first, end;  // nodes
+} Piece;
+
+typedef ARRAY(Piece) Pieces;
+
+// With this stop, the machine's `node` is the index of a piece.
+enum { STOP_UNCOMPILED = STOP_NO_MEMORY + 1 };
+
+// A piece that a unit leaves for later, with its addresses as offsets in that unit.
+typedef struct {
+  uint32_t start, after;
+  uint32_t first, end;
+} Postponed;
+
+// From `offset` on, the code belongs to the loop at this source position.
+typedef struct {
+  uint32_t offset;
+  uint32_t position;
+} Landmark;
+static const uint32_t NO_LOOP = UINT32_MAX;
+
+// The code for one piece. It may be copied to any address that is a multiple of 64, and begins with
+// an Enter.
+typedef struct {
+  ARRAY(uint8_t) code;
+  uint32_t start;
+  ARRAY(Postponed) postponed;  // these will be added to the pieces, in order
+  ARRAY(Landmark) landmarks;   // only for a perf map
+  bool failed;
+} Unit;
+
+// Loads the machine's registers and jumps to its `next`.
+typedef int Enter(Machine *machine, const Piece *pieces);
+
+// Piece 0 is the whole program.
+void generate_unit(Unit *unit, const Ir *ir, const Pieces *pieces, uint32_t piece);

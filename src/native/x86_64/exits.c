@@ -1,0 +1,68 @@
+// The ways between native code and the runtime.
+#include "native/x86_64/generator.h"
+
+#if HAS_NATIVE_CODE
+// The System V ABI has us keep six registers. A seventh keeps the stack aligned for calls.
+static const Register SAVED[] = {RBX, RBP, R12, R13, R14, R15, RCX};
+
+void resume_here(const Generator *self, Exit *exit) {
+  exit->resume = here(self->unit);
+  exit->copies = self->copies;
+}
+
+// There is always room for one exit, which is overwritten if memory runs out.
+Exit *exit_if(Generator *self, Condition condition, int stop, uint32_t node) {
+  Exit exit = {{x86_jump(self->unit, condition)}, .stop = stop, .node = node};
+  resume_here(self, &exit);
+  if (!PUSH(self->exits, exit)) self->unit->failed = true;
+  return &LAST(self->exits);
+}
+
+void spend_fuel(Generator *self, uint64_t amount) {
+  compute_wide(self, X86_SUB, QWORD, direct(FUEL), (int64_t)amount);
+  exit_if(self, IF_NEGATIVE, STOP_FUEL, 0);
+}
+
+// An Enter, and then the code that leaves with the stop in RAX, its node in RDX and `next` in RCX.
+void generate_doorway(Generator *self) {
+  Unit *unit = self->unit;
+  for (size_t i = 0; i < COUNT_OF(SAVED); i++) x86_push(unit, SAVED[i]);
+  x86_load(unit, QWORD, MACHINE, direct(RDI));
+  x86_load(unit, QWORD, PIECES, direct(RSI));
+  x86_load(unit, QWORD, POINTER, MACHINE_FIELD(pointer));
+  x86_load(unit, QWORD, FUEL, MACHINE_FIELD(fuel));
+  x86_load(unit, QWORD, COUNT, MACHINE_FIELD(count));
+  x86_jump_through(unit, MACHINE_FIELD(next));
+
+  self->leave = here(unit);
+  x86_store(unit, QWORD, MACHINE_FIELD(pointer), POINTER);
+  x86_store(unit, QWORD, MACHINE_FIELD(fuel), FUEL);
+  x86_store(unit, QWORD, MACHINE_FIELD(count), COUNT);
+  x86_store(unit, QWORD, MACHINE_FIELD(next), RCX);
+  x86_store(unit, DWORD, MACHINE_FIELD(node), RDX);
+  for (size_t i = COUNT_OF(SAVED); i--;) x86_pop(unit, SAVED[i]);
+  x86_return(unit);
+}
+
+static void generate_exit(Generator *self, const Exit *exit) {
+  Unit *unit = self->unit;
+  for (int i = 0; i < 2 && exit->jumps[i]; i++) x86_land(unit, exit->jumps[i]);
+  if (exit->stop == STOP_GUARD) {
+    x86_link(unit, x86_load_label(unit, RAX), exit->rejoin);
+    x86_store(unit, QWORD, MACHINE_FIELD(rejoin), RAX);
+  }
+  x86_load_constant(unit, RAX, (uint64_t)exit->stop);
+  if (exit->stop != STOP_FUEL) x86_load_constant(unit, RDX, exit->node);
+  Label next = x86_load_label(unit, RCX);
+  x86_jump_back(unit, ALWAYS, self->leave);
+  x86_link(unit, next, exit->copies.held ? here(unit) : exit->resume);
+  if (!exit->copies.held) return;
+  self->copies.held = 0;
+  restore_copies(self, &exit->copies);
+  x86_jump_back(unit, ALWAYS, exit->resume);
+}
+
+void generate_exits(Generator *self) {
+  for (size_t i = 0; i < self->exits.count; i++) generate_exit(self, &self->exits.items[i]);
+}
+#endif

@@ -1,0 +1,216 @@
+// Lays out a unit: its blocks, its input and output, and what it leaves for later.
+#include <stdlib.h>
+
+#include "native/x86_64/generator.h"
+
+#if HAS_NATIVE_CODE
+// A small program is compiled whole. In a large one, a unit takes its first EAGER nodes as they
+// come, then postpones the blocks of over SMALL_BLOCK nodes, and at MAX_UNIT all that is left.
+// Checked builds make these tiny, so that short test programs cross every kind of seam.
+#ifdef BFC_CHECKED
+enum { SMALL_PROGRAM = 40, EAGER = 8, SMALL_BLOCK = 12, MAX_UNIT = 60 };
+#else
+enum { SMALL_PROGRAM = 1 << 13, EAGER = 128, SMALL_BLOCK = 64, MAX_UNIT = 1 << 14 };
+#endif
+
+typedef struct {
+  const Node *node;
+  Label skip, head;
+  Copies skipped, carried;
+  size_t exit;             // of a guard
+  uint32_t outer_loop;
+} Block;
+
+typedef struct {
+  Generator generator;
+  ARRAY(Block) blocks;
+  const Node *end;
+  ptrdiff_t left;  // nodes that this unit may still take
+  uint32_t next_piece;
+  uint32_t loop;  // the source position of the innermost
+} Layout;
+
+static uint32_t index_of(const Generator *self, const Node *node) { return (uint32_t)(node - self->ir->items); }
+
+static void mark_loop(Layout *layout, uint32_t position) {
+  Unit *unit = layout->generator.unit;
+  layout->loop = position;
+  if (!layout->generator.ir->config->perf_map) return;
+  if (!PUSH(unit->landmarks, (Landmark){here(unit), position})) unit->failed = true;
+}
+
+static Operand piece_field(uint32_t piece, size_t offset) {
+  return memory(PIECES, (int32_t)(piece * sizeof(Piece) + offset));
+}
+
+static void postpone(Layout *layout, const Node *first, const Node *end) {
+  Generator *self = &layout->generator;
+  Unit *unit = self->unit;
+  uint32_t piece = layout->next_piece++;
+  self->copies.held = 0;
+  Label jump = here(unit);
+  x86_jump_through(unit, piece_field(piece, offsetof(Piece, start)));
+  Label uncompiled = here(unit);
+  exit_if(self, ALWAYS, STOP_UNCOMPILED, piece)->resume = jump;
+  Postponed later = {uncompiled, here(unit), index_of(self, first), index_of(self, end)};
+  if (!PUSH(unit->postponed, later)) unit->failed = true;
+}
+
+static void open_block(Layout *layout, const Node *node) {
+  Generator *self = &layout->generator;
+  Block block = {node, .outer_loop = layout->loop};
+  if (node->op == IR_GUARD) {
+    compare_address(self, node->low, MACHINE_FIELD(low));
+    Label below = x86_jump(self->unit, IF_LESS);
+    compare_address(self, node->high, MACHINE_FIELD(high));
+    exit_if(self, IF_NOT_LESS, STOP_GUARD, index_of(self, node))->jumps[1] = below;
+    block.exit = self->exits.count - 1;
+  } else if (!(node->flags & ENTERED)) {
+    if (node->op == IR_WHEN) {
+      x86_test(self->unit, QWORD, COUNT);
+    } else {
+      compare_cell(self, node, node->cell, 0);
+    }
+    block.skip = x86_jump(self->unit, IF_EQUAL);
+    block.skipped = self->copies;
+  }
+  if (node->op == IR_LOOP) {
+    mark_loop(layout, node->position);
+    block.carried = self->copies = carry_copies(self, node);
+    block.head = here(self->unit);
+  }
+  if (!PUSH(layout->blocks, block)) self->unit->failed = true;
+}
+
+static void close_block(Layout *layout, const Node *node) {
+  Generator *self = &layout->generator;
+  const Block *block = &layout->blocks.items[--layout->blocks.count];
+  if (node->op == IR_REJOIN) {
+    self->exits.items[block->exit].rejoin = here(self->unit);
+    self->copies.held = 0;
+  } else if (node->op == IR_REPEAT) {
+    // The last turn pays as well, which leaves one taken branch a turn.
+    spend_fuel(self, node->value);
+    compare_cell(self, block->node, node->cell, 0);
+    restore_copies(self, &block->carried);
+    x86_jump_back(self->unit, IF_NOT_EQUAL, block->head);
+    mark_loop(layout, block->outer_loop);
+  }
+  if (!block->skip) return;
+  x86_land(self->unit, block->skip);
+  keep_common_copies(self, &block->skipped);
+}
+
+// Moves one byte through a cursor of the machine, or has the runtime do it.
+static void generate_transfer(Generator *self, const Node *node) {
+  Unit *unit = self->unit;
+  bool reads = node->op == IR_READ;
+  Operand cursor = reads ? MACHINE_FIELD(in) : MACHINE_FIELD(out);
+  x86_load(unit, QWORD, RAX, cursor);
+  x86_compute_from(unit, X86_CMP, QWORD, RAX, reads ? MACHINE_FIELD(in_end) : MACHINE_FIELD(out_end));
+  Exit *exit = exit_if(self, IF_EQUAL, reads ? STOP_READ : STOP_WRITE, index_of(self, node));
+  if (reads) {
+    Register copy = claim_copy(self, node->cell);
+    x86_load(unit, BYTE, copy, memory(RAX, 0));
+    x86_store(unit, self->width, cell_address(self, node->cell), copy);
+  } else if (node->op == IR_WRITE) {
+    x86_store(unit, BYTE, memory(RAX, 0), load_copy(self, node->cell));
+  } else {
+    x86_store_constant(unit, BYTE, memory(RAX, 0), (int32_t)node->value);
+  }
+  x86_compute_constant(unit, X86_ADD, QWORD, direct(RAX), 1);
+  x86_store(unit, QWORD, cursor, RAX);
+  resume_here(self, exit);
+}
+
+static void generate_travel(Layout *layout, const Node *node) {
+  uint32_t outer_loop = layout->loop;
+  mark_loop(layout, node->position);
+  (node->op == IR_SCAN ? generate_scan : generate_walk)(&layout->generator, node);
+  mark_loop(layout, outer_loop);
+}
+
+// Returns the next node to do.
+static const Node *generate_node(Layout *layout, const Node *node) {
+  Generator *self = &layout->generator;
+  if (node->flags & WALKS) {
+    generate_travel(layout, node);
+    return self->ir->items + node->other + 1;
+  }
+  switch (node->op) {
+    case IR_MOVE:
+      move_pointer(self, node->cell);
+      shift_copies(self, node->cell);
+      break;
+    case IR_READ:
+    case IR_WRITE:
+    case IR_PRINT: generate_transfer(self, node); break;
+    case IR_DUMP: exit_if(self, ALWAYS, STOP_DUMP, index_of(self, node)); break;
+    case IR_LOOP:
+    case IR_IF:
+    case IR_WHEN:
+    case IR_GUARD: open_block(layout, node); break;
+    case IR_REPEAT:
+    case IR_END:
+    case IR_REJOIN: close_block(layout, node); break;
+    case IR_SCAN: generate_travel(layout, node); break;
+    case IR_SKIM: generate_skim(self, node); break;
+    case IR_SHUTTLE: generate_shuttle(self, node); break;
+    case IR_TICK: spend_fuel(self, node->value); break;
+    default: generate_arithmetic(self, node); break;
+  }
+  return node + 1;
+}
+
+// Postpones what starts at `node` if that is due, and returns the next node to do.
+static const Node *postpone_if_due(Layout *layout, const Node *node) {
+  Generator *self = &layout->generator;
+  const Node *nodes = self->ir->items;
+  if (layout->left <= 0 && !closes_block(node)) {
+    const Node *end = layout->blocks.count ? &nodes[LAST(layout->blocks).node->other] : layout->end;
+    postpone(layout, node, end);
+    return end;
+  }
+  if (layout->left > MAX_UNIT - EAGER || self->ir->count <= SMALL_PROGRAM) return node;
+  if ((node->op != IR_LOOP && node->op != IR_IF) || &nodes[node->other] - node <= SMALL_BLOCK) return node;
+  compare_cell(self, node, node->cell, 0);
+  Label skip = x86_jump(self->unit, IF_EQUAL);
+  postpone(layout, node, &nodes[node->other + 1]);
+  x86_land(self->unit, skip);
+  return &nodes[node->other + 1];
+}
+
+static void generate_piece(Layout *layout, const Node *node, uint32_t piece) {
+  Generator *self = &layout->generator;
+  generate_doorway(self);
+  self->unit->start = here(self->unit);
+  mark_loop(layout, NO_LOOP);
+  while (node < layout->end && !self->unit->failed) {
+    const Node *next = postpone_if_due(layout, node);
+    if (next == node) {
+      self->limit = node + MIN(layout->left, layout->end - node);
+      next = generate_node(layout, node);
+      layout->left -= next - node;
+    }
+    node = next;
+  }
+  if (piece) {
+    x86_jump_through(self->unit, piece_field(piece, offsetof(Piece, after)));
+  } else {
+    exit_if(self, ALWAYS, STOP_END, 0)->copies.held = 0;
+  }
+  generate_exits(self);
+  mark_loop(layout, NO_LOOP);
+}
+
+void generate_unit(Unit *unit, const Ir *ir, const Pieces *pieces, uint32_t piece) {
+  Layout layout = {.generator = {.unit = unit, .ir = ir, .width = ir->config->width},
+                   .end = ir->items + pieces->items[piece].end,
+                   .left = MAX_UNIT,
+                   .next_piece = (uint32_t)pieces->count};
+  unit->failed = !RESERVE(layout.generator.exits, 1);
+  if (!unit->failed) generate_piece(&layout, ir->items + pieces->items[piece].first, piece);
+  free(layout.generator.exits.items);
+  free(layout.blocks.items);
+}
+#endif

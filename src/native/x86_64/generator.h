@@ -1,0 +1,79 @@
+// The x86-64 code generator. generate.c lays out a unit and its blocks, cells.c keeps cells in
+// registers, arithmetic.c computes, walks.c does the loops that travel, and exits.c leaves.
+#pragma once
+
+#include "native/x86_64/encode.h"
+
+// RAX and RDX are scratch, and the other eight registers hold cells.
+static const Register POINTER = RBX, MACHINE = RBP, FUEL = R12, COUNT = R13, PIECES = R14;
+#define MACHINE_FIELD(name) memory(MACHINE, offsetof(Machine, name))
+
+// Which cell each of those eight holds a copy of. Every write also goes to the tape, so a copy can
+// be forgotten or loaded afresh at any point.
+enum { COPY_REGISTERS = 8 };
+typedef struct {
+  uint8_t held;  // a bit for each
+  int32_t cells[COPY_REGISTERS];
+} Copies;
+
+// A way out to the runtime. Its code goes after the unit's, clear of the hot path.
+typedef struct {
+  Label jumps[2];  // the second may be 0
+  int stop;
+  uint32_t node;
+  Label resume, rejoin;
+  Copies copies;  // what the code at `resume` expects
+} Exit;
+
+typedef struct {
+  Unit *unit;
+  const Ir *ir;
+  unsigned width;
+  const Node *limit;  // this node and those after it may go into another unit
+  int32_t lag;        // in an unrolled walk, how far POINTER is behind the IR's p
+  Copies copies;
+  uint32_t last_use[COPY_REGISTERS], clock;
+  ARRAY(Exit) exits;
+  Label leave;
+} Generator;
+
+static inline int32_t in_bytes(const Generator *self, int32_t cells) { return cells * (1 << self->width); }
+
+// cells.c
+Operand cell_address(const Generator *self, int32_t cell);
+bool has_copy(const Generator *self, int32_t cell);
+bool is_read_soon(const Generator *self, const Node *after, int32_t cell);
+Register load_copy(Generator *self, int32_t cell);
+Register claim_copy(Generator *self, int32_t cell);  // for the caller to fill
+void forget_copy(Generator *self, int32_t cell);
+void shift_copies(Generator *self, int32_t move);
+void keep_common_copies(Generator *self, const Copies *other);
+void restore_copies(Generator *self, const Copies *wanted);
+
+// Loads the cells that one turn of a loop hands to the next, and returns them.
+Copies carry_copies(Generator *self, const Node *loop);
+
+// arithmetic.c
+void compute_wide(Generator *self, Arithmetic op, unsigned width, Operand to, int64_t value);
+void compare_cell(Generator *self, const Node *node, int32_t cell, uint64_t value);
+void move_pointer(Generator *self, int32_t cells);
+
+// Compares a cell's address with the machine's `low` or `high`.
+void compare_address(Generator *self, int32_t cell, Operand bound);
+
+// For any node that only computes on cells and n.
+void generate_arithmetic(Generator *self, const Node *node);
+
+// walks.c
+void generate_walk(Generator *self, const Node *loop);
+void generate_scan(Generator *self, const Node *scan);
+void generate_skim(Generator *self, const Node *skim);
+void generate_shuttle(Generator *self, const Node *shuttle);
+
+// exits.c. An exit resumes where it was made, unless its record is changed; the record lasts until
+// the next is made.
+Exit *exit_if(Generator *self, Condition condition, int stop, uint32_t node);
+void resume_here(const Generator *self, Exit *exit);
+void spend_fuel(Generator *self, uint64_t amount);
+void generate_doorway(Generator *self);
+void generate_exits(Generator *self);
