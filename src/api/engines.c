@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-
-
 #if HAS_COMPUTED_GOTO
 #define FASTEST_DISPATCH &DIRECT_DISPATCH
 #define FASTEST_NAME "direct"
@@ -25,7 +23,8 @@ static const Engine ENGINES[] = {
      "bytecode, by computed goto to addresses in the code"},
 #endif
     {"threaded", ENGINE_BYTECODE, FASTEST_DISPATCH, "same as " FASTEST_NAME "; the default"},
-    {"jit", ENGINE_NATIVE, FASTEST_DISPATCH, "x86-64 machine code where that can run, else threaded"},
+    {"jit", ENGINE_NATIVE, FASTEST_DISPATCH,
+     "x86-64 machine code where that can run, else threaded"},
 };
 
 const Engine *engine_at(size_t index) { return index < COUNT_OF(ENGINES) ? &ENGINES[index] : NULL; }

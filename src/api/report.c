@@ -51,7 +51,8 @@ static void stats_as_json(const bfc_run *run, Text *out) {
     text_printf(out, "%s{\"name\":\"%s\",\"instructions\":%zu}", i ? "," : "",
                 program->log.steps[i].pass, program->log.steps[i].nodes);
   }
-  text_printf(out, "],\"bytecode_bytes\":%zu,\"native_bytes\":%zu,", program->bytecode.size, run->native.code_bytes);
+  text_printf(out, "],\"bytecode_bytes\":%zu,\"native_bytes\":%zu,", program->bytecode.size,
+              run->native.code_bytes);
   text_printf(out,
               "\"compile_us\":%" PRIu64 ",\"run_us\":%" PRIu64 ",\"tape_cells\":%" PRId64 "}\n",
               microseconds(program->compile_seconds), microseconds(run->seconds), cells_used(run));

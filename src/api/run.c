@@ -59,9 +59,9 @@ static bool prepare_input(bfc_run *run) {
 bfc_status bfc_reset(bfc_run *run, const bfc_program *program) {
   const Config *config = &program->config;
   if (run->program != program || run->program_identity != program->identity) {
- commands_free(&run->commands);
- native_free(&run->native);
-}
+    commands_free(&run->commands);
+    native_free(&run->native);
+  }
   run->program = program;
   run->program_identity = program->identity;
   run->limits = config->limits;

@@ -8,11 +8,13 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-static void describe(const Unit *unit, const uint8_t *address, const PlaceIndex *places, Text *out) {
+static void describe(const Unit *unit, const uint8_t *address, const PlaceIndex *places,
+                     Text *out) {
   for (size_t i = 0; i + 1 < unit->landmarks.count; i++) {
     const Landmark *mark = &unit->landmarks.items[i];
     if (mark[1].offset == mark->offset) continue;
-    text_printf(out, "%" PRIxPTR " %x ", (uintptr_t)(address + mark->offset), mark[1].offset - mark->offset);
+    text_printf(out, "%" PRIxPTR " %x ", (uintptr_t)(address + mark->offset),
+                mark[1].offset - mark->offset);
     if (mark->position == NO_LOOP) {
       text_puts(out, "bf_outside_loops\n");
     } else {

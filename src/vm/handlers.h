@@ -100,19 +100,19 @@
 
 // A whole loop: its ENTER, a body whose operands stay in registers, and its AGAIN. One that
 // outlasts SCALAR_STEPS turns may be finished by vector code.
-#define WALK(hold_body, run_body)                                                                 \
-  {                                                                                               \
-    HOLD(ENTER, enter)                                                                            \
-    hold_body HOLD(AGAIN, again) TALLY(enter_at, HIT_STEPS, 1);                                   \
-    p += enter.move;                                                                              \
-    TALLY(enter_at, HIT_JUMPS, !*p);                                                              \
-    for (int rounds = SCALAR_STEPS / ROUND; *p;) {                                                \
-      WALK_TURN(run_body)                                                                         \
-      WALK_TURN(run_body) WALK_TURN(run_body)                                                     \
-          WALK_TURN(run_body) if (UNLIKELY(!--rounds) && again.sweep) VECTOR_SWEEP(again) fuel -= \
-          (int64_t)ROUND * again.cost;                                                            \
-      RETRY_IF_SPENT(enter)                                                                       \
-    }                                                                                             \
+#define WALK(hold_body, run_body)                                                     \
+  {                                                                                   \
+    HOLD(ENTER, enter)                                                                \
+    hold_body HOLD(AGAIN, again) TALLY(enter_at, HIT_STEPS, 1);                       \
+    p += enter.move;                                                                  \
+    TALLY(enter_at, HIT_JUMPS, !*p);                                                  \
+    for (int rounds = SCALAR_STEPS / ROUND; *p;) {                                    \
+      WALK_TURN(run_body)                                                             \
+      WALK_TURN(run_body)                                                             \
+      WALK_TURN(run_body) WALK_TURN(run_body) if (UNLIKELY(!--rounds) && again.sweep) \
+          VECTOR_SWEEP(again) fuel -= (int64_t)ROUND * again.cost;                    \
+      RETRY_IF_SPENT(enter)                                                           \
+    }                                                                                 \
   }
 #define WALK_TURN(...)                       \
   __VA_ARGS__ TALLY(again_at, HIT_STEPS, 1); \

@@ -25,7 +25,8 @@ void compare_cell(Generator *self, const Node *node, int32_t cell, uint64_t valu
 }
 
 void move_pointer(Generator *self, int32_t cells) {
-  if (cells) compute_wide(self, X86_ADD, QWORD, direct(POINTER), (int64_t)cells * (1 << self->width));
+  if (cells)
+    compute_wide(self, X86_ADD, QWORD, direct(POINTER), (int64_t)cells * (1 << self->width));
 }
 
 void compare_address(Generator *self, int32_t cell, Operand bound) {
@@ -46,7 +47,8 @@ static Register scale(Generator *self, Register from, int64_t factor) {
   if (factor == -1 || (factor > 0 && !(factor & (factor - 1)))) {
     if (from != RAX) x86_load(self->unit, width, RAX, direct(from));
     if (factor < 0) x86_unary(self->unit, X86_NEG, width, RAX);
-    if (factor > 0) x86_shift_left(self->unit, width, RAX, (unsigned)__builtin_ctzll((uint64_t)factor));
+    if (factor > 0)
+      x86_shift_left(self->unit, width, RAX, (unsigned)__builtin_ctzll((uint64_t)factor));
   } else if (fits_in_immediate(factor)) {
     x86_multiply_constant(self->unit, width, RAX, from, (int32_t)factor);
   } else {
@@ -60,7 +62,8 @@ static Register scale(Generator *self, Register from, int64_t factor) {
 // The store is left to the next node if that adds to the same cell.
 static void write_through(Generator *self, const Node *node, Register copy) {
   const Node *next = node + 1;
-  if (next < self->limit && (next->op == IR_ADD || next->op == IR_MUL) && next->cell == node->cell) return;
+  if (next < self->limit && (next->op == IR_ADD || next->op == IR_MUL) && next->cell == node->cell)
+    return;
   x86_store(self->unit, self->width, cell_address(self, node->cell), copy);
 }
 

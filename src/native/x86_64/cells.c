@@ -34,7 +34,9 @@ static bool reads_cell(const Node *node) {
          (node->op >= IR_COUNT && node->op <= IR_EXCLUDE);
 }
 
-static bool drops_copies(const Node *node) { return node->op >= IR_GUARD && node->op <= IR_SHUTTLE; }
+static bool drops_copies(const Node *node) {
+  return node->op >= IR_GUARD && node->op <= IR_SHUTTLE;
+}
 
 // Guesses that blocks are entered and that loops repeat.
 bool is_read_soon(const Generator *self, const Node *after, int32_t cell) {
@@ -77,7 +79,8 @@ void forget_copy(Generator *self, int32_t cell) {
   if (slot >= 0) self->copies.held &= ~(1U << slot);
 }
 
-// A copy may be loaded again after the pointer has gone on, so it must stay within the tape's slack.
+// A copy may be loaded again after the pointer has gone on, so it must stay within the tape's
+// slack.
 void shift_copies(Generator *self, int32_t move) {
   Copies *copies = &self->copies;
   for (int slot = 0; slot < COPY_REGISTERS; slot++) {
@@ -112,7 +115,8 @@ void restore_copies(Generator *self, const Copies *wanted) {
     // Prefer a register whose content no other needs. In a cycle, the tape supplies what is lost.
     int chosen = __builtin_ctz(left);
     for (int slot = 0; slot < COPY_REGISTERS; slot++) {
-      bool is_needed = holds(&self->copies, slot) && find_copy(wanted, self->copies.cells[slot]) >= 0;
+      bool is_needed =
+          holds(&self->copies, slot) && find_copy(wanted, self->copies.cells[slot]) >= 0;
       if ((left >> slot & 1) && !is_needed) chosen = slot;
     }
     restore_copy(self, chosen, wanted->cells[chosen]);

@@ -27,11 +27,15 @@ static unsigned sized(Register name, unsigned width) {
 // Prefixes, opcode, ModRM, SIB and displacement. A width of BYTE describes `rm`.
 static void encode(Unit *unit, unsigned width, unsigned opcode, unsigned reg, Operand rm) {
   unsigned rex = (width == QWORD) << 3 | (reg & 8) >> 1 | rm.base >> 3, base = rm.base & 7;
-  bool has_byte_register = (reg & BYTE_REGISTER) || (width == BYTE && !rm.is_memory && rm.base >= RSP);
+  bool has_byte_register =
+      (reg & BYTE_REGISTER) || (width == BYTE && !rm.is_memory && rm.base >= RSP);
   if (width == WORD) put(unit, 0x66, 1);
   if (rex || has_byte_register) put(unit, 0x40 | rex, 1);
   if (opcode >= TWO_BYTE_OPCODE) put(unit, 0x0F, 1);
-  unsigned mode = !rm.is_memory ? 3 : !rm.offset && base != RBP ? 0 : fits_in_byte(rm.offset) ? 1 : 2;
+  unsigned mode = !rm.is_memory               ? 3
+                  : !rm.offset && base != RBP ? 0
+                  : fits_in_byte(rm.offset)   ? 1
+                                              : 2;
   put(unit, (opcode & 0xFF) | (mode << 6 | (reg & 7) << 3 | base) << 8, 2);
   if (rm.is_memory && base == RSP) put(unit, 0x24, 1);
   if (mode == 1 || mode == 2) put(unit, (uint32_t)rm.offset, mode == 1 ? 1 : 4);
@@ -103,7 +107,9 @@ void x86_load_constant(Unit *unit, Register to, uint64_t value) {
   put(unit, value, is_wide ? 8 : 4);
 }
 
-void x86_load_address(Unit *unit, Register to, Operand from) { encode(unit, QWORD, 0x8D, to, from); }
+void x86_load_address(Unit *unit, Register to, Operand from) {
+  encode(unit, QWORD, 0x8D, to, from);
+}
 
 void x86_store(Unit *unit, unsigned width, Operand to, Register from) {
   encode_sized(unit, width, 0x88, sized(from, width), to);
@@ -146,11 +152,13 @@ Label x86_load_label(Unit *unit, Register to) {
 
 void x86_link(Unit *unit, Label reference, Label target) {
   uint32_t distance = target - reference;
-  if (!unit->failed) memcpy(unit->code.items + reference - sizeof distance, &distance, sizeof distance);
+  if (!unit->failed)
+    memcpy(unit->code.items + reference - sizeof distance, &distance, sizeof distance);
 }
 
 void x86_align(Unit *unit, unsigned boundary) {
-  static const uint64_t NO_OPS[] = {0, 0x90, 0x9066, 0x1F0F, 0x401F0F, 0x441F0F, 0x441F0F66, 0x801F0F, 0x841F0F};
+  static const uint64_t NO_OPS[] = {0,        0x90,       0x9066,   0x1F0F,  0x401F0F,
+                                    0x441F0F, 0x441F0F66, 0x801F0F, 0x841F0F};
   for (unsigned left = -here(unit) % boundary, size; left; left -= size) {
     size = MIN(left, 8);
     put(unit, NO_OPS[size], size);

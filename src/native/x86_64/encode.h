@@ -6,7 +6,24 @@
 
 #include "native/unit.h"
 
-typedef enum { RAX, RCX, RDX, RBX, RSP, RBP, RSI, RDI, R8, R9, R10, R11, R12, R13, R14, R15 } Register;
+typedef enum {
+  RAX,
+  RCX,
+  RDX,
+  RBX,
+  RSP,
+  RBP,
+  RSI,
+  RDI,
+  R8,
+  R9,
+  R10,
+  R11,
+  R12,
+  R13,
+  R14,
+  R15
+} Register;
 enum { BYTE, WORD, DWORD, QWORD };
 
 typedef struct {
@@ -16,7 +33,9 @@ typedef struct {
 } Operand;
 
 static inline Operand direct(Register name) { return (Operand){(uint8_t)name, false, 0}; }
-static inline Operand memory(Register base, int32_t offset) { return (Operand){(uint8_t)base, true, offset}; }
+static inline Operand memory(Register base, int32_t offset) {
+  return (Operand){(uint8_t)base, true, offset};
+}
 
 typedef enum { X86_ADD = 0, X86_OR = 1, X86_SUB = 5, X86_XOR = 6, X86_CMP = 7 } Arithmetic;
 

@@ -17,7 +17,7 @@ typedef struct {
   const Node *node;
   Label skip, head;
   Copies skipped, carried;
-  size_t exit;             // of a guard
+  size_t exit;  // of a guard
   uint32_t outer_loop;
 } Block;
 
@@ -30,7 +30,9 @@ typedef struct {
   uint32_t loop;  // the source position of the innermost
 } Layout;
 
-static uint32_t index_of(const Generator *self, const Node *node) { return (uint32_t)(node - self->ir->items); }
+static uint32_t index_of(const Generator *self, const Node *node) {
+  return (uint32_t)(node - self->ir->items);
+}
 
 static void mark_loop(Layout *layout, uint32_t position) {
   Unit *unit = layout->generator.unit;
@@ -107,7 +109,8 @@ static void generate_transfer(Generator *self, const Node *node) {
   bool reads = node->op == IR_READ;
   Operand cursor = reads ? MACHINE_FIELD(in) : MACHINE_FIELD(out);
   x86_load(unit, QWORD, RAX, cursor);
-  x86_compute_from(unit, X86_CMP, QWORD, RAX, reads ? MACHINE_FIELD(in_end) : MACHINE_FIELD(out_end));
+  x86_compute_from(unit, X86_CMP, QWORD, RAX,
+                   reads ? MACHINE_FIELD(in_end) : MACHINE_FIELD(out_end));
   Exit *exit = exit_if(self, IF_EQUAL, reads ? STOP_READ : STOP_WRITE, index_of(self, node));
   if (reads) {
     Register copy = claim_copy(self, node->cell);
@@ -172,7 +175,8 @@ static const Node *postpone_if_due(Layout *layout, const Node *node) {
     return end;
   }
   if (layout->left > MAX_UNIT - EAGER || self->ir->count <= SMALL_PROGRAM) return node;
-  if ((node->op != IR_LOOP && node->op != IR_IF) || &nodes[node->other] - node <= SMALL_BLOCK) return node;
+  if ((node->op != IR_LOOP && node->op != IR_IF) || &nodes[node->other] - node <= SMALL_BLOCK)
+    return node;
   compare_cell(self, node, node->cell, 0);
   Label skip = x86_jump(self->unit, IF_EQUAL);
   postpone(layout, node, &nodes[node->other + 1]);

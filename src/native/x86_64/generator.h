@@ -37,7 +37,9 @@ typedef struct {
   Label leave;
 } Generator;
 
-static inline int32_t in_bytes(const Generator *self, int32_t cells) { return cells * (1 << self->width); }
+static inline int32_t in_bytes(const Generator *self, int32_t cells) {
+  return cells * (1 << self->width);
+}
 
 // cells.c
 Operand cell_address(const Generator *self, int32_t cell);

@@ -29,7 +29,8 @@ static void begin(Generator *self, Travel *travel) {
 
 static void generate_round(Generator *self, Travel *travel) {
   for (int turn = 0; turn < ROUND; turn++) {
-    for (const Node *node = travel->body; node < travel->end; node++) generate_arithmetic(self, node);
+    for (const Node *node = travel->body; node < travel->end; node++)
+      generate_arithmetic(self, node);
     self->lag += travel->stride;
     shift_copies(self, travel->stride);
     compare_cell(self, travel->node, 0, travel->sought);
