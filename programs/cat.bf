@@ -1,0 +1,3 @@
+Copies its input where the end of input stores 0 (the default)
+
+,[.,]
