@@ -55,4 +55,6 @@ $(BUILD)/flags: FORCE
 clean:
 	rm -rf $(BUILD)
 
+include tests/tests.mk
+
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -32,7 +32,7 @@ static inline bool known_value(const Facts *facts, int32_t cell, uint64_t *value
 }
 
 static inline bool known_to_be(const Facts *facts, int32_t cell, uint64_t value) {
-  uint64_t known;
+  uint64_t known = 0;
   return known_value(facts, cell, &known) && known == value;
 }
 

@@ -1,0 +1,121 @@
+// Runs a case on the reference engine and on a variant, and compares all that can be observed.
+#include <stdlib.h>
+#include <string.h>
+
+#include "differential.h"
+
+enum {
+  REFERENCE_FUEL = 60000,
+  // Optimized code pays ahead for scans and walks, so it may need far more than the reference.
+  VARIANT_FUEL = 1 << 28,
+  MAX_VARIANTS = 64,
+  CELLS_COMPARED = 300,  // on each side of the start and of the pointer
+};
+
+typedef struct {
+  bfc_status status;
+  uint32_t offset;
+  uint64_t bytes_read, output_hash, dump_hash, tape_hash;
+} Outcome;
+
+static void mix(uint64_t *hash, uint64_t value) { *hash = (*hash ^ value) * 0x100000001B3 + 1; }
+
+static int hash_bytes(void *hash, const void *data, size_t size) {
+  for (size_t i = 0; i < size; i++) mix(hash, ((const uint8_t *)data)[i]);
+  return 0;
+}
+
+static void set(bfc_options *options, const char *name, const char *value) {
+  if (value && bfc_options_set(options, name, value, NULL)) abort();
+}
+
+bfc_program *compile_case(const Case *test, const Variant *variant, bool profile) {
+  char size[16], pass[32];
+  snprintf(size, sizeof size, "%u", test->tape_size);
+  snprintf(pass, sizeof pass, "no-%s", variant->pass_off ? variant->pass_off : "");
+  bfc_options *options = bfc_options_new(NULL);
+  set(options, "ext", "if,dump");
+  set(options, "cell", test->cell);
+  set(options, "tape", test->tape);
+  set(options, "tape-size", size);
+  set(options, "eof", test->eof);
+  set(options, "engine", variant->engine);
+  set(options, "level", variant->level);
+  set(options, "vector", variant->vector);
+  set(options, "pass", variant->pass_off ? pass : NULL);
+  set(options, "profile", profile ? "yes" : NULL);
+  bfc_program *program = bfc_compile(test->code.items, test->code.count, options, NULL);
+  bfc_options_free(options);
+  return program;
+}
+
+static bfc_status drive(bfc_run *run, const Text *input, uint64_t slice, uint64_t fuel) {
+  size_t fed = slice ? 0 : input->count;
+  bfc_feed(run, input->items, fed);
+  for (uint64_t slices = slice ? 4 * REFERENCE_FUEL : 1;;) {
+    if (fed == input->count) bfc_close_input(run);
+    bfc_status status = bfc_resume(run, slice ? slice : fuel);
+    if (status == BFC_NEEDS_INPUT) {
+      bfc_feed(run, input->items + fed++, 1);
+    } else if (status != BFC_PAUSED || !--slices) {
+      return status;
+    }
+  }
+}
+
+static Outcome observe(bfc_run **reused, const Case *test, const Variant *variant, uint64_t fuel) {
+  Outcome outcome = {.status = BFC_BAD_SOURCE};
+  bfc_program *program = compile_case(test, variant, false);
+  if (!program) return outcome;
+  if (*reused ? bfc_reset(*reused, program) != BFC_OK : !(*reused = bfc_run_new(program))) abort();
+  bfc_run *run = *reused;
+  bfc_set_writer(run, hash_bytes, &outcome.output_hash, false);
+  bfc_set_dump_writer(run, hash_bytes, &outcome.dump_hash);
+  outcome.status = drive(run, &test->input, variant->slice, fuel);
+  outcome.offset = bfc_run_error(run)->offset;
+  outcome.bytes_read = bfc_count(run, BFC_BYTES_READ);
+  int64_t pointer = bfc_pointer(run);
+  for (int64_t i = -CELLS_COMPARED; outcome.status == BFC_OK && i <= CELLS_COMPARED; i++) {
+    mix(&outcome.tape_hash, bfc_cell(run, i));
+    if (ABS(pointer + i) > CELLS_COMPARED) mix(&outcome.tape_hash, bfc_cell(run, pointer + i));
+  }
+  if (outcome.status == BFC_OK) mix(&outcome.tape_hash, (uint64_t)pointer);
+  bfc_program_free(program);
+  return outcome;
+}
+
+static Verdict compare(bfc_run **run, const Case *test, const Variant *variants, size_t count,
+                       Variant *culprit) {
+  Outcome expected = observe(run, test, &(Variant){.engine = "reference"}, REFERENCE_FUEL);
+  if (expected.status == BFC_PAUSED) return TOO_LONG;
+  for (size_t i = 0; i < count; i++) {
+    *culprit = variants[i];
+    Outcome actual = observe(run, test, culprit, VARIANT_FUEL);
+    if (memcmp(&actual, &expected, sizeof actual) != 0) return DIFFERED;
+  }
+  return AGREED;
+}
+
+Verdict compare_one(bfc_run **run, const Case *test, const Variant *variant) {
+  return compare(run, test, variant, 1, &(Variant){0});
+}
+
+// The variants come from bfc's own tables, so a new engine, pass or vector level joins by itself.
+// Those that change the IR take turns between the VM and native code.
+Verdict compare_all(bfc_run **run, const Case *test, Variant *culprit) {
+  Variant variants[MAX_VARIANTS], *end = variants;
+  const char *name, *engines[] = {"threaded", "jit"};
+  size_t turn = test->code.count;
+  for (size_t i = 1; (name = bfc_choice("engine", i, NULL)); i++) *end++ = (Variant){.engine = name};
+  for (size_t i = 0; i < COUNT_OF(engines); i++) {
+    *end++ = (Variant){engines[i], .slice = 1 + turn % 97};
+    *end++ = (Variant){engines[turn++ % 2], .level = i ? "1" : "0"};
+  }
+  for (size_t i = 0; (name = bfc_choice("pass", i, NULL)); i++) {
+    *end++ = (Variant){engines[turn++ % 2], .pass_off = name};
+  }
+  for (size_t i = 0; (name = bfc_choice("vector", i, NULL)); i++) {
+    *end++ = (Variant){engines[turn++ % 2], .vector = name};
+  }
+  return compare(run, test, variants, (size_t)(end - variants), culprit);
+}

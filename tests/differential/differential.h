@@ -1,0 +1,53 @@
+// Differential testing: generate.c makes programs, compare.c runs each on every variant of bfc
+// against the reference engine, shrink.c minimizes a failure, and coverage.c shows what was reached.
+#pragma once
+
+#include <stdio.h>
+
+#include "base/text.h"
+
+typedef struct {
+  Text code, input;
+  const char *cell, *tape, *eof;
+  unsigned tape_size;
+} Case;
+
+// A way to run a case. NULL leaves an option at its default.
+typedef struct {
+  const char *engine, *level, *pass_off, *vector;
+  uint64_t slice;  // the fuel of each resume; if not 0, input also comes a byte at a time
+} Variant;
+
+typedef enum { AGREED, TOO_LONG, DIFFERED } Verdict;
+
+// Replaces the case's code, input, end-of-input mode and tape size by those of `seed`.
+void generate_case(Case *test, uint64_t seed);
+void case_free(Case *test);
+
+// Returns NULL if the code is invalid.
+bfc_program *compile_case(const Case *test, const Variant *variant, bool profile);
+
+// `*run` is reused from call to call, and starts as NULL.
+Verdict compare_one(bfc_run **run, const Case *test, const Variant *variant);
+Verdict compare_all(bfc_run **run, const Case *test, Variant *culprit);
+
+// Shortens the code and the input while the variant still differs.
+void shrink(bfc_run **run, Case *test, const Variant *variant);
+void print_command(FILE *stream, const Case *test, const Variant *variant);
+
+typedef struct Coverage Coverage;
+Coverage *coverage_new(void);  // for free()
+void coverage_add(Coverage *coverage, const Case *test);
+
+// Returns the number of passes and primitives that never fired. `stream` may be NULL.
+int coverage_report(const Coverage *coverage, FILE *stream);
+
+typedef struct {
+  uint64_t seed, cases;
+  double seconds;      // stop after this long, if not 0
+  Coverage *coverage;  // may be NULL
+  uint64_t agreed, too_long;
+} Campaign;
+
+// Runs each program at every cell width and tape mode. Prints the first failure and returns false.
+bool run_campaign(Campaign *campaign);

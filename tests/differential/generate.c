@@ -1,0 +1,234 @@
+// Random programs that aim at the optimizer: idioms on values that come from input, nested in
+// loops and conditions, over prepared records, and now and then with one command changed.
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "differential.h"
+
+enum { VARIABLES = 6, MAX_DEPTH = 3, INPUT_SIZE = 48 };
+
+typedef struct {
+  Text *code;
+  uint64_t state;
+  int at;  // the pointer, as far as it is known
+  int stride;
+} Generator;
+
+// In a pattern, a to f go to six distinct cells, R and L move by the stride, and * adds a small
+// constant. Everything else stands for itself.
+static const char *const BALANCED[] = {
+    "a*",
+    "a,",
+    "a.",
+    "a[-]",
+    "a[-]*",
+    "a[+]",
+    "a[--]",
+    "a[-b+a]",
+    "a[-b*c*a]",
+    "a[---b*a]",
+    "a[--b+a]",
+    "a[b*a+]",
+    "b[-]a[-b+a]",
+    "b[-]a[-b+c+a]c[-a+c]",
+    "a[-c+a]b[-a+b]c[-b+c]",
+    "a[b*a[-]]",
+    "a{b*a}",
+    "b+a[b-a[-]]b[c*b-]",
+    "a[-b[-]*c*a]",
+    "a[-b[-c+d+b]d[-b+d]a]",
+    "a[-b[-c*d+b]d[-b+d]b*a]",
+    "a[[-b+c+a]c[-a+c]a-]",
+    "a[-c[-]b[-c+d+b]d[-b+d]b+a]",
+    "a[-b[-c++b]c[-b+c]a]",
+    "a[-b[-[-c+b]]c[-b+c]a]",
+    "a[-d+b[-d[-]e+[-c+e]b[-c+b]]c[-b+c]b-d[-f+d]a]",
+    "a[-c[-]+b[c-b[-d+b]]d[-b+d]b-c[-a[-]b+c]a]",
+    "a[-c+b[-c-e+b]c[-b+c]a]",
+    "a[-b+a[-b+a[-b+a[-b+a[c+a[-]]]]]]",
+    "a[-b+a[-b+a[-b+a[-b-a[-c+a]]]]]",
+    "a[+b-c+a[+b-c+a[+b-c+a[d*a[-]]]]]",
+    "a[-b+a.]",
+    "a,>,<[->-[>+>>]>[+[-<+>]>+>>]<<<<<]",
+    "a,>>,<<[->+>-[>+>>]>[+[-<+>]>+>>]<<<<<<]",
+    "a,>,<[->>>>+<<<->+<[>-]>[->>[-<<<+>>>]>+<<]<<<]",
+    "a,>,<[->[->]<[<]>]",
+    "a,>,<[>>+<[->-]>[-<<[-]+>>>]<<<-]",
+    "a[-R[-R+L]L]",
+};
+
+// Each starts on the first record of a row, whose own cell is not 0.
+static const char *const TRAVELS[] = {
+    "[R]",
+    "[R]L[L]R",
+    "[R]L[-L]",
+    "[-R]",
+    "L[-]-R+[-R+]",
+    "L[-]-R[R]+[-L+]",
+    "[R]*L[L]R[R]",
+    "[>[-R+L]<R]",
+    "[R]L[>[-R+L]<L]",
+    "[>[-L+R]<R]",
+    "[>R[-]L[-R+L]<R]",
+    "[[-L+R]R]",
+    "L[-]L,[-RR[R]>+<L[L]L]",
+    "L[-]L,[RR[R]R*L+L[L]L-]",
+    "L[-]L,[-RR[R]RR+LLL[L]L]",
+    "L[-]L,[+RR[R]L*[L]L]",
+    "[R]>,[-<L[L]>+<R[R]>]",
+    ">,[-[-R+L]R]",
+    "[.R]",
+};
+
+static unsigned below(Generator *self, unsigned limit) {
+  uint64_t mixed = self->state += 0x9E3779B97F4A7C15;
+  mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9;
+  mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB;
+  return (unsigned)((mixed ^ mixed >> 31) % limit);
+}
+
+static bool one_in(Generator *self, unsigned odds) { return !below(self, odds); }
+static int within(Generator *self, int most) { return (int)below(self, 2 * most + 1) - most; }
+#define PICK(self, list) (list)[below(self, COUNT_OF(list))]
+
+static void put_run(Generator *self, const char *up_and_down, int count) {
+  for (int i = 0; i < ABS(count); i++) text_append(self->code, up_and_down + (count < 0), 1);
+}
+
+static void go(Generator *self, int cell) {
+  put_run(self, "><", cell - self->at);
+  self->at = cell;
+}
+
+static void put_pattern(Generator *self, const char *pattern) {
+  int cells[VARIABLES], first = (int)below(self, 3), spread = one_in(self, 30) ? 32 : 1;
+  for (int i = 0; i < VARIABLES; i++) {
+    int other = one_in(self, 3) ? i : (int)below(self, i + 1);
+    cells[i] = first + i * spread;
+    cells[i] = cells[other];
+    cells[other] = first + i * spread;
+  }
+  for (; *pattern; pattern++) {
+    if (islower((uint8_t)*pattern)) {
+      go(self, cells[*pattern - 'a']);
+    } else if (isupper((uint8_t)*pattern)) {
+      put_run(self, "><", *pattern == 'R' ? self->stride : -self->stride);
+    } else if (*pattern == '*') {
+      put_run(self, "+-", one_in(self, 4) ? within(self, 9) : 1 + (int)below(self, 3));
+    } else {
+      text_append(self->code, pattern, 1);
+    }
+  }
+}
+
+// A walk whose body is random stores round the record.
+static void put_walk(Generator *self) {
+  static const char *const STORES[] = {"*", "[-]", "[-]*", "[-", "[-", "[-"};
+  int home = self->at;
+  put_pattern(self, "[");
+  for (unsigned left = 1 + below(self, 4); left; left--) {
+    int cell = home + within(self, 2) + (one_in(self, 3) ? self->stride : 0);
+    const char *store = PICK(self, STORES);
+    go(self, cell);
+    put_pattern(self, store);
+    if (strcmp(store, "[-") != 0) continue;
+    go(self, cell + (one_in(self, 2) ? within(self, 3) : within(self, 1) * self->stride));
+    put_pattern(self, one_in(self, 5) ? "*" : "+");
+    go(self, cell);
+    put_pattern(self, "]");
+  }
+  go(self, home);
+  put_pattern(self, "R]");
+}
+
+static void put_records(Generator *self) {
+  static const int STRIDES[] = {1, 1, 2, 2, 3, 3, 4, 5, 7, 8, 9, 16, 33, 70};
+  static const char *const RECORDS[] = {"+R", "*R", ">,<+R", ">*<+R", ">,>*<<[-]+R"};
+  self->stride = PICK(self, STRIDES) * (one_in(self, 3) ? -1 : 1);
+  int count = (int)below(self, one_in(self, 3) && ABS(self->stride) < 10 ? 140 : 12);
+  const char *record = PICK(self, RECORDS);
+  put_pattern(self, "RR");
+  for (int i = 0; i < count; i++) put_pattern(self, record);
+  put_run(self, "><", -count * self->stride);
+  if (one_in(self, 2)) {
+    put_pattern(self, PICK(self, TRAVELS));
+  } else {
+    put_walk(self);
+  }
+}
+
+static void put_statements(Generator *self, int depth);
+
+// NOLINTNEXTLINE(misc-no-recursion)
+static void put_block(Generator *self, int depth) {
+  static const char *const BRACKETS[][2] = {{"[-", "]"}, {"[", "-]"},      {"[", "[-]]"},
+                                            {"{", "}"},  {"[-]*[", "-]"},  {",[-", "]"},
+                                            {"[", ",]"}, {",[>]<[-", "]"}, {"[-", "R]"}};
+  const char *const *brackets = PICK(self, BRACKETS);
+  int cell = one_in(self, 3) ? (int)below(self, VARIABLES) : VARIABLES + 2 + depth;
+  go(self, cell);
+  put_pattern(self, brackets[0]);
+  put_statements(self, depth + 1);
+  go(self, cell);
+  put_pattern(self, brackets[1]);
+}
+
+// Code that reaches past the tape's slack, or runs up a debt of fuel.
+static void put_oversized(Generator *self) {
+  int home = self->at;
+  go(self, home + (one_in(self, 2) ? 2100 : -4200));
+  put_pattern(self, ",[-R+L]R.L");
+  go(self, home);
+}
+
+// NOLINTNEXTLINE(misc-no-recursion)
+static void put_statements(Generator *self, int depth) {
+  for (unsigned left = 1 + below(self, depth ? 3 : 5); left; left--) {
+    unsigned kind = below(self, 400);
+    if (kind < 80 && depth < MAX_DEPTH) {
+      put_block(self, depth);
+    } else if (kind < 160 && (!depth || one_in(self, 4))) {
+      put_records(self);
+    } else if (kind == 160) {
+      put_oversized(self);
+    } else if (kind < 164) {
+      put_pattern(self, kind == 161 ? "#" : "<><<>>+-");
+    } else {
+      put_pattern(self, PICK(self, BALANCED));
+    }
+  }
+}
+
+static void change_one_command(Generator *self) {
+  char *command = &self->code->items[below(self, (unsigned)self->code->count)];
+  if (!strchr("[]{}", *command)) *command = "+-<> "[below(self, 5)];
+}
+
+void generate_case(Case *test, uint64_t seed) {
+  static const char *const EOF_MODES[] = {"zero", "zero", "unchanged", "minus-one", "error"};
+  static const unsigned TAPE_SIZES[] = {1, 3, 9, 14, 20, 40, 130, 700, 30000};
+  Generator generator = {&test->code, seed * 0xD1342543DE82EF95, 0, 1}, *self = &generator;
+  test->code.count = test->input.count = 0;
+  test->eof = PICK(self, EOF_MODES);
+  test->tape_size = PICK(self, TAPE_SIZES);
+  for (unsigned left = below(self, INPUT_SIZE); left; left--) {
+    char byte = (char)below(self, one_in(self, 6) ? 256 : one_in(self, 2) ? 20 : 4);
+    text_append(&test->input, &byte, 1);
+  }
+  put_run(self, "><", one_in(self, 2) ? (int)below(self, 12) : 0);
+  // Scratch cells are dirty as often as clean.
+  for (int cell = 0, odds = 1 + (int)below(self, 4); cell < VARIABLES + 6; cell++) {
+    if (!one_in(self, odds)) continue;
+    go(self, cell);
+    put_pattern(self, ",");
+  }
+  put_statements(self, 0);
+  if (one_in(self, 3)) change_one_command(self);
+  if (one_in(self, 2)) put_pattern(self, "a.b.c.d.e.f.");
+}
+
+void case_free(Case *test) {
+  free(test->code.items);
+  free(test->input.items);
+}
