@@ -5,13 +5,29 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+// Compiling a large source costs more in page faults than in work, unless the pages are huge.
+static void *allocate(size_t size) {
+#ifdef MADV_HUGEPAGE
+  enum { HUGE_PAGE = 2 << 20 };
+  void *memory;
+  if (size >= HUGE_PAGE && posix_memalign(&memory, HUGE_PAGE, size) == 0) {
+    madvise(memory, size / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    return memory;
+  }
+#endif
+  return malloc(size);
+}
 
 bool array_grow(void *items_address, size_t *capacity, size_t total, size_t item_size) {
   size_t wanted = MAX(total, *capacity + *capacity / 2 + 16);
   if (wanted > SIZE_MAX / item_size) return false;
   void *items;
   memcpy(&items, items_address, sizeof items);
-  items = realloc(items, wanted * item_size);
+  items = items ? realloc(items, wanted * item_size) : allocate(wanted * item_size);
   if (!items) return false;
   memcpy(items_address, &items, sizeof items);
   *capacity = wanted;

@@ -28,14 +28,21 @@ void ir_skip_block(Ir *ir) {
   }
 }
 
+void ir_keep(Ir *ir, size_t count) {
+  if (ir->count != ir->next) memmove(ir->items + ir->count, ir->items + ir->next, count * sizeof(Node));
+  ir->count += count;
+  ir->next += count;
+}
+
 void ir_rewrite_loops(Ir *ir, void (*rewrite)(Ir *ir, size_t start, void *context), void *context) {
-  Node node;
-  for (ir_sweep(ir); ir_take(ir, &node);) {
-    if (node.op == IR_LOOP && !PUSH(ir->open, (uint32_t)ir->count)) ir->failed = true;
-    ir_put(ir, node);
-    if (node.op == IR_REPEAT && !ir->failed) {
-      rewrite(ir, ir->open.items[--ir->open.count], context);
+  for (ir_sweep(ir); ir->next < ir->end && !ir->failed;) {
+    const Node *first = ir->items + ir->next, *end = ir->items + ir->end, *node = first;
+    for (; node < end && node->op != IR_REPEAT; node++) {
+      if (node->op != IR_LOOP) continue;
+      if (!PUSH(ir->open, (uint32_t)(ir->count + (size_t)(node - first)))) ir->failed = true;
     }
+    ir_keep(ir, (size_t)(node - first) + (node < end));
+    if (node < end && !ir->failed) rewrite(ir, ir->open.items[--ir->open.count], context);
   }
 }
 

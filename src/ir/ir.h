@@ -151,6 +151,9 @@ static inline void ir_put(Ir *ir, Node node) {
   if (LIKELY(ir->count < ir->next) || ir_widen_gap(ir)) ir->items[ir->count++] = node;
 }
 
+// Passes the next `count` nodes through as they are.
+void ir_keep(Ir *ir, size_t count);
+
 // Drops the input up to and including the node that closes the block just taken.
 void ir_skip_block(Ir *ir);
 

@@ -16,33 +16,32 @@ typedef struct {
 } Region;
 
 static Region measure_region(const Ir *ir) {
-  Region region = {0};
-  int32_t shift = 0;
-  for (const Node *node = ir->items + ir->next; node < ir->items + ir->end; node++) {
-    if (node->flags & DRIFTS) break;
-    if (node->op == IR_MOVE) shift += node->cell;
-    region = (Region){region.nodes + 1, MIN(region.low, shift), MAX(region.high, shift)};
+  const Node *first = ir->items + ir->next, *node = first;
+  int32_t shift = 0, low = 0, high = 0;
+  for (; node < ir->items + ir->end && !(node->flags & DRIFTS); node++) {
+    shift += node->cell;  // which so far is 0 in all but moves
+    low = MIN(low, shift);
+    high = MAX(high, shift);
   }
-  return region;
+  return (Region){(size_t)(node - first), low, high};
 }
 
 void insert_guards(Ir *ir, const Source *source) {
   int32_t reach = ir->config->tape == TAPE_GROW ? MAX_REACH : 0;
   uint32_t from = source->start;
   bool on_tape = true;  // the start of the region has been touched
-  Node node;
-  for (ir_sweep(ir);;) {
+  for (ir_sweep(ir); !ir->failed;) {
     Region region = measure_region(ir);
     bool guarded = region.low < -reach || region.high > reach || (!on_tape && !reach);
     Node guard = {.op = IR_GUARD, .position = from, .low = region.low, .high = region.high};
     if (guarded) ir_put(ir, guard);
-    while (region.nodes-- && ir_take(ir, &node)) ir_put(ir, node);
-    bool more = ir_take(ir, &node);
-    if (guarded)
-      ir_put(ir, (Node){.op = IR_REJOIN, .position = more ? node.position : source->end});
+    ir_keep(ir, region.nodes);
+    bool more = ir->next < ir->end;
+    uint32_t to = more ? ir->items[ir->next].position : source->end;
+    if (guarded) ir_put(ir, (Node){.op = IR_REJOIN, .position = to});
     if (!more) return;
-    ir_put(ir, node);
-    from = node.position + 1;
-    on_tape = node.op != IR_END;
+    ir_keep(ir, 1);
+    from = to + 1;
+    on_tape = LAST(*ir).op != IR_END;
   }
 }

@@ -1,9 +1,9 @@
 // Replaces the turns of a loop by closed forms, found by symbolic execution.
 //
 //     [->[->+>+<<]>>[-<<+>>]<<<]    if [0] {
-//                                     count [0];  expect [3], 0;  product [2], n * [1];  accrue
-//                                     [0], n * -1 loop [0] { one turn as written, then the same
-//                                     leap }
+//                                     count [0];  expect [3], 0
+//                                     product [2], n * [1];  accrue [0], n * -1
+//                                     loop [0] { one turn as written, then the same leap }
 //                                   }
 //
 // paths.c finds what a turn does along each path, and closed_form.c makes a leap of each path that
@@ -49,8 +49,8 @@ static bool plan_cycle(Planner *planner, int steady, int path_count) {
   return false;
 }
 
-static bool plan(Planner *planner, const Ir *ir, const Node *loop, const Node *repeat) {
-  int path_count = find_paths(ir, loop, repeat, planner->paths, &planner->budget);
+static bool plan(Planner *planner, const Ir *ir, const Node *loop, const Node *repeat, bool guesses) {
+  int path_count = find_paths(ir, loop, repeat, guesses, planner->paths, &planner->budget);
   for (int i = 0; i <= MAX_PATHS && path_count; i++) {
     planner->leaps[i].ir = ir;
     planner->leaps[i].loop = spanning(*loop, repeat);
@@ -76,7 +76,11 @@ static void rewrite(Ir *ir, size_t start, void *context) {
   size_t size = ir->count - start - 2;
   if (size > MAX_BODY || (start && ir->items[start - 1].op == IR_SHUTTLE)) return;
   Node loop = ir->items[start], repeat = LAST(*ir), body[MAX_BODY];
-  if (!plan(planner, ir, &ir->items[start], &LAST(*ir))) return;
+  const Node *first = &ir->items[start], *last = &LAST(*ir);
+  if (!plan(planner, ir, first, last, false) &&
+      !((loop.flags & DRIFTS) && plan(planner, ir, first, last, true))) {
+    return;
+  }
   memcpy(body, &ir->items[start + 1], size * sizeof(Node));
   bool is_whole = planner->chosen_count == 1 && planner->chosen[0]->is_whole;
   bool tests_entry = !is_whole || planner->chosen[0]->needs_entry_test;

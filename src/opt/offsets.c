@@ -16,12 +16,13 @@ void pass_offsets(Ir *ir) {
   Node node, move = {0};
   for (ir_sweep(ir); ir_take(ir, &node);) {
     if (node.op == IR_MOVE) {
-      node.cell += move.cell;
+      int32_t behind = move.cell;
       move = node;
+      move.cell += behind;
     } else if (node.op != IR_ADD || node.value) {
       if ((node.flags & DRIFTS) || node.op == IR_REJOIN) catch_up(ir, &move);
-      node.cell += move.cell;
       ir_put(ir, node);
+      LAST(*ir).cell += move.cell;
     }
   }
   catch_up(ir, &move);

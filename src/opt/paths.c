@@ -22,6 +22,8 @@ typedef struct {
   Affine count;      // the register n
   uint32_t choices;  // bit i set: the i-th fork finds zero
   int forks;
+  const Node *loop;
+  bool guesses;  // that a cell which the turn adds to and then tests began as 0
 } Walk;
 
 static void stop_unless(Walk *walk, bool fine, Progress otherwise) {
@@ -43,6 +45,11 @@ static Affine difference(Walk *walk, int32_t cell, uint64_t value) {
 
 // Decides whether `value` is zero. Unless `may_fork`, an open question is answered with yes.
 static bool is_zero(Walk *walk, Affine value, bool may_fork) {
+  if (walk->guesses && value.constant && !affine_factor(&value, walk->loop->cell)) {
+    for (; value.count; value.count--) {
+      stop_unless(walk, path_pin(walk->path, value.cells[value.count - 1], 0), DEAD_END);
+    }
+  }
   if (!value.count) return !value.constant;
   const Path *path = walk->path;
   for (int i = 0; i < path->condition_count; i++) {
@@ -182,7 +189,7 @@ static int pin_scratch_cells(Path *paths, int count) {
   return kept;
 }
 
-int find_paths(const Ir *ir, const Node *loop, const Node *repeat, Path *paths, int64_t *budget) {
+int find_paths(const Ir *ir, const Node *loop, const Node *repeat, bool guesses, Path *paths, int64_t *budget) {
   int found = 0;
   uint32_t choices = 0;
   for (int walks = 0; walks < MAX_WALKS && found < MAX_PATHS; walks++) {
@@ -191,7 +198,7 @@ int find_paths(const Ir *ir, const Node *loop, const Node *repeat, Path *paths, 
     path->low = path->high = loop->cell;
     path->pin_count = path->condition_count = path->store.count = 0;
     path_assume(path, affine_cell(loop->cell), false);
-    Walk walk = {.path = path, .node = loop + 1, .choices = choices};
+    Walk walk = {.path = path, .node = loop + 1, .choices = choices, .loop = loop, .guesses = guesses};
     for (int steps = 0; walk.node != repeat && walk.progress == GOING; steps++) {
       step(&walk);
       stop_unless(&walk, steps < MAX_STEPS && --*budget > 0, OPAQUE);

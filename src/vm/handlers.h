@@ -5,25 +5,18 @@
 #pragma once
 
 #include "runtime/machine.h"
-#include "vm/opcodes.h"
+#include "vm/operands.h"
 
 // The hook for the profiling engine: adds to a counter of the instruction at `at`.
 #ifndef TALLY
 #define TALLY(at, kind, amount) (void)0
 #endif
 
-// Names that each cell width has its own copy of: see each_width.h.
-#define PASTE_(a, b) a##_##b
-#define PASTE(a, b) PASTE_(a, b)
-#define WIDE(name) PASTE(name, WIDTH)
-#define Cell WIDE(Cell)
-
-// Copies an instruction's operands to `o` and steps over it. The copy tells the C compiler that no
-// store to a cell can change them.
-#define HOLD(op, o)                                                                  \
-  __attribute__((unused)) const uint8_t *const o##_at = ip;                          \
-  __attribute__((unused)) const WIDE(op) o = *(const WIDE(op) *)(ip + OPCODE_BYTES); \
-  ip += OPCODE_BYTES + sizeof(o);
+// Unpacks an instruction's operands into `o` and steps over it.
+#define HOLD(op, o)                                                     \
+  __attribute__((unused)) const uint8_t *const o##_at = ip;             \
+  __attribute__((unused)) WIDE(op) o = WIDE(unpack_##op)((const void *)(ip + OPCODE_BYTES)); \
+  ip += OPCODE_BYTES + sizeof(WIDE(Packed##op));
 #define TURN(op, o)            \
   TALLY(o##_at, HIT_STEPS, 1); \
   DO_##op(o);
@@ -49,6 +42,13 @@
     ip = o##_at;            \
     LEAVE(STOP_FUEL);       \
   }
+
+// Hides where a value came from. Else gcc keeps a pointer for each unrolled step, and spills.
+#ifdef __wasm__
+#define OPAQUE(value) (void)0
+#else
+#define OPAQUE(value) __asm__("" : "+r"(value))
+#endif
 
 // Cell arithmetic is done in a type that C will not promote to a signed one.
 #define TIMES(a, b) (Cell)(1U * (a) * (b))
@@ -100,24 +100,32 @@
 
 // A whole loop: its ENTER, a body whose operands stay in registers, and its AGAIN. One that
 // outlasts SCALAR_STEPS turns may be finished by vector code.
-#define WALK(hold_body, run_body)                                                     \
-  {                                                                                   \
-    HOLD(ENTER, enter)                                                                \
-    hold_body HOLD(AGAIN, again) TALLY(enter_at, HIT_STEPS, 1);                       \
-    p += enter.move;                                                                  \
-    TALLY(enter_at, HIT_JUMPS, !*p);                                                  \
-    for (int rounds = SCALAR_STEPS / ROUND; *p;) {                                    \
-      WALK_TURN(run_body)                                                             \
-      WALK_TURN(run_body)                                                             \
-      WALK_TURN(run_body) WALK_TURN(run_body) if (UNLIKELY(!--rounds) && again.sweep) \
-          VECTOR_SWEEP(again) fuel -= (int64_t)ROUND * again.cost;                    \
-      RETRY_IF_SPENT(enter)                                                           \
-    }                                                                                 \
+#define WALK(hold_body, run_body)                                  \
+  {                                                                \
+    HOLD(ENTER, enter);                                            \
+    hold_body;                                                     \
+    HOLD(AGAIN, again);                                            \
+    TALLY(enter_at, HIT_STEPS, 1);                                 \
+    p += enter.move;                                               \
+    TALLY(enter_at, HIT_JUMPS, !*p);                               \
+    if (*p) for (int rounds = SCALAR_STEPS / ROUND;;) {             \
+      WALK_TURN(run_body);                                         \
+      WALK_TURN(run_body);                                         \
+      WALK_TURN(run_body);                                         \
+      WALK_TURN(run_body);                                         \
+      fuel -= ROUND * again.cost;                                  \
+      RETRY_IF_SPENT(enter);                                       \
+      if (LIKELY(--rounds) || !again.sweep) continue;              \
+      VECTOR_SWEEP(again);                                         \
+      RETRY_IF_SPENT(enter);                                       \
+      break;                                                       \
+    }                                                              \
   }
 #define WALK_TURN(...)                       \
   __VA_ARGS__ TALLY(again_at, HIT_STEPS, 1); \
-  p += again.move;                           \
-  TALLY(again_at, HIT_JUMPS, !!*p);          \
+  p += again.move; \
+ OPAQUE(p); \
+ TALLY(again_at, HIT_JUMPS, !!*p);          \
   if (!*p) break;
 _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 
@@ -138,7 +146,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 // The loop's AGAIN lies just before the target. Zeros in the first few turns show a short loop.
 #define DO_SWEEP(o)                                                        \
   {                                                                        \
-    ip = (o).target - OPCODE_BYTES - sizeof(WIDE(AGAIN));                  \
+    ip = (o).target - OPCODE_BYTES - sizeof(WIDE(PackedAGAIN));                  \
     HOLD(AGAIN, again)                                                     \
     ip = again.target;                                                     \
     int turns = 0;                                                         \
@@ -154,16 +162,27 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 
 // A short scan is faster a step at a time: the CPU runs ahead of a predicted branch, but must wait
 // for a vector's result, and a wide load just after a narrow store stalls.
-#define SCAN_STEP(o)           \
-  TALLY(o##_at, HIT_TURNS, 1); \
-  if (*(p += (o).stride) == (o).value) break;
-#define DO_SCAN(o)                                                              \
-  p += (o).move;                                                                \
-  for (int rounds = (o).rounds; *p != (o).value;) {                             \
-    SCAN_STEP(o) SCAN_STEP(o) SCAN_STEP(o) SCAN_STEP(o) if (--rounds) continue; \
-    VECTOR_SCAN(o, (o).value)                                                   \
-    RETRY_IF_SPENT(o)                                                           \
-    break;                                                                      \
+// The steps of a round are measured from its start, so that none waits for the one before.
+#define SCAN_STEP(o, steps)                    \
+  TALLY(o##_at, HIT_TURNS, 1);                 \
+  if (p[(steps) * (o).stride] == (o).value) { \
+    p += (steps) * (o).stride;      \
+    break;                                     \
+  }
+#define DO_SCAN(o)                                  \
+  p += (o).move;                                    \
+  if (*p != (o).value) \
+  for (ptrdiff_t rounds = (o).rounds;;) { \
+    SCAN_STEP(o, 1);                                \
+    SCAN_STEP(o, 2);                                \
+    SCAN_STEP(o, 3);                                \
+    SCAN_STEP(o, 4);                                \
+    p += ROUND * (o).stride;             \
+    OPAQUE(p); \
+    if (--rounds) continue;                         \
+    VECTOR_SCAN(o, (o).value)                       \
+    RETRY_IF_SPENT(o)                               \
+    break;                                          \
   }
 
 // Cells off the tape are 0, so the search ends at most one step past the edge.
@@ -213,29 +232,3 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
   IN_REGISTER(Cell *, p, "rbx") = (Cell *)m->pointer; \
   IN_REGISTER(int64_t, fuel, "r14") = m->fuel;        \
   Cell n = (Cell)m->count
-
-typedef uint8_t Cell_0;
-typedef uint16_t Cell_1;
-typedef uint32_t Cell_2;
-typedef uint64_t Cell_3;
-
-// The operands of each primitive at each width, as ADD_0 and so on.
-#define INT(name) int32_t name;
-#define CELL(name) Cell name;
-#define LINK(name) const uint8_t *name;
-#define DECLARE_OPERANDS(unused, op, operands)        \
-  typedef struct __attribute__((packed, may_alias)) { \
-    operands                                          \
-  } WIDE(op);
-#define WIDTH 0
-PRIMITIVES(DECLARE_OPERANDS, )
-#undef WIDTH
-#define WIDTH 1
-PRIMITIVES(DECLARE_OPERANDS, )
-#undef WIDTH
-#define WIDTH 2
-PRIMITIVES(DECLARE_OPERANDS, )
-#undef WIDTH
-#define WIDTH 3
-PRIMITIVES(DECLARE_OPERANDS, )
-#undef WIDTH

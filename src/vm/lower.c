@@ -137,6 +137,8 @@ static void lower_node(Lowerer *self, const Node *node) {
 static bool lower_program(Lowerer *self) {
   const Node *nodes = self->ir->items, *end = nodes + self->ir->count;
   size_t *offsets = self->bytecode->offsets;
+  size_t likely = self->ir->count * (self->bytecode->opcode_bytes + 12) + ROOM;
+  if (!RESERVE(self->code, likely)) return false;
   for (const Node *node = nodes; node < end; node = self->node + 1) {
     size_t start = self->code.count;
     if (!RESERVE(self->code, start + ROOM)) return false;
