@@ -115,7 +115,7 @@ static inline bool has_source(const Node *node) {
 // vector does at once, and the longer a scan must be to repay the call.
 static inline int scalar_steps(int32_t stride, unsigned width) {
   int bytes = ABS(stride) << width;
-  return bytes > 8 ? SCALAR_STEPS : bytes > 2 ? 2 * ROUND : ROUND;
+  return bytes > 8 ? SCALAR_STEPS : 2 * ROUND;
 }
 
 // A node that stands for the same source as `origin`.

@@ -19,8 +19,16 @@ static uint32_t cost(const Node *node, unsigned width) {
   return 1;
 }
 
+// The tick goes before a move, which can then still be fused with the test after it.
 static uint32_t settle(Ir *ir, const Node *near, uint32_t debt) {
-  ir_put(ir, derive(near, IR_TICK, 0, 0, debt));
+  Node tick = derive(near, IR_TICK, 0, 0, debt);
+  if (ir->count && LAST(*ir).op == IR_MOVE && ABS(LAST(*ir).cell) <= MAX_STRIDE) {
+    Node move = LAST(*ir);
+    LAST(*ir) = tick;
+    ir_put(ir, move);
+    return cost(&move, 0);
+  }
+  ir_put(ir, tick);
   return 0;
 }
 

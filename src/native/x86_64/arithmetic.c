@@ -29,8 +29,13 @@ void move_pointer(Generator *self, int32_t cells) {
     compute_wide(self, X86_ADD, QWORD, direct(POINTER), (int64_t)cells * (1 << self->width));
 }
 
+void set_lag(Generator *self, int32_t lag) {
+  move_pointer(self, self->lag - lag);
+  self->lag = lag;
+}
+
 void compare_address(Generator *self, int32_t cell, Operand bound) {
-  int64_t distance = (int64_t)cell * (1 << self->width);
+  int64_t distance = ((int64_t)cell + self->lag) * (1 << self->width);
   if (fits_in_immediate(distance)) {
     x86_load_address(self->unit, RDX, memory(POINTER, (int32_t)distance));
   } else {

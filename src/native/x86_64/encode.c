@@ -155,13 +155,4 @@ void x86_link(Unit *unit, Label reference, Label target) {
   if (!unit->failed)
     memcpy(unit->code.items + reference - sizeof distance, &distance, sizeof distance);
 }
-
-void x86_align(Unit *unit, unsigned boundary) {
-  static const uint64_t NO_OPS[] = {0,        0x90,       0x9066,   0x1F0F,  0x401F0F,
-                                    0x441F0F, 0x441F0F66, 0x801F0F, 0x841F0F};
-  for (unsigned left = -here(unit) % boundary, size; left; left -= size) {
-    size = MIN(left, 8);
-    put(unit, NO_OPS[size], size);
-  }
-}
 #endif

@@ -90,6 +90,3 @@ Label x86_jump(Unit *unit, Condition condition);
 Label x86_load_label(Unit *unit, Register to);
 void x86_link(Unit *unit, Label reference, Label target);
 static inline void x86_land(Unit *unit, Label reference) { x86_link(unit, reference, here(unit)); }
-
-// Pads with no-ops to a multiple of `boundary`.
-void x86_align(Unit *unit, unsigned boundary);

@@ -8,6 +8,7 @@ static const Register SAVED[] = {RBX, RBP, R12, R13, R14, R15, RCX};
 void resume_here(const Generator *self, Exit *exit) {
   exit->resume = here(self->unit);
   exit->copies = self->copies;
+  exit->lag = self->lag;
 }
 
 // There is always room for one exit, which is overwritten if memory runs out.
@@ -47,6 +48,7 @@ void generate_doorway(Generator *self) {
 static void generate_exit(Generator *self, const Exit *exit) {
   Unit *unit = self->unit;
   for (int i = 0; i < 2 && exit->jumps[i]; i++) x86_land(unit, exit->jumps[i]);
+  move_pointer(self, exit->lag);
   if (exit->stop == STOP_GUARD) {
     x86_link(unit, x86_load_label(unit, RAX), exit->rejoin);
     x86_store(unit, QWORD, MACHINE_FIELD(rejoin), RAX);
@@ -55,9 +57,12 @@ static void generate_exit(Generator *self, const Exit *exit) {
   if (exit->stop != STOP_FUEL) x86_load_constant(unit, RDX, exit->node);
   Label next = x86_load_label(unit, RCX);
   x86_jump_back(unit, ALWAYS, self->leave);
-  x86_link(unit, next, exit->copies.held ? here(unit) : exit->resume);
-  if (!exit->copies.held) return;
+  bool is_ready = !exit->copies.held && !exit->lag;
+  x86_link(unit, next, is_ready ? exit->resume : here(unit));
+  if (is_ready) return;
   self->copies.held = 0;
+  self->lag = 0;
+  set_lag(self, exit->lag);
   restore_copies(self, &exit->copies);
   x86_jump_back(unit, ALWAYS, exit->resume);
 }

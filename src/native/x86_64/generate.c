@@ -13,10 +13,14 @@ enum { SMALL_PROGRAM = 40, EAGER = 8, SMALL_BLOCK = 12, MAX_UNIT = 60 };
 enum { SMALL_PROGRAM = 1 << 13, EAGER = 128, SMALL_BLOCK = 64, MAX_UNIT = 1 << 14 };
 #endif
 
+// Past this, offsets would need the long form of an instruction.
+enum { MAX_LAG_BYTES = 64 };
+
 typedef struct {
-  const Node *node;
-  Label skip, head;
+ const Node *node;
+ Label skip, head;
   Copies skipped, carried;
+  int32_t lag;
   size_t exit;  // of a guard
   uint32_t outer_loop;
 } Block;
@@ -49,6 +53,7 @@ static void postpone(Layout *layout, const Node *first, const Node *end) {
   Generator *self = &layout->generator;
   Unit *unit = self->unit;
   uint32_t piece = layout->next_piece++;
+  set_lag(self, 0);
   self->copies.held = 0;
   Label jump = here(unit);
   x86_jump_through(unit, piece_field(piece, offsetof(Piece, start)));
@@ -60,7 +65,9 @@ static void postpone(Layout *layout, const Node *first, const Node *end) {
 
 static void open_block(Layout *layout, const Node *node) {
   Generator *self = &layout->generator;
-  Block block = {node, .outer_loop = layout->loop};
+  // The runtime rejoins with the pointer in its true place.
+  if (node->op == IR_GUARD) set_lag(self, 0);
+  Block block = {node, .lag = self->lag, .outer_loop = layout->loop};
   if (node->op == IR_GUARD) {
     compare_address(self, node->low, MACHINE_FIELD(low));
     Label below = x86_jump(self->unit, IF_LESS);
@@ -87,6 +94,7 @@ static void open_block(Layout *layout, const Node *node) {
 static void close_block(Layout *layout, const Node *node) {
   Generator *self = &layout->generator;
   const Block *block = &layout->blocks.items[--layout->blocks.count];
+  set_lag(self, block->lag);
   if (node->op == IR_REJOIN) {
     self->exits.items[block->exit].rejoin = here(self->unit);
     self->copies.held = 0;
@@ -142,8 +150,9 @@ static const Node *generate_node(Layout *layout, const Node *node) {
   }
   switch (node->op) {
     case IR_MOVE:
-      move_pointer(self, node->cell);
-      shift_copies(self, node->cell);
+      self->lag += node->cell;
+ if (ABS(self->lag) > MAX_LAG_BYTES >> self->width) set_lag(self, 0);
+ shift_copies(self, node->cell);
       break;
     case IR_READ:
     case IR_WRITE:
@@ -177,8 +186,9 @@ static const Node *postpone_if_due(Layout *layout, const Node *node) {
   if (layout->left > MAX_UNIT - EAGER || self->ir->count <= SMALL_PROGRAM) return node;
   if ((node->op != IR_LOOP && node->op != IR_IF) || &nodes[node->other] - node <= SMALL_BLOCK)
     return node;
+  set_lag(self, 0);
   compare_cell(self, node, node->cell, 0);
-  Label skip = x86_jump(self->unit, IF_EQUAL);
+ Label skip = x86_jump(self->unit, IF_EQUAL);
   postpone(layout, node, &nodes[node->other + 1]);
   x86_land(self->unit, skip);
   return &nodes[node->other + 1];
@@ -198,6 +208,7 @@ static void generate_piece(Layout *layout, const Node *node, uint32_t piece) {
     }
     node = next;
   }
+  set_lag(self, 0);
   if (piece) {
     x86_jump_through(self->unit, piece_field(piece, offsetof(Piece, after)));
   } else {

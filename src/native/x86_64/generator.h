@@ -22,7 +22,9 @@ typedef struct {
   int stop;
   uint32_t node;
   Label resume, rejoin;
-  Copies copies;  // what the code at `resume` expects
+  // What the code at `resume` expects.
+  Copies copies;
+  int32_t lag;
 } Exit;
 
 typedef struct {
@@ -30,7 +32,7 @@ typedef struct {
   const Ir *ir;
   unsigned width;
   const Node *limit;  // this node and those after it may go into another unit
-  int32_t lag;        // in an unrolled walk, how far POINTER is behind the IR's p
+  int32_t lag;  // how far POINTER is behind the IR's p, for a move costs nothing until a join
   Copies copies;
   uint32_t last_use[COPY_REGISTERS], clock;
   ARRAY(Exit) exits;
@@ -59,6 +61,9 @@ Copies carry_copies(Generator *self, const Node *loop);
 void compute_wide(Generator *self, Arithmetic op, unsigned width, Operand to, int64_t value);
 void compare_cell(Generator *self, const Node *node, int32_t cell, uint64_t value);
 void move_pointer(Generator *self, int32_t cells);
+
+// Moves POINTER so that it is this far behind p. That changes the flags.
+void set_lag(Generator *self, int32_t lag);
 
 // Compares a cell's address with the machine's `low` or `high`.
 void compare_address(Generator *self, int32_t cell, Operand bound);

@@ -36,8 +36,7 @@ static void generate_round(Generator *self, Travel *travel) {
     compare_cell(self, travel->node, 0, travel->sought);
     travel->left[turn] = x86_jump(self->unit, IF_EQUAL);
   }
-  move_pointer(self, self->lag);
-  self->lag = 0;
+  set_lag(self, travel->restart.lag);
 }
 
 static void restart_if(Generator *self, Condition condition, const Travel *travel) {
@@ -58,16 +57,17 @@ static void finish(Generator *self, const Travel *travel) {
 // Calls a kernel, moves the pointer to its result and pays for the distance.
 static void call_kernel(Generator *self, Operand kernel, int32_t stride) {
   Unit *unit = self->unit;
+  move_pointer(self, self->lag);
   x86_call(unit, kernel);
   x86_load(unit, QWORD, RDX, direct(stride > 0 ? RAX : POINTER));
   x86_compute(unit, X86_SUB, QWORD, direct(RDX), stride > 0 ? POINTER : RAX);
   if (self->width) x86_shift_right(unit, QWORD, RDX, self->width);
-  x86_load(unit, QWORD, POINTER, direct(RAX));
+  x86_load_address(unit, POINTER, memory(RAX, -in_bytes(self, self->lag)));
   x86_compute(unit, X86_SUB, QWORD, direct(FUEL), RDX);
 }
 
 static void call_scan(Generator *self, const Node *scan) {
-  x86_load(self->unit, QWORD, RDI, direct(POINTER));
+  x86_load_address(self->unit, RDI, cell_address(self, 0));
   x86_store_constant(self->unit, QWORD, direct(RSI), in_bytes(self, scan->other));
   x86_load_constant(self->unit, RDX, scan->value);
   x86_load(self->unit, QWORD, RCX, direct(FUEL));
@@ -79,7 +79,7 @@ static void call_scan(Generator *self, const Node *scan) {
 static void pass_node(Generator *self, const Node *node) {
   x86_load(self->unit, QWORD, RDI, direct(MACHINE));
   x86_load_constant(self->unit, RSI, (uintptr_t)node);
-  x86_load(self->unit, QWORD, RDX, direct(POINTER));
+  x86_load_address(self->unit, RDX, cell_address(self, 0));
   x86_load(self->unit, QWORD, RCX, direct(FUEL));
 }
 
