@@ -132,7 +132,8 @@ bfc_status parse(Source *source, bool fold, Ir *ir, bfc_error *error) {
   Parser parser = {.source = source, .ir = ir, .error = error, .fold = fold};
   // Room that is never used costs nothing, and an array that moves must be paged in again.
   size_t likely = 64 + MIN(source->size, source->size / 4 + (1 << 18));
-  bfc_status status = RESERVE(*ir, likely) || RESERVE(*ir, 1) ? parse_commands(&parser) : fail_out_of_memory(error);
+  bfc_status status =
+      RESERVE(*ir, likely) || RESERVE(*ir, 1) ? parse_commands(&parser) : fail_out_of_memory(error);
   free(parser.blocks.items);
   return status;
 }

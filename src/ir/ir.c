@@ -29,7 +29,8 @@ void ir_skip_block(Ir *ir) {
 }
 
 void ir_keep(Ir *ir, size_t count) {
-  if (ir->count != ir->next) memmove(ir->items + ir->count, ir->items + ir->next, count * sizeof(Node));
+  if (ir->count != ir->next)
+    memmove(ir->items + ir->count, ir->items + ir->next, count * sizeof(Node));
   ir->count += count;
   ir->next += count;
 }

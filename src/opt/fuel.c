@@ -7,8 +7,8 @@
 // `debt` bounds the cost not yet paid, over all paths to a point. A jump back pays what the turn
 // added; a `tick` pays everything, and goes wherever the debt would pass MAX_DEBT.
 //
-// The scalar steps of a scan and one round of a walk are charged whether they run or not, so the
-// short ones, which are the most, need no arithmetic on fuel at all.
+// The scalar steps of a scan or a sweep, and one round of any other walk, are charged whether they
+// run or not, so the short ones, which are the most, need no arithmetic on fuel at all.
 #include "opt/passes.h"
 
 enum { MAX_WALK_NODES = 24 };
@@ -57,7 +57,8 @@ void insert_fuel(Ir *ir) {
       uint32_t on_entry = ir->open.items[--ir->open.count];
       if (node.op == IR_REPEAT) {
         node.value = debt > on_entry ? debt - on_entry : 1;
-        if (mark_walk(ir, &node)) debt += (ROUND - 1) * (uint32_t)node.value;
+        uint32_t prepaid = node.flags & SWEEPS ? SCALAR_STEPS : ROUND;
+        if (mark_walk(ir, &node)) debt += (prepaid - 1) * (uint32_t)node.value;
       }
       debt = MAX(debt, on_entry);
     }

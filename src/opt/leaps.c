@@ -49,7 +49,8 @@ static bool plan_cycle(Planner *planner, int steady, int path_count) {
   return false;
 }
 
-static bool plan(Planner *planner, const Ir *ir, const Node *loop, const Node *repeat, bool guesses) {
+static bool plan(Planner *planner, const Ir *ir, const Node *loop, const Node *repeat,
+                 bool guesses) {
   int path_count = find_paths(ir, loop, repeat, guesses, planner->paths, &planner->budget);
   for (int i = 0; i <= MAX_PATHS && path_count; i++) {
     planner->leaps[i].ir = ir;

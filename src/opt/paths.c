@@ -189,7 +189,8 @@ static int pin_scratch_cells(Path *paths, int count) {
   return kept;
 }
 
-int find_paths(const Ir *ir, const Node *loop, const Node *repeat, bool guesses, Path *paths, int64_t *budget) {
+int find_paths(const Ir *ir, const Node *loop, const Node *repeat, bool guesses, Path *paths,
+               int64_t *budget) {
   int found = 0;
   uint32_t choices = 0;
   for (int walks = 0; walks < MAX_WALKS && found < MAX_PATHS; walks++) {
@@ -198,7 +199,8 @@ int find_paths(const Ir *ir, const Node *loop, const Node *repeat, bool guesses,
     path->low = path->high = loop->cell;
     path->pin_count = path->condition_count = path->store.count = 0;
     path_assume(path, affine_cell(loop->cell), false);
-    Walk walk = {.path = path, .node = loop + 1, .choices = choices, .loop = loop, .guesses = guesses};
+    Walk walk = {
+        .path = path, .node = loop + 1, .choices = choices, .loop = loop, .guesses = guesses};
     for (int steps = 0; walk.node != repeat && walk.progress == GOING; steps++) {
       step(&walk);
       stop_unless(&walk, steps < MAX_STEPS && --*budget > 0, OPAQUE);

@@ -40,4 +40,5 @@ const Pin *path_find_pin(const Path *path, int32_t cell);
 // 0 if it does anything that cannot be followed. Paths that end elsewhere are left out. Each node
 // executed takes one from `budget`. With `guesses`, it looks only at the paths on which the cells
 // that a turn adds to and then tests began as 0.
-int find_paths(const Ir *ir, const Node *loop, const Node *repeat, bool guesses, Path *paths, int64_t *budget);
+int find_paths(const Ir *ir, const Node *loop, const Node *repeat, bool guesses, Path *paths,
+               int64_t *budget);

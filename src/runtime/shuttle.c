@@ -20,8 +20,17 @@ static bool is_tested(const uint8_t *cell, const Sweep *sweep) {
   return distance <= sweep->length && (uint32_t)distance % sweep->stride == 0;
 }
 
-int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
-                    unsigned width) {
+ALWAYS_INLINE uint8_t *scan(const Machine *machine, uint8_t *from, ptrdiff_t stride, uint64_t value,
+                            ptrdiff_t limit, unsigned width) {
+#pragma GCC unroll 4
+  for (int step = 0; step < ROUND; step++, from += stride) {
+    if (load_cell(from, width) == value) return from;
+  }
+  return machine->scan(from, stride, value, limit);
+}
+
+ALWAYS_INLINE int64_t run(const Machine *machine, const Node *shuttle, uint8_t *pointer,
+                          int64_t fuel, unsigned width) {
   Add adds[MAX_SHUTTLE_NODES];
   Sweep sweeps[MAX_SHUTTLE_NODES];
   size_t add_count = 0, sweep_count = 0;
@@ -40,7 +49,7 @@ int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointe
       at += node->cell * size;
       travel += ABS(node->cell) * size;
     } else if (node->op == IR_SCAN) {
-      uint8_t *end = machine->scan(at, node->other * size, node->value, allowed - travel);
+      uint8_t *end = scan(machine, at, node->other * size, node->value, allowed - travel, width);
       sweeps[sweep_count++] =
           (Sweep){MIN(at, end), (uint32_t)ABS(end - at), (uint32_t)(ABS(node->other) * size)};
       travel += ABS(end - at);
@@ -63,4 +72,11 @@ int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointe
     store_cell(add->cell, width, load_cell(add->cell, width) + turns * add->amount);
   }
   return used;
+}
+
+int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
+                    unsigned width) {
+  // Bytes are by far the commonest cells, so they get a copy of their own.
+  return width ? run(machine, shuttle, pointer, fuel, width)
+               : run(machine, shuttle, pointer, fuel, 0);
 }

@@ -13,8 +13,8 @@
 #endif
 
 // Unpacks an instruction's operands into `o` and steps over it.
-#define HOLD(op, o)                                                     \
-  __attribute__((unused)) const uint8_t *const o##_at = ip;             \
+#define HOLD(op, o)                                                                          \
+  __attribute__((unused)) const uint8_t *const o##_at = ip;                                  \
   __attribute__((unused)) WIDE(op) o = WIDE(unpack_##op)((const void *)(ip + OPCODE_BYTES)); \
   ip += OPCODE_BYTES + sizeof(WIDE(Packed##op));
 #define TURN(op, o)            \
@@ -100,32 +100,33 @@
 
 // A whole loop: its ENTER, a body whose operands stay in registers, and its AGAIN. One that
 // outlasts SCALAR_STEPS turns may be finished by vector code.
-#define WALK(hold_body, run_body)                                  \
-  {                                                                \
-    HOLD(ENTER, enter);                                            \
-    hold_body;                                                     \
-    HOLD(AGAIN, again);                                            \
-    TALLY(enter_at, HIT_STEPS, 1);                                 \
-    p += enter.move;                                               \
-    TALLY(enter_at, HIT_JUMPS, !*p);                               \
-    if (*p) for (int rounds = SCALAR_STEPS / ROUND;;) {             \
-      WALK_TURN(run_body);                                         \
-      WALK_TURN(run_body);                                         \
-      WALK_TURN(run_body);                                         \
-      WALK_TURN(run_body);                                         \
-      fuel -= ROUND * again.cost;                                  \
-      RETRY_IF_SPENT(enter);                                       \
-      if (LIKELY(--rounds) || !again.sweep) continue;              \
-      VECTOR_SWEEP(again);                                         \
-      RETRY_IF_SPENT(enter);                                       \
-      break;                                                       \
-    }                                                              \
+#define WALK(hold_body, run_body)                       \
+  {                                                     \
+    HOLD(ENTER, enter);                                 \
+    hold_body;                                          \
+    HOLD(AGAIN, again);                                 \
+    TALLY(enter_at, HIT_STEPS, 1);                      \
+    p += enter.move;                                    \
+    TALLY(enter_at, HIT_JUMPS, !*p);                    \
+    if (*p)                                             \
+      for (int rounds = SCALAR_STEPS / ROUND;;) {       \
+        WALK_TURN(run_body);                            \
+        WALK_TURN(run_body);                            \
+        WALK_TURN(run_body);                            \
+        WALK_TURN(run_body);                            \
+        fuel -= ROUND * again.cost;                     \
+        RETRY_IF_SPENT(enter);                          \
+        if (LIKELY(--rounds) || !again.sweep) continue; \
+        VECTOR_SWEEP(again);                            \
+        RETRY_IF_SPENT(enter);                          \
+        break;                                          \
+      }                                                 \
   }
 #define WALK_TURN(...)                       \
   __VA_ARGS__ TALLY(again_at, HIT_STEPS, 1); \
-  p += again.move; \
- OPAQUE(p); \
- TALLY(again_at, HIT_JUMPS, !!*p);          \
+  p += again.move;                           \
+  OPAQUE(p);                                 \
+  TALLY(again_at, HIT_JUMPS, !!*p);          \
   if (!*p) break;
 _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 
@@ -146,7 +147,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 // The loop's AGAIN lies just before the target. Zeros in the first few turns show a short loop.
 #define DO_SWEEP(o)                                                        \
   {                                                                        \
-    ip = (o).target - OPCODE_BYTES - sizeof(WIDE(PackedAGAIN));                  \
+    ip = (o).target - OPCODE_BYTES - sizeof(WIDE(PackedAGAIN));            \
     HOLD(AGAIN, again)                                                     \
     ip = again.target;                                                     \
     int turns = 0;                                                         \
@@ -163,27 +164,27 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 // A short scan is faster a step at a time: the CPU runs ahead of a predicted branch, but must wait
 // for a vector's result, and a wide load just after a narrow store stalls.
 // The steps of a round are measured from its start, so that none waits for the one before.
-#define SCAN_STEP(o, steps)                    \
-  TALLY(o##_at, HIT_TURNS, 1);                 \
+#define SCAN_STEP(o, steps)                   \
+  TALLY(o##_at, HIT_TURNS, 1);                \
   if (p[(steps) * (o).stride] == (o).value) { \
-    p += (steps) * (o).stride;      \
-    break;                                     \
+    p += (steps) * (o).stride;                \
+    break;                                    \
   }
-#define DO_SCAN(o)                                  \
-  p += (o).move;                                    \
-  if (*p != (o).value) \
-  for (ptrdiff_t rounds = (o).rounds;;) { \
-    SCAN_STEP(o, 1);                                \
-    SCAN_STEP(o, 2);                                \
-    SCAN_STEP(o, 3);                                \
-    SCAN_STEP(o, 4);                                \
-    p += ROUND * (o).stride;             \
-    OPAQUE(p); \
-    if (--rounds) continue;                         \
-    VECTOR_SCAN(o, (o).value)                       \
-    RETRY_IF_SPENT(o)                               \
-    break;                                          \
-  }
+#define DO_SCAN(o)                          \
+  p += (o).move;                            \
+  if (*p != (o).value)                      \
+    for (ptrdiff_t rounds = (o).rounds;;) { \
+      SCAN_STEP(o, 1);                      \
+      SCAN_STEP(o, 2);                      \
+      SCAN_STEP(o, 3);                      \
+      SCAN_STEP(o, 4);                      \
+      p += ROUND * (o).stride;              \
+      OPAQUE(p);                            \
+      if (--rounds) continue;               \
+      VECTOR_SCAN(o, (o).value)             \
+      RETRY_IF_SPENT(o)                     \
+      break;                                \
+    }
 
 // Cells off the tape are 0, so the search ends at most one step past the edge.
 #define DO_SKIM(o)                          \

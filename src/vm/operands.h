@@ -1,5 +1,5 @@
-// The operands of each primitive at each cell width: PackedADD_0 as they lie in the code, ADD_0 as a
-// handler holds them, and unpack_ADD_0 from one to the other.
+// The operands of each primitive at each cell width: PackedADD_0 as they lie in the code, ADD_0 as
+// a handler holds them, and unpack_ADD_0 from one to the other.
 //
 // Holding a copy tells the C compiler that no store to a cell can change them. It is made field by
 // field, because gcc keeps a copy of a packed struct on the stack.
@@ -19,12 +19,18 @@ typedef uint16_t Cell_1;
 typedef uint32_t Cell_2;
 typedef uint64_t Cell_3;
 
-#define PACKED(unused, op, operands) typedef struct __attribute__((packed, may_alias)) { operands } WIDE(Packed##op);
-#define HELD(unused, op, operands) typedef struct { operands } WIDE(op);
-#define UNPACK(unused, op, operands) \
-  ALWAYS_INLINE WIDE(op) WIDE(unpack_##op)(const WIDE(Packed##op) *packed) { \
-    (void)packed; \
-    return (WIDE(op)){operands}; \
+#define PACKED(unused, op, operands)                  \
+  typedef struct __attribute__((packed, may_alias)) { \
+    operands                                          \
+  } WIDE(Packed##op);
+#define HELD(unused, op, operands) \
+  typedef struct {                 \
+    operands                       \
+  } WIDE(op);
+#define UNPACK(unused, op, operands)                                          \
+  ALWAYS_INLINE WIDE(op) WIDE(unpack_##op)(const WIDE(Packed##op) * packed) { \
+    (void)packed;                                                             \
+    return (WIDE(op)){operands};                                              \
   }
 
 #define WIDTH 0

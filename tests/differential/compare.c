@@ -106,7 +106,8 @@ Verdict compare_all(bfc_run **run, const Case *test, Variant *culprit) {
   Variant variants[MAX_VARIANTS], *end = variants;
   const char *name, *engines[] = {"threaded", "jit"};
   size_t turn = test->code.count;
-  for (size_t i = 1; (name = bfc_choice("engine", i, NULL)); i++) *end++ = (Variant){.engine = name};
+  for (size_t i = 1; (name = bfc_choice("engine", i, NULL)); i++)
+    *end++ = (Variant){.engine = name};
   for (size_t i = 0; i < COUNT_OF(engines); i++) {
     *end++ = (Variant){engines[i], .slice = 1 + turn % 97};
     *end++ = (Variant){engines[turn++ % 2], .level = i ? "1" : "0"};

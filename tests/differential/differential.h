@@ -1,5 +1,6 @@
 // Differential testing: generate.c makes programs, compare.c runs each on every variant of bfc
-// against the reference engine, shrink.c minimizes a failure, and coverage.c shows what was reached.
+// against the reference engine, shrink.c minimizes a failure, and coverage.c shows what was
+// reached.
 #pragma once
 
 #include <stdio.h>

@@ -30,7 +30,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   choose(options, "cell", choices >> 1 & 3);
   choose(options, "tape", choices >> 3 & 7);
   choose(options, "syntax", choices >> 6 & 3);
-  if ((choices >> 8 & 7) < 3) bfc_options_set(options, "encoding", ENCODINGS[choices >> 8 & 7], NULL);
+  if ((choices >> 8 & 7) < 3)
+    bfc_options_set(options, "encoding", ENCODINGS[choices >> 8 & 7], NULL);
   // A dictionary, if there is one, ends at the first 0 byte.
   const uint8_t *zero = choices >> 11 & 1 ? memchr(data, 0, size) : NULL;
   if (zero) {

@@ -48,6 +48,7 @@ void generate_doorway(Generator *self) {
 static void generate_exit(Generator *self, const Exit *exit) {
   Unit *unit = self->unit;
   for (int i = 0; i < 2 && exit->jumps[i]; i++) x86_land(unit, exit->jumps[i]);
+  if (exit->has_detour) generate_detour(self, exit);
   move_pointer(self, exit->lag);
   if (exit->stop == STOP_GUARD) {
     x86_link(unit, x86_load_label(unit, RAX), exit->rejoin);

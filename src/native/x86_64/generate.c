@@ -13,12 +13,13 @@ enum { SMALL_PROGRAM = 40, EAGER = 8, SMALL_BLOCK = 12, MAX_UNIT = 60 };
 enum { SMALL_PROGRAM = 1 << 13, EAGER = 128, SMALL_BLOCK = 64, MAX_UNIT = 1 << 14 };
 #endif
 
-// Past this, offsets would need the long form of an instruction.
-enum { MAX_LAG_BYTES = 64 };
+// A short loop is bound by the chain of its moves, so there the pointer lags, as far as a one-byte
+// offset reaches. Elsewhere that measures slower.
+enum { SHORT_LOOP = 32, MAX_LAG_BYTES = 64 };
 
 typedef struct {
- const Node *node;
- Label skip, head;
+  const Node *node;
+  Label skip, head;
   Copies skipped, carried;
   int32_t lag;
   size_t exit;  // of a guard
@@ -141,6 +142,13 @@ static void generate_travel(Layout *layout, const Node *node) {
   mark_loop(layout, outer_loop);
 }
 
+static bool may_lag(const Layout *layout) {
+  const Generator *self = &layout->generator;
+  const Node *block = layout->blocks.count ? LAST(layout->blocks).node : NULL;
+  return block && block->op == IR_LOOP && &self->ir->items[block->other] - block <= SHORT_LOOP &&
+         ABS(self->lag) <= MAX_LAG_BYTES >> self->width;
+}
+
 // Returns the next node to do.
 static const Node *generate_node(Layout *layout, const Node *node) {
   Generator *self = &layout->generator;
@@ -151,8 +159,8 @@ static const Node *generate_node(Layout *layout, const Node *node) {
   switch (node->op) {
     case IR_MOVE:
       self->lag += node->cell;
- if (ABS(self->lag) > MAX_LAG_BYTES >> self->width) set_lag(self, 0);
- shift_copies(self, node->cell);
+      if (!may_lag(layout)) set_lag(self, 0);
+      shift_copies(self, node->cell);
       break;
     case IR_READ:
     case IR_WRITE:
@@ -188,7 +196,7 @@ static const Node *postpone_if_due(Layout *layout, const Node *node) {
     return node;
   set_lag(self, 0);
   compare_cell(self, node, node->cell, 0);
- Label skip = x86_jump(self->unit, IF_EQUAL);
+  Label skip = x86_jump(self->unit, IF_EQUAL);
   postpone(layout, node, &nodes[node->other + 1]);
   x86_land(self->unit, skip);
   return &nodes[node->other + 1];

@@ -21,6 +21,7 @@ typedef struct {
   Label jumps[2];  // the second may be 0
   int stop;
   uint32_t node;
+  bool has_detour;  // a kernel runs first, and goes on at `rejoin` if it leaves fuel
   Label resume, rejoin;
   // What the code at `resume` expects.
   Copies copies;
@@ -32,7 +33,7 @@ typedef struct {
   const Ir *ir;
   unsigned width;
   const Node *limit;  // this node and those after it may go into another unit
-  int32_t lag;  // how far POINTER is behind the IR's p, for a move costs nothing until a join
+  int32_t lag;        // how far POINTER is behind the IR's p, for a move costs nothing until a join
   Copies copies;
   uint32_t last_use[COPY_REGISTERS], clock;
   ARRAY(Exit) exits;
@@ -74,6 +75,7 @@ void generate_arithmetic(Generator *self, const Node *node);
 // walks.c
 void generate_walk(Generator *self, const Node *loop);
 void generate_scan(Generator *self, const Node *scan);
+void generate_detour(Generator *self, const Exit *exit);
 void generate_skim(Generator *self, const Node *skim);
 void generate_shuttle(Generator *self, const Node *shuttle);
 

@@ -1,9 +1,12 @@
-// Code for the loops that travel. A scan and a walk have one shape: rounds of unrolled turns, and
-// then a vector kernel if the loop goes on.
+// Code for the loops that travel. A scan and a walk have one shape: rounds of unrolled turns, with
+// a detour to a vector kernel if the loop goes on.
 //
-//     head:  turn; test [s];  je left_1      Within a round the pointer lags, so that no turn waits
-//            turn; test [2s]; je left_2      for the one before, and an exit climbs the rungs to
-//            p += 2s; pay; jns head          catch up.
+//     head:  count the round; je detour       Within a round the pointer lags, so that no turn
+//     waits
+//            turn; test [s];  je left_1       for the one before, and an exit climbs the rungs to
+//            turn; test [2s]; je left_2       catch up.
+//            turn; p += 3s; test [0]; jne head
+//            p -= 2s
 //     left_2: p += s
 //     left_1: p += s
 #include "native/x86_64/generator.h"
@@ -17,42 +20,10 @@ typedef struct {
   const Node *body, *end;  // the stores of a turn
   int32_t stride;
   uint64_t sought;
-  Exit restart;  // the first test, which is also where a pause resumes
-  Label done, left[ROUND];
+  int turns;     // in a round
+  int rounds;    // before the detour, which have been paid for; 0 if there is no kernel
+  int32_t cost;  // of a round, if there is none
 } Travel;
-
-static void begin(Generator *self, Travel *travel) {
-  resume_here(self, &travel->restart);
-  compare_cell(self, travel->node, 0, travel->sought);
-  travel->done = x86_jump(self->unit, IF_EQUAL);
-}
-
-static void generate_round(Generator *self, Travel *travel) {
-  for (int turn = 0; turn < ROUND; turn++) {
-    for (const Node *node = travel->body; node < travel->end; node++)
-      generate_arithmetic(self, node);
-    self->lag += travel->stride;
-    shift_copies(self, travel->stride);
-    compare_cell(self, travel->node, 0, travel->sought);
-    travel->left[turn] = x86_jump(self->unit, IF_EQUAL);
-  }
-  set_lag(self, travel->restart.lag);
-}
-
-static void restart_if(Generator *self, Condition condition, const Travel *travel) {
-  Exit *exit = exit_if(self, condition, STOP_FUEL, 0);
-  exit->resume = travel->restart.resume;
-  exit->copies = travel->restart.copies;
-}
-
-static void finish(Generator *self, const Travel *travel) {
-  for (int turn = ROUND - 1; turn >= 0; turn--) {
-    x86_land(self->unit, travel->left[turn]);
-    move_pointer(self, travel->stride);
-  }
-  x86_land(self->unit, travel->done);
-  self->copies.held = 0;
-}
 
 // Calls a kernel, moves the pointer to its result and pays for the distance.
 static void call_kernel(Generator *self, Operand kernel, int32_t stride) {
@@ -83,53 +54,78 @@ static void pass_node(Generator *self, const Node *node) {
   x86_load(self->unit, QWORD, RCX, direct(FUEL));
 }
 
-static void repeat_rounds(Generator *self, Label head) {
-  x86_compute_constant(self->unit, X86_SUB, DWORD, direct(ROUNDS), 1);
-  x86_jump_back(self->unit, IF_NOT_EQUAL, head);
+// A kernel that leaves fuel has reached the end of the loop.
+void generate_detour(Generator *self, const Exit *exit) {
+  const Node *node = &self->ir->items[exit->node];
+  self->lag = exit->lag;
+  if (node->op == IR_SCAN) {
+    call_scan(self, node);
+  } else {
+    pass_node(self, node);
+    call_kernel(self, MACHINE_FIELD(sweep), self->ir->items[node->other - 1].cell);
+  }
+  x86_jump_back(self->unit, IF_NOT_NEGATIVE, exit->rejoin);
 }
 
-// A kernel that leaves fuel has reached the end of the loop.
-static void finish_after_kernel(Generator *self, const Travel *travel) {
-  Label arrived = x86_jump(self->unit, IF_NOT_NEGATIVE);
-  restart_if(self, ALWAYS, travel);
-  finish(self, travel);
-  x86_land(self->unit, arrived);
+static void generate_round(Generator *self, const Travel *travel, Label *left) {
+  int32_t lag = self->lag;
+  for (int turn = 1; turn <= travel->turns; turn++) {
+    for (const Node *node = travel->body; node < travel->end; node++) {
+      generate_arithmetic(self, node);
+    }
+    self->lag += travel->stride;
+    shift_copies(self, travel->stride);
+    if (turn == travel->turns) set_lag(self, lag);
+    compare_cell(self, travel->node, 0, travel->sought);
+    if (turn < travel->turns) left[turn] = x86_jump(self->unit, IF_EQUAL);
+  }
+}
+
+static void generate_rounds(Generator *self, const Travel *travel) {
+  Unit *unit = self->unit;
+  Exit restart;  // a pause resumes at the first test
+  resume_here(self, &restart);
+  compare_cell(self, travel->node, 0, travel->sought);
+  Label done = x86_jump(unit, IF_EQUAL), left[ROUND];
+  if (travel->rounds) x86_load_constant(unit, ROUNDS, (uint64_t)travel->rounds);
+  Copies carried = travel->body ? carry_copies(self, travel->node) : (Copies){0};
+  self->copies = carried;
+
+  Label head = here(unit);
+  x86_compute_constant(unit, X86_SUB, QWORD, direct(travel->rounds ? ROUNDS : FUEL),
+                       travel->rounds ? 1 : travel->cost);
+  Exit *exit = exit_if(self, IF_NEGATIVE, STOP_FUEL, (uint32_t)(travel->node - self->ir->items));
+  exit->resume = restart.resume;
+  exit->copies = restart.copies;
+  exit->has_detour = travel->rounds;
+  generate_round(self, travel, left);
+  restore_copies(self, &carried);
+  x86_jump_back(unit, IF_NOT_EQUAL, head);
+
+  move_pointer(self, (1 - travel->turns) * travel->stride);
+  for (int turn = travel->turns - 1; turn > 0; turn--) {
+    x86_land(unit, left[turn]);
+    move_pointer(self, travel->stride);
+  }
+  x86_land(unit, done);
+  exit->rejoin = here(unit);
+  self->copies.held = 0;
 }
 
 void generate_scan(Generator *self, const Node *scan) {
-  Travel travel = {scan, .stride = scan->other, .sought = scan->value};
-  int rounds = scalar_steps(travel.stride, self->width) / ROUND;
-  begin(self, &travel);
-  self->copies.held = 0;
-  if (rounds > 1) x86_load_constant(self->unit, ROUNDS, (uint64_t)rounds);
-  Label head = here(self->unit);
-  generate_round(self, &travel);
-  if (rounds > 1) repeat_rounds(self, head);
-  call_scan(self, scan);
-  finish_after_kernel(self, &travel);
+  generate_rounds(self,
+                  &(Travel){scan, .stride = scan->other, .sought = scan->value, .turns = ROUND,
+                            .rounds = scalar_steps(scan->other, self->width) / ROUND});
 }
 
 void generate_walk(Generator *self, const Node *loop) {
-  const Node *repeat = &self->ir->items[loop->other], *move = repeat - 1;
-  Travel travel = {loop, loop + 1, move, .stride = move->cell};
-  begin(self, &travel);
-  if (loop->flags & SWEEPS) x86_load_constant(self->unit, ROUNDS, SCALAR_STEPS / ROUND);
-  Copies carried = self->copies = carry_copies(self, loop);
-  Label head = here(self->unit);
-  generate_round(self, &travel);
-  restore_copies(self, &carried);
-  x86_compute_constant(self->unit, X86_SUB, QWORD, direct(FUEL), ROUND * (int32_t)repeat->value);
-  if (loop->flags & SWEEPS) {
-    restart_if(self, IF_NEGATIVE, &travel);
-    repeat_rounds(self, head);
-    pass_node(self, loop);
-    call_kernel(self, MACHINE_FIELD(sweep), travel.stride);
-    finish_after_kernel(self, &travel);
-  } else {
-    x86_jump_back(self->unit, IF_NOT_NEGATIVE, head);
-    restart_if(self, ALWAYS, &travel);
-    finish(self, &travel);
-  }
+  const Node *body = loop + 1, *repeat = &self->ir->items[loop->other], *move = repeat - 1;
+  // A walk that only steps the cell that it tests is a carry, and mostly over in a turn or two. The
+  // CPU predicts its end and its loads better if it is not unrolled.
+  int turns = move == body + 1 && body->op == IR_ADD && !body->cell ? 1 : ROUND;
+  generate_rounds(self, &(Travel){loop, body, move, move->cell, .turns = turns,
+                                  .rounds = loop->flags & SWEEPS ? SCALAR_STEPS / turns : 0,
+                                  .cost = turns * (int32_t)repeat->value});
 }
 
 // Cells off the tape are 0, so the search ends at most one step past the edge.
