@@ -7,7 +7,7 @@ MAKEFLAGS += --no-print-directory $(if $(filter 0,$(MAKELEVEL)),-j$(shell getcon
 VERSION := $(shell sed -n 's/.*define BFC_VERSION "\(.*\)"/\1/p' include/bfc.h)
 SONAME := libbfc.so.$(firstword $(subst ., ,$(VERSION)))
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla -Wundef
-LANGUAGE := -std=gnu11 -D_GNU_SOURCE -Iinclude -Isrc
+LANGUAGE := -std=gnu11 -D_GNU_SOURCE -Iinclude -Isrc -I$(BUILD)/generated
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fvisibility=hidden $(FEATURES) $(CPPFLAGS) $(CFLAGS)
 
 CLI_SOURCES := $(wildcard src/cli/*.c src/cli/*/*.c)
@@ -41,6 +41,13 @@ $(BUILD)/libbfc.so: $(LIB_OBJECTS)
 KEEP_JUMPS := $(shell $(CC) -Werror -fno-crossjumping -E - </dev/null >/dev/null 2>&1 && \
                 echo -fno-crossjumping -fno-gcse -fno-tree-tail-merge -fno-tree-vectorize)
 $(BUILD)/obj/src/vm/dispatch/%.o: EXTRA = $(KEEP_JUMPS)
+
+# The runtimes of emitted programs, as lists of bytes to include.
+PRELUDES := $(BUILD)/generated/prelude.h.bytes $(BUILD)/generated/prelude.js.bytes
+$(call objects,src/emit/translate.c): $(PRELUDES)
+$(BUILD)/generated/%.bytes: src/emit/%
+	@mkdir -p $(@D)
+	@od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@
 
 $(BUILD)/obj/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)

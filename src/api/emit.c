@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "api/program.h"
+#include "emit/translate.h"
 
 static void emit_ir(const bfc_program *program, Text *out, bfc_error *error) {
   (void)error;
@@ -21,9 +22,19 @@ static void emit_bytecode(const bfc_program *program, Text *out, bfc_error *erro
   bytecode_free(&bytecode);
 }
 
+static void emit_c(const bfc_program *program, Text *out, bfc_error *error) {
+  translate_to_c(&(Translation){&program->ir, &program->source, program->name}, out, error);
+}
+
+static void emit_js(const bfc_program *program, Text *out, bfc_error *error) {
+  translate_to_js(&(Translation){&program->ir, &program->source, program->name}, out, error);
+}
+
 static const Emitter EMITTERS[] = {
     {"ir", emit_ir, "a listing of the optimized program"},
     {"bytecode", emit_bytecode, "a listing of what the VM runs"},
+{"c", emit_c, "a C program"},
+{"js", emit_js, "a JavaScript module"},
 };
 
 const Emitter *emitter_at(size_t index) {

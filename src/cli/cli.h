@@ -49,6 +49,6 @@ bfc_status fail_file(bfc_error *error, const char *verb, const char *path);
 
 // The things that bfc can be asked to do. Each returns the exit status.
 int run_program(const Arguments *arguments, const bfc_program *program, const char *name);
-int emit_program(const Arguments *arguments, const bfc_program *program);
+int emit_program(const Arguments *arguments, const bfc_program *program, const char *name);
 int debug_program(const Arguments *arguments, const bfc_program *program, const char *name);
 int run_batch(const Arguments *arguments);

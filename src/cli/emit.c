@@ -1,22 +1,71 @@
-// --emit: writes the program out.
+// --emit: writes the program out. An executable is its C, put through the system's compiler.
+#include <errno.h>
+#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include "cli/streams.h"
 
-int emit_program(const Arguments *arguments, const bfc_program *program) {
-  bfc_error error;
-  char *text = bfc_emit(program, arguments->emit, &error);
-  if (!text) return report(NULL, &error);
+// Past this much C, the compiler's lighter optimization saves far more time than it loses.
+enum { LARGE_SOURCE = 1 << 19, NOT_FOUND = 127 };
+
+static bfc_status run_compiler(const char *source, const char *executable, size_t size,
+                               bfc_error *error) {
+  // The shell splits $CC into words, as make does. The paths are arguments, never script.
+  const char *command[] = {"sh", "-c", "exec ${CC:-cc} \"$@\"", "bfc", size > LARGE_SOURCE ? "-O1" : "-O2",
+                           "-o", executable, source, NULL};
+  pid_t child;
   int status = 0;
-  if (!arguments->output || strcmp(arguments->output, "-") == 0) {
-    Stream output;
-    open_output(&output, NULL);
-    stream_write(&output, text, strlen(text));
-    status = report_stream(&output, "write");
-  } else if (replace_file(arguments->output, text, strlen(text), 0666, &error)) {
-    status = report(NULL, &error);
+  if ((errno = posix_spawn(&child, "/bin/sh", NULL, NULL, (char **)command, environ))) {
+    return fail_file(error, "run", "/bin/sh");
   }
-  free(text);
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
+  if (!status) return BFC_OK;
+  return fail(error, BFC_BAD_USAGE, "%s",
+              WIFEXITED(status) && WEXITSTATUS(status) == NOT_FOUND
+                  ? "--emit=exe needs a C compiler: install gcc or clang, or name one in $CC"
+                  : "the C compiler failed");
+}
+
+// Replaces C text by the executable made of it.
+static bfc_status compile_c(Text *text, bfc_error *error) {
+  const char *parent = getenv("TMPDIR");
+  char folder[4000], source[4096], executable[4096];
+  snprintf(folder, sizeof folder, "%s/bfc-XXXXXX", parent && *parent == '/' ? parent : "/tmp");
+  if (!mkdtemp(folder)) return fail_file(error, "create", folder);
+  snprintf(source, sizeof source, "%s/program.c", folder);
+  snprintf(executable, sizeof executable, "%s/program", folder);
+  bfc_status status = replace_file(source, text->items, text->count, 0600, error);
+  if (!status) status = run_compiler(source, executable, text->count, error);
+  if (!status) status = read_file(executable, SIZE_MAX, text, error);
+  unlink(source);
+  unlink(executable);
+  rmdir(folder);
+  return status;
+}
+
+static int write_out(const char *path, const Text *text, unsigned mode) {
+  bfc_error error;
+  if (path && strcmp(path, "-") != 0) {
+    return replace_file(path, text->items, text->count, mode, &error) ? report(NULL, &error) : 0;
+  }
+  Stream output;
+  open_output(&output, NULL);
+  stream_write(&output, text->items, text->count);
+  return report_stream(&output, "write");
+}
+
+int emit_program(const Arguments *arguments, const bfc_program *program, const char *name) {
+  bool is_executable = strcmp(arguments->emit, "exe") == 0;
+  bfc_error error;
+  Text text = {.items = bfc_emit(program, is_executable ? "c" : arguments->emit, &error)};
+  if (!text.items) return report(name, &error);
+  text.count = text.capacity = strlen(text.items);
+  int status = is_executable && compile_c(&text, &error)
+                   ? report(NULL, &error)
+                   : write_out(arguments->output, &text, is_executable ? 0777 : 0666);
+  free(text.items);
   return status;
 }

@@ -9,6 +9,9 @@ static const char *find_conflict(const Arguments *arguments) {
   size_t sources = arguments->files.count + !!arguments->code;
   if (sources != 1) return sources ? "give one program only" : "no program given";
   if (arguments->emit && arguments->check) return "--emit and --check exclude each other";
+    if (arguments->emit && strcmp(arguments->emit, "exe") == 0 && !arguments->output) {
+    return "--emit=exe needs -o FILE";
+  }
   return NULL;
 }
 
@@ -51,7 +54,7 @@ static int handle_program(Arguments *arguments) {
   // A check opens no file of the run's, but may still print --stats.
   if (arguments->check) arguments->input = arguments->output = NULL;
   int status =
-      arguments->emit ? emit_program(arguments, program) : run_program(arguments, program, name);
+      arguments->emit ? emit_program(arguments, program, name) : run_program(arguments, program, name);
   bfc_program_free(program);
   return status;
 }

@@ -6,7 +6,7 @@ const Pass PASSES[PASS_COUNT] = {PASS_LIST(X)};
 
 // `blocks` leaves stores that `values` can drop, and closed forms leave work for both.
 static const PassId SCHEDULE[] = {
-    PASS_OFFSETS, PASS_DEAD_LOOPS, PASS_CLEAR,    PASS_MULTIPLY, PASS_SCAN,
+    PASS_OFFSETS, PASS_DEAD_LOOPS, PASS_CLEAR,    PASS_MULTIPLY, PASS_SCAN, PASS_EVALUATE,
     PASS_VALUES,  PASS_BLOCKS,     PASS_SHUTTLES, PASS_LEAPS,    PASS_LADDERS,
     PASS_PEEL,    PASS_VALUES,     PASS_BLOCKS,   PASS_SWEEPS,
 };

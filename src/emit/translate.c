@@ -1,0 +1,146 @@
+// The frame of a translation: its language, its settings and its runtime.
+#include "emit/translate.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "runtime/tape.h"
+
+// Deep blocks become nested calls, and JavaScript's stack is short.
+enum { MAX_DEPTH = 20000, STRING_LINE = 96 };
+
+// The build turns each file into a list of its bytes.
+static const char C_PRELUDE[] = {
+#include "prelude.h.bytes"
+    0};
+static const char JS_PRELUDE[] = {
+#include "prelude.js.bytes"
+    0};
+
+void write_string(const Language *language, const char *bytes, size_t size, Text *out) {
+  size_t line_start = out->count;
+  text_puts(out, "\"");
+  for (size_t i = 0; i < size; i++) {
+    uint8_t byte = (uint8_t)bytes[i];
+    if (out->count - line_start >= STRING_LINE) {
+      text_puts(out, language->has_hex_escapes ? "\\\n" : "\"\n\"");
+      line_start = out->count;
+    }
+    // `?` could start a trigraph, and `/` end a script element.
+    if (byte >= ' ' && byte < 0x7F && !strchr("\"\\?/", byte)) {
+      text_append(out, &byte, 1);
+    } else if (byte == '\n') {
+      text_puts(out, "\\n");
+    } else {
+      text_printf(out, language->has_hex_escapes ? "\\x%02X" : "\\%03o", byte);
+    }
+  }
+  text_puts(out, "\"");
+}
+
+static void define_number(const Language *language, const char *name, uint64_t value, Text *out) {
+  text_printf(out, "%s%s%s%" PRIu64 "%s", language->constant[0], name, language->assign,
+              MIN(value, (uint64_t)1 << 53), language->constant[1]);
+}
+
+static void define_string(const Language *language, const char *name, const char *bytes,
+                          size_t size, Text *out) {
+  text_printf(out, language->has_pointers ? "static const char %s[] = " : "const %s = ", name);
+  write_string(language, bytes, size, out);
+  text_puts(out, ";\n");
+}
+
+// The commands at their offsets, for the stretches that run exactly. Comments become blanks that
+// keep lines and columns: `_` stands for a byte that has no column of its own.
+static void define_source(const Language *language, const Translation *program, Text *out) {
+  const Source *source = program->source;
+  const Ir *ir = program->ir;
+  bool is_needed = false;
+  for (size_t i = 0; i < ir->count; i++) is_needed |= ir->items[i].op == IR_GUARD;
+  Text skeleton = {0};
+  char *bytes = text_extend(&skeleton, is_needed ? source->end : 0);
+  for (uint32_t at = 0, character; bytes && at < skeleton.count; at++) {
+    const char *text = source->text + at;
+    size_t length = utf8_decode(text, source->size - at, &character);
+    bool ends_line = *text == '\n' || (*text == '\r' && text[1] != '\n');
+    bool is_code = at >= source->start && is_command(source->code[at], ir->config->extensions);
+    bytes[at] = (char)(is_code ? source->code[at] : ends_line ? '\n' : ' ');
+    while (length-- > 1 && at + 1 < skeleton.count) bytes[++at] = '_';
+  }
+  out->failed |= !bytes;
+  define_string(language, "SOURCE", bytes, skeleton.count, out);
+  free(skeleton.items);
+}
+
+static void write_settings(const Language *language, const Translation *program, Text *out) {
+  const Config *config = program->ir->config;
+  const Source *source = program->source;
+  bool has_input = source->end < source->size;
+  double milliseconds = MIN(config->limits.seconds, 1e9) * 1e3;
+  text_puts(out, "// A Brainfuck program, translated by bfc " BFC_VERSION ".\n");
+  define_number(language, "CELL_BITS", 8U << config->width, out);
+  define_number(language, "EOF_MODE", config->eof, out);
+  define_number(language, "TAPE_MODE", config->tape, out);
+  define_number(language, "TAPE_SIZE", (uint64_t)config->tape_size, out);
+  define_number(language, "STRIP_CR", config->strip_cr, out);
+  define_number(language, "TIMEOUT_MS", (uint64_t)(milliseconds ? MAX(milliseconds, 1) : 0), out);
+  define_number(language, "MAX_MEMORY", config->limits.memory, out);
+  define_number(language, "MAX_OUTPUT", config->limits.output, out);
+  define_number(language, "UNPAID_REACH", UNPAID_REACH, out);
+  define_number(language, "HAS_OWN_INPUT", has_input, out);
+  define_string(language, "OWN_INPUT", source->text + source->end + has_input,
+                source->size - source->end - has_input, out);
+  define_string(language, "NAME", program->name, strlen(program->name), out);
+  define_source(language, program, out);
+}
+
+static void translate(const Language *language, const Translation *program, Text *out,
+                      bfc_error *error) {
+  const Ir *ir = program->ir;
+  int depth = 0;
+  for (const Node *node = ir->items; node < ir->items + ir->count; node++) {
+    depth += opens_block(node) - closes_block(node);
+    if (depth <= MAX_DEPTH) continue;
+    fail(error, BFC_LIMIT, "blocks nested more than 20,000 deep can be run, but not translated");
+    source_locate(program->source, node->position, error);
+    return;
+  }
+  write_settings(language, program, out);
+  text_printf(out, "\n%s\n", language->prelude);
+  write_parts(language, program, out);
+  text_puts(out, language->ending);
+}
+
+void translate_to_c(const Translation *program, Text *out, bfc_error *error) {
+  static const Language C = {
+      .constant = {"#define ", "\n"},
+      .assign = " ",
+      .prelude = C_PRELUDE,
+      .ending = "\nint main(void) {\n  part_0(start());\n  flush();\n  return 0;\n}\n",
+      .suffix = "u",
+      .has_pointers = true,
+      .declare = {"PART Cell *", "(Cell *p);\n"},
+      .define = {"PART Cell *", "(Cell *p) {\n  int64_t fuel = saved_fuel;\n  Word n = saved_n;\n"},
+      .pay = {"PAY(", ");"},
+      .call = {"CALL(", ");"},
+  };
+  translate(&C, program, out, error);
+}
+
+void translate_to_js(const Translation *program, Text *out, bfc_error *error) {
+  unsigned width = program->ir->config->width;
+  Language js = {
+      .constant = {"const ", ";\n"},
+      .assign = " = ",
+      .prelude = JS_PRELUDE,
+      .ending = "\nawait run_if_script();\n",
+      .suffix = width == 3 ? "n" : "",
+      .multiply = width == 2 ? "Math.imul" : NULL,
+      .has_hex_escapes = true,
+      .define = {"function ", "(p) {\n  let fuel = saved_fuel, n = saved_n;\n"},
+      .pay = {"if ((fuel -= ", ") < 0) p = refuel(p), fuel = SLICE;"},
+      .call = {"saved_fuel = fuel, saved_n = n, p = ", "(p), fuel = saved_fuel, n = saved_n;"},
+  };
+  translate(&js, program, out, error);
+}
