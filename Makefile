@@ -10,6 +10,12 @@ WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wfo
 LANGUAGE := -std=gnu11 -D_GNU_SOURCE -Iinclude -Isrc -I$(BUILD)/generated
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fvisibility=hidden $(FEATURES) $(CPPFLAGS) $(CFLAGS)
 
+# Jansson reads jobs files. Linked statically where possible, it costs other runs no start-up time.
+HAS_JANSSON := $(shell echo 'int main(void) { return 0; }' | \
+                 $(CC) -include jansson.h -x c - -ljansson -o /dev/null 2>/dev/null && echo yes)
+JANSSON := $(if $(HAS_JANSSON),$(or $(wildcard $(shell $(CC) -print-file-name=libjansson.a)),-ljansson))
+FEATURES := $(if $(HAS_JANSSON),-DHAVE_JANSSON)
+
 CLI_SOURCES := $(wildcard src/cli/*.c src/cli/*/*.c)
 LIB_SOURCES := $(filter-out $(CLI_SOURCES),$(wildcard src/*/*/*.c src/*/*.c))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$1)
@@ -23,7 +29,7 @@ demo: $(BUILD)/bfc
 
 $(BUILD)/bfc: $(LIB_OBJECTS) $(call objects,$(CLI_SOURCES))
 	@echo "  LD $@"
-	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -pthread $(LDLIBS)
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -pthread -ldl $(JANSSON) $(LDLIBS)
 
 # One object with only the API left global, so that no inner name can clash with an embedder's.
 $(BUILD)/libbfc.a: $(LIB_OBJECTS)

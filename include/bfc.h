@@ -173,6 +173,9 @@ char *bfc_report(const bfc_run *run, const char *kind, bfc_error *error);
 /* The source offset of the next command, or -1 at the end or on another engine. */
 int64_t bfc_position(const bfc_run *run);
 
+/* The source offset of the first command at or after `offset`, or -1: a place for a breakpoint. */
+int64_t bfc_next_command(const bfc_run *run, size_t offset);
+
 /* The source offset of the `]` or `}` that closes the innermost block round the next command, or
  * -1. A block includes both of its brackets. */
 int64_t bfc_block_end(const bfc_run *run);

@@ -33,8 +33,8 @@ static void emit_js(const bfc_program *program, Text *out, bfc_error *error) {
 static const Emitter EMITTERS[] = {
     {"ir", emit_ir, "a listing of the optimized program"},
     {"bytecode", emit_bytecode, "a listing of what the VM runs"},
-{"c", emit_c, "a C program"},
-{"js", emit_js, "a JavaScript module"},
+    {"c", emit_c, "a C program"},
+    {"js", emit_js, "a JavaScript module"},
 };
 
 const Emitter *emitter_at(size_t index) {

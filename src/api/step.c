@@ -11,6 +11,12 @@ int64_t bfc_position(const bfc_run *run) {
   return has_next_command(run) ? (int64_t)run->commands.positions[run->stretch.next] : -1;
 }
 
+int64_t bfc_next_command(const bfc_run *run, size_t offset) {
+  if (run->program->kind != ENGINE_REFERENCE) return -1;
+  uint32_t index = commands_find(&run->commands, (uint32_t)MIN(offset, UINT32_MAX));
+  return index < run->commands.count ? (int64_t)run->commands.positions[index] : -1;
+}
+
 int bfc_command(const bfc_run *run) {
   return has_next_command(run) ? run->commands.commands[run->stretch.next] : 0;
 }

@@ -14,10 +14,10 @@ typedef struct {
   const char *syntax_file;
   const char *stats, *profile;        // NULL, or the format
   const char *check, *debug, *batch;  // switches are NULL when off
-  const char *debug_commands;
+  const char *debug_commands, *generate;
   const char *jobs_file, *threads, *format, *out_dir, *resume, *shard;
   // Kept as well as passed to the library, for what the command line must do about them.
-  const char *timeout, *strip_cr, *extensions;
+  const char *timeout, *max_output, *strip_cr, *extensions;
 } Arguments;
 
 // What a step of the command line returns when it has done all that was asked, as --help does.

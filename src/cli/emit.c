@@ -14,8 +14,15 @@ enum { LARGE_SOURCE = 1 << 19, NOT_FOUND = 127 };
 static bfc_status run_compiler(const char *source, const char *executable, size_t size,
                                bfc_error *error) {
   // The shell splits $CC into words, as make does. The paths are arguments, never script.
-  const char *command[] = {"sh", "-c", "exec ${CC:-cc} \"$@\"", "bfc", size > LARGE_SOURCE ? "-O1" : "-O2",
-                           "-o", executable, source, NULL};
+  const char *command[] = {"sh",
+                           "-c",
+                           "exec ${CC:-cc} \"$@\"",
+                           "bfc",
+                           size > LARGE_SOURCE ? "-O1" : "-O2",
+                           "-o",
+                           executable,
+                           source,
+                           NULL};
   pid_t child;
   int status = 0;
   if ((errno = posix_spawn(&child, "/bin/sh", NULL, NULL, (char **)command, environ))) {

@@ -30,7 +30,7 @@ const Flag FLAGS[] = {
     {"--max-memory", "SIZE", "the most that the tape may take (default 1G)",
      .option = "max-memory"},
     {"--max-output", "SIZE", "stop past this much output (default none; in a batch 16M)",
-     .option = "max-output"},
+     "max-output", FIELD(max_output)},
 
     {.help = "Compiler"},
     {"-O", "LEVEL", "0 as written, 1 runs folded, 2 optimized (default), 3 native code", "level",
@@ -47,13 +47,32 @@ const Flag FLAGS[] = {
     {"--profile", "[FORMAT]", "print the hottest loops and opcodes to stderr", FIELD(profile),
      .words = "text json"},
 
+    {"--debug", NULL, "run the program in the debugger", FIELD(debug)},
+    {"--commands", "FILE", "take the debugger's commands from FILE", FIELD(debug_commands)},
+
+    {.help = "Batches"},
+    {"--batch", NULL, "run each program on NAME.in, and compare with NAME.out", FIELD(batch)},
+    {"--jobs-file", "FILE", "read jobs as JSON Lines; - is standard input", FIELD(jobs_file)},
+    {"-j", "N", "run on N threads (default: the cores available)", FIELD(threads)},
+    {"--format", "FORMAT", "a summary (default), or one record a job", FIELD(format),
+     .words = "text jsonl"},
+    {"--out-dir", "DIR", "save each job's output, and the records, in DIR", FIELD(out_dir)},
+    {"--resume", NULL, "skip the jobs that have a record in -o FILE or --out-dir", FIELD(resume)},
+    {"--shard", "K/N", "run only every Nth job, from the Kth on", FIELD(shard)},
+
     {.help = "About bfc"},
     {"--list-engines", NULL, "list the engines", .print = print_engines},
     {"--list-passes", NULL, "list the passes", .print = print_passes},
+    {"--generate", "WHAT", "print the manual page, or a shell's completions", FIELD(generate),
+     .words = "man bash zsh fish"},
     {"--help", NULL, "print this", .print = print_help},
     {"--version", NULL, "print the version", .print = print_version},
 };
 const size_t FLAG_COUNT = COUNT_OF(FLAGS);
+
+const char EXIT_STATUSES[] =
+    "0 ended, 1 invalid source, 2 bad usage or file, 3 run-time error, 4 a limit.\n"
+    "A batch gives 0 if every job passed, and 1 if not.";
 
 void list_values(const Flag *flag, const char *separator, Text *out) {
   const char *name;
@@ -70,8 +89,9 @@ void list_values(const Flag *flag, const char *separator, Text *out) {
 
 void print_usage(FILE *stream) {
   fputs(
-      "usage: bfc [options] FILE         run a Brainfuck program; - is standard input\n"
-      "       bfc [options] -e CODE      run CODE\n",
+      "usage: bfc [options] FILE             run a Brainfuck program; - is standard input\n"
+      "       bfc [options] -e CODE          run CODE\n"
+      "       bfc [options] --batch PATH...  run many programs\n",
       stream);
 }
 
@@ -91,9 +111,7 @@ void print_help(void) {
     if (values.count) printf("%24s%s\n", "", values.items);
     free(values.items);
   }
-  puts(
-      "\nExit status: 0 ended, 1 invalid source, 2 bad usage or file, 3 run-time error, 4 a "
-      "limit.");
+  printf("\nExit status: %s\n", EXIT_STATUSES);
 }
 
 void print_version(void) { printf("bfc %s\n", bfc_version()); }

@@ -16,6 +16,7 @@ typedef struct {
 
 extern const Flag FLAGS[];
 extern const size_t FLAG_COUNT;
+extern const char EXIT_STATUSES[];
 
 static inline bool is_long(const Flag *flag) { return flag->name[1] == '-'; }
 static inline bool needs_value(const Flag *flag) { return flag->value && flag->value[0] != '['; }

@@ -7,9 +7,25 @@
 // Returns what is wrong with the flags taken together, or NULL.
 static const char *find_conflict(const Arguments *arguments) {
   size_t sources = arguments->files.count + !!arguments->code;
-  if (sources != 1) return sources ? "give one program only" : "no program given";
-  if (arguments->emit && arguments->check) return "--emit and --check exclude each other";
-    if (arguments->emit && strcmp(arguments->emit, "exe") == 0 && !arguments->output) {
+  if (!!arguments->emit + !!arguments->check + !!arguments->debug + !!arguments->batch > 1) {
+    return "--emit, --check, --debug and --batch exclude each other";
+  }
+  if ((arguments->stats || arguments->profile) &&
+      (arguments->emit || arguments->debug || arguments->batch)) {
+    return "--stats and --profile describe a plain run";
+  }
+  if (arguments->debug_commands && !arguments->debug) return "--commands needs --debug";
+  if (arguments->batch) {
+    if (arguments->code || arguments->input) return "a batch takes neither -e nor -i";
+    return sources || arguments->jobs_file ? NULL
+                                           : "a batch needs programs, folders or --jobs-file";
+  }
+  if (arguments->jobs_file || arguments->threads || arguments->format || arguments->out_dir ||
+      arguments->resume || arguments->shard) {
+    return "--jobs-file, -j, --format, --out-dir, --resume and --shard need --batch";
+  }
+  if (sources != 1) return sources ? "give one program only, or use --batch" : "no program given";
+  if (arguments->emit && strcmp(arguments->emit, "exe") == 0 && !arguments->output) {
     return "--emit=exe needs -o FILE";
   }
   return NULL;
@@ -17,7 +33,8 @@ static const char *find_conflict(const Arguments *arguments) {
 
 static int refuse_overwrite(const Arguments *arguments) {
   const char *source = arguments->code ? NULL : arguments->files.items[0];
-  const char *read[] = {source, arguments->input ? arguments->input : "-", arguments->syntax_file};
+  const char *read[] = {source, arguments->input ? arguments->input : "-", arguments->syntax_file,
+                        arguments->debug_commands};
   for (size_t i = 0; i < COUNT_OF(read); i++) {
     if (!is_same_file(arguments->output, read[i])) continue;
     return complain(BFC_BAD_USAGE, "-o %s would overwrite the %s", arguments->output,
@@ -27,6 +44,7 @@ static int refuse_overwrite(const Arguments *arguments) {
 }
 
 static bfc_program *compile(const Arguments *arguments, const char *name, bfc_error *error) {
+  if (arguments->debug) bfc_options_set(arguments->options, "engine", "reference", NULL);
   if (bfc_options_set(arguments->options, "name", name, error) ||
       bfc_options_set(arguments->options, "profile", arguments->profile ? "yes" : "no", error)) {
     return NULL;
@@ -53,8 +71,9 @@ static int handle_program(Arguments *arguments) {
     print_diagnostic(stderr, name, "warning", &error);
   // A check opens no file of the run's, but may still print --stats.
   if (arguments->check) arguments->input = arguments->output = NULL;
-  int status =
-      arguments->emit ? emit_program(arguments, program, name) : run_program(arguments, program, name);
+  int status = arguments->emit    ? emit_program(arguments, program, name)
+               : arguments->debug ? debug_program(arguments, program, name)
+                                  : run_program(arguments, program, name);
   bfc_program_free(program);
   return status;
 }
@@ -67,9 +86,13 @@ static int act(Arguments *arguments, int argc, char **argv) {
   }
   int status = parse_arguments(arguments, argc, argv);
   if (status) return status;
+  if (arguments->generate) {
+    print_generated(arguments->generate);
+    return 0;
+  }
   const char *conflict = find_conflict(arguments);
   if (conflict) return complain(BFC_BAD_USAGE, "%s; see `bfc --help`", conflict);
-  return handle_program(arguments);
+  return arguments->batch ? run_batch(arguments) : handle_program(arguments);
 }
 
 int main(int argc, char **argv) {

@@ -102,7 +102,7 @@ int stream_write(void *stream, const void *data, size_t size) {
   return self->error ? BFC_IO_FAILED : 0;
 }
 
-static int open_stream(Stream *stream, const char *path, int flags, const char *verb) {
+int open_stream(Stream *stream, const char *path, int flags, const char *verb) {
   if (!path || strcmp(path, "-") == 0) return 0;
   *stream = (Stream){open(path, flags | O_CLOEXEC, 0666), path, 0};
   struct stat status;

@@ -15,6 +15,7 @@ ptrdiff_t stream_read(void *stream, void *buffer, size_t capacity);
 int stream_write(void *stream, const void *data, size_t size);
 
 // Opens -i or -o; NULL and `-` are the standard stream. Returns an exit status.
+int open_stream(Stream *stream, const char *path, int flags, const char *verb);
 int open_input(Stream *stream, const char *path);
 int open_output(Stream *stream, const char *path);
 

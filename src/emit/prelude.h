@@ -50,9 +50,14 @@ static int64_t out_left = MAX_OUTPUT;
 static int by_line;
 static volatile sig_atomic_t ticks, stop_signal;
 
+static int is_overdue(void) { return TIMEOUT_MS > 0 && (int64_t)ticks * TICK_MS >= TIMEOUT_MS; }
+
+// Once it is time to stop, a reader that takes nothing is given a second.
 static void flush(void) {
-  for (size_t done = 0; done < out_size;) {
+  int patience = 1000 / TICK_MS;
+  for (size_t done = 0; done < out_size && patience;) {
     ssize_t size = write(STDOUT_FILENO, out + done, out_size - done);
+    if (size < 0 && (stop_signal || is_overdue())) patience--;
     if (size >= 0) {
       done += (size_t)size;
     } else if (errno == EAGAIN) {
@@ -88,7 +93,7 @@ static void mind_the_clock(void) {
     signal(stop_signal, SIG_DFL);
     raise(stop_signal);
   }
-  if (TIMEOUT_MS > 0 && (int64_t)seen * TICK_MS >= TIMEOUT_MS) {
+  if (is_overdue()) {
     stop(4, 0, 0, "the time limit was reached");
   }
 }
@@ -134,7 +139,8 @@ HELPER Cell input(Cell before, unsigned line, unsigned column) {
   }
   if (EOF_MODE == EOF_ERROR) stop(3, line, column, "read at the end of input (--eof=error)");
   if (++reads_at_end == 1000) {
-    fprintf(stderr, "%s: warning: the program keeps reading at the end of input; see --eof\n", NAME);
+    fprintf(stderr, "%s: warning: the program keeps reading at the end of input; see --eof\n",
+            NAME);
   }
   return EOF_MODE == EOF_ZERO ? 0 : EOF_MODE == EOF_UNCHANGED ? before : (Cell)-1;
 }
@@ -180,7 +186,8 @@ static void hold(int64_t from, int64_t to) {
 // Claims the cells `from` to `to` round `p` if it can, and returns where `p` now is.
 static Cell *claim(Cell *p, int64_t from, int64_t to) {
   int64_t at = index_of(p);
-  int64_t new_low = at + from < low ? at + from : low, new_high = at + to < high ? high : at + to + 1;
+  int64_t new_low = at + from < low ? at + from : low,
+          new_high = at + to < high ? high : at + to + 1;
   if (!is_on_tape(at + from) || !is_on_tape(at + to)) return p;
   if (new_high - new_low > MAX_MEMORY / (int64_t)sizeof(Cell)) return p;
   hold(new_low - SLACK, new_high + SLACK);
@@ -240,7 +247,8 @@ HELPER Cell *run_exactly(Cell *p, size_t from, size_t to) {
   for (size_t at = from; at < to; at++) {
     char command = SOURCE[at];
     if (strchr("+-.,[]{", command)) p = touch(p, at);
-    if (command == '<' || command == '>') p = address_of(step(index_of(p), command == '<' ? -1 : 1));
+    if (command == '<' || command == '>')
+      p = address_of(step(index_of(p), command == '<' ? -1 : 1));
     if (command == '+' || command == '-') *p += command == '-' ? (Cell)-1 : 1;
     if (command == '.') output(*p);
     if (command == ',' && EOF_MODE == EOF_ERROR && peek() < 0) {

@@ -26,11 +26,11 @@ typedef struct {
   char text[128];
 } Phrase;
 
-#define PHRASE(...)                                         \
-  ({                                                        \
-    Phrase phrase_;                                         \
+#define PHRASE(...)                                                                        \
+  ({                                                                                       \
+    Phrase phrase_;                                                                        \
     if (snprintf(phrase_.text, sizeof phrase_.text, __VA_ARGS__) < 0) phrase_.text[0] = 0; \
-    phrase_;                                                \
+    phrase_;                                                                               \
   })
 #define LINE(self, ...) \
   (indent(self), text_printf(&(self)->text, __VA_ARGS__), text_puts(&(self)->text, "\n"))

@@ -11,7 +11,7 @@
   X(CLEAR, "clear", 2, pass_clear, "[-] and [-]+++ as stores")                                     \
   X(MULTIPLY, "multiply", 2, pass_multiply, "copy and multiply loops")                             \
   X(SCAN, "scan", 2, pass_scan, "searches at any stride, as vector code")                          \
-  X(EVALUATE, "evaluate", 2, pass_evaluate, "run the start, where it is short and reads nothing") \
+  X(EVALUATE, "evaluate", 2, pass_evaluate, "run the start, where it is short and reads nothing")  \
   X(VALUES, "values", 2, pass_values, "known values; loops that run once as ifs")                  \
   X(BLOCKS, "blocks", 2, pass_blocks, "straight code by its net effect; dead stores")              \
   X(SHUTTLES, "shuttles", 2, pass_shuttles, "loops that carry a number across scans, in one trip") \

@@ -1,0 +1,42 @@
+// Reads the debugger's commands. libedit is loaded only here and only if it is installed, so bfc
+// neither needs it to build nor pays for it at start-up.
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/debug/debugger.h"
+
+static char *(*edit_line)(const char *text);
+static int (*add_to_history)(const char *line);
+
+static bool has_editor(void) {
+  static const char *const NAMES[] = {"libedit.so.2", "libedit.so.0", "libedit.dylib"};
+  for (size_t i = 0; i < COUNT_OF(NAMES) && !edit_line; i++) {
+    void *library = dlopen(NAMES[i], RTLD_NOW);
+    if (!library) continue;
+    edit_line = dlsym(library, "readline");
+    add_to_history = dlsym(library, "add_history");
+  }
+  return edit_line && add_to_history;
+}
+
+char *prompt(FILE *stream, const char *text) {
+  char *line = NULL;
+  size_t capacity = 0;
+  bool is_terminal = isatty(fileno(stream));
+  fflush(stdout);
+  if (is_terminal && stream == stdin && isatty(STDOUT_FILENO) && has_editor()) {
+    line = edit_line(text);
+    if (line && *line) add_to_history(line);
+    return line;
+  }
+  if (is_terminal) fputs(text, stderr);
+  if (getline(&line, &capacity, stream) >= 0) {
+    line[strcspn(line, "\r\n")] = 0;
+    return line;
+  }
+  clearerr(stream);
+  free(line);
+  return NULL;
+}
