@@ -1,10 +1,59 @@
 # The tests, and the longer searches for bugs. docs/testing.md says what each covers.
-.PHONY: test fuzz libfuzzer planted-bugs
+.PHONY: test test-sanitized test-threads test-aarch64 test-install fuzz libfuzzer planted-bugs
 
 DIFFERENTIAL := $(call objects,$(filter-out %/main.c,$(wildcard tests/differential/*.c)))
+TESTS := $(call objects,$(wildcard tests/support/*.c tests/unit/*.c tests/cli/*.c))
+ALLOCATORS := malloc calloc realloc strdup posix_memalign mmap
+
+$(BUILD)/tests: $(LIB_OBJECTS) $(DIFFERENTIAL) $(TESTS)
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(ALLOCATORS:%=-Wl,--wrap=%) -pthread -lcriterion -lcapstone -lutil
 
 $(BUILD)/differential: $(LIB_OBJECTS) $(DIFFERENTIAL) $(call objects,tests/differential/main.c)
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
 $(BUILD)/fuzz-%: $(LIB_OBJECTS) $(DIFFERENTIAL) $(call objects,tests/fuzz/%.c)
 	@$(CC) $(CFLAGS) -fsanitize=fuzzer -o $@ $^
+
+RUN_TESTS = PROGRAMS="$(CURDIR)/programs" $(BUILD)/tests
+
+test: $(BUILD)/bfc $(BUILD)/tests
+	@BFC="$(abspath $(BUILD))/bfc" $(RUN_TESTS) $(if $(ONLY),--filter '$(ONLY)')
+
+# A checked build verifies the IR after each pass, and cuts native code into tiny units.
+CHECKED := CPPFLAGS=-DBFC_CHECKED
+SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
+
+test-sanitized:
+	@$(MAKE) test BUILD=$(BUILD)/sanitized CC=clang $(CHECKED) CFLAGS='$(SANITIZE)'
+
+test-threads:
+	@$(MAKE) test BUILD=$(BUILD)/threads CC=clang CFLAGS='-O1 -g1 -fsanitize=thread' ONLY='@(threads|batch)/*'
+
+QEMU := qemu-aarch64 -L /usr/aarch64-linux-gnu
+test-aarch64: $(BUILD)/tests
+	@$(MAKE) BUILD=$(BUILD)/aarch64 CC=aarch64-linux-gnu-gcc $(BUILD)/aarch64/bfc $(BUILD)/aarch64/differential
+	$(QEMU) $(BUILD)/aarch64/differential 1 3000
+	@printf '#!/bin/sh\nexec $(QEMU) "%s" "$$@"\n' "$(abspath $(BUILD))/aarch64/bfc" >$(BUILD)/aarch64/run
+	@chmod +x $(BUILD)/aarch64/run
+	@EMULATED=yes BFC="$(abspath $(BUILD))/aarch64/run" $(RUN_TESTS)
+
+test-install:
+	tests/install.sh
+
+SEED ?= $(shell date +%s)000000
+CASES ?= 100000000
+SECONDS ?= 60
+fuzz:
+	@$(MAKE) BUILD=$(BUILD)/checked $(CHECKED) $(BUILD)/checked/differential
+	$(BUILD)/checked/differential $(SEED) $(CASES) $(SECONDS) $(if $(COVERAGE),coverage)
+
+FUZZED := $(BUILD)/libfuzzer
+libfuzzer:
+	@$(MAKE) BUILD=$(FUZZED) CC=clang $(CHECKED) CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' \
+	  $(FUZZED)/fuzz-source $(FUZZED)/fuzz-run
+	for target in source run; do mkdir -p $(FUZZED)/$$target && cp programs/*.bf $(FUZZED)/$$target && \
+	  $(FUZZED)/fuzz-$$target -max_total_time=$(SECONDS) -max_len=600 -timeout=20 -verbosity=0 \
+	    -print_final_stats=1 -artifact_prefix=$(FUZZED)/ $(FUZZED)/$$target || exit; done
+
+planted-bugs:
+	python3 tests/planted_bugs.py

@@ -1,4 +1,5 @@
 #include <errno.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -96,6 +97,8 @@ static int act(Arguments *arguments, int argc, char **argv) {
 }
 
 int main(int argc, char **argv) {
+  // Past ulimit -f, a write should fail like any other.
+  signal(SIGXFSZ, SIG_IGN);
   Arguments arguments = {.options = bfc_options_new(NULL)};
   int status =
       arguments.options ? act(&arguments, argc, argv) : complain(BFC_LIMIT, "out of memory");

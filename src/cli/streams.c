@@ -43,8 +43,6 @@ void catch_signals(void) {
     // What the parent ignores, as nohup does, stays ignored.
     if (before.sa_handler == SIG_IGN && SIGNALS[i] != SIGALRM) sigaction(SIGNALS[i], &before, NULL);
   }
-  // Past ulimit -f, a write should fail like any other.
-  signal(SIGXFSZ, SIG_IGN);
 }
 
 int caught_signal(void) { return stop_signal; }

@@ -1,6 +1,6 @@
 // Marks loops that may carry a number to a distant cell, one unit a trip.
 //
-//     [->>[>>]>+<<<[<<]]    shuttle;  loop [0] { ...as before }
+//     [->>>>[>>]>+<<<[<<]<<]    shuttle;  loop [0] { ...as before }
 //
 // Whether each trip is the same depends on the tape, so the proof is left to run time: see
 // runtime/shuttle.c. Where it fails the loop runs as written, so the mark is always sound.

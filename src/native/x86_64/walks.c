@@ -83,7 +83,7 @@ static void generate_round(Generator *self, const Travel *travel, Label *left) {
 
 static void generate_rounds(Generator *self, const Travel *travel) {
   Unit *unit = self->unit;
-  Exit restart;  // a pause resumes at the first test
+  Exit restart;  // a pause in the kernel resumes at the first test
   resume_here(self, &restart);
   compare_cell(self, travel->node, 0, travel->sought);
   Label done = x86_jump(unit, IF_EQUAL), left[ROUND];
@@ -95,9 +95,11 @@ static void generate_rounds(Generator *self, const Travel *travel) {
   x86_compute_constant(unit, X86_SUB, QWORD, direct(travel->rounds ? ROUNDS : FUEL),
                        travel->rounds ? 1 : travel->cost);
   Exit *exit = exit_if(self, IF_NEGATIVE, STOP_FUEL, (uint32_t)(travel->node - self->ir->items));
-  exit->resume = restart.resume;
-  exit->copies = restart.copies;
-  exit->has_detour = travel->rounds;
+  if (travel->rounds) {
+    exit->resume = restart.resume;
+    exit->copies = restart.copies;
+    exit->has_detour = true;
+  }
   generate_round(self, travel, left);
   restore_copies(self, &carried);
   x86_jump_back(unit, IF_NOT_EQUAL, head);

@@ -1,0 +1,71 @@
+# The command line and the libraries.
+BUILD ?= build
+CFLAGS ?= -O2
+OBJCOPY ?= objcopy
+
+VERSION := $(shell sed -n 's/.*define BFC_VERSION "\(.*\)"/\1/p' include/bfc.h)
+SONAME := libbfc.so.$(firstword $(subst ., ,$(VERSION)))
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla -Wundef
+LANGUAGE := -std=gnu11 -D_GNU_SOURCE -Iinclude -Isrc -I$(BUILD)/generated
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fvisibility=hidden $(FEATURES) $(CPPFLAGS) $(CFLAGS)
+
+# Jansson reads jobs files. Linked statically where possible, it costs other runs no start-up time.
+HAS_JANSSON := $(shell echo 'int main(void) { return 0; }' | \
+                 $(CC) -include jansson.h -x c - -ljansson -o /dev/null 2>/dev/null && echo yes)
+JANSSON := $(if $(HAS_JANSSON),$(or $(wildcard $(shell $(CC) -print-file-name=libjansson.a)),-ljansson))
+FEATURES := $(if $(HAS_JANSSON),-DHAVE_JANSSON)
+
+CLI_SOURCES := $(wildcard src/cli/*.c src/cli/*/*.c)
+LIB_SOURCES := $(filter-out $(CLI_SOURCES),$(wildcard src/*/*/*.c src/*/*.c))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$1)
+LIB_OBJECTS := $(call objects,$(LIB_SOURCES))
+
+.SECONDARY:
+.PHONY: all demo clean FORCE
+all: $(BUILD)/bfc $(BUILD)/libbfc.a $(BUILD)/libbfc.so
+
+demo: $(BUILD)/bfc
+	$(BUILD)/bfc -O2 programs/mandelbrot.bf
+
+$(BUILD)/bfc: $(LIB_OBJECTS) $(call objects,$(CLI_SOURCES))
+	@echo "  LD $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -pthread -ldl $(JANSSON) $(LDLIBS)
+
+# One object with only the API left global, so that no inner name can clash with an embedder's.
+$(BUILD)/libbfc.a: $(LIB_OBJECTS)
+	@$(CC) -r -nostdlib -o $(BUILD)/obj/libbfc.o $^
+	@$(OBJCOPY) --localize-hidden $(BUILD)/obj/libbfc.o
+	@$(AR) rcs $@ $(BUILD)/obj/libbfc.o
+
+$(BUILD)/libbfc.so: $(LIB_OBJECTS)
+	@echo "  LD $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -o $@.$(VERSION) $^
+	@ln -sf libbfc.so.$(VERSION) $(BUILD)/$(SONAME)
+	@ln -sf $(SONAME) $@
+
+# Left alone, gcc merges the handlers' indirect jumps, and threading becomes a switch again.
+KEEP_JUMPS := $(shell $(CC) -Werror -fno-crossjumping -E - </dev/null >/dev/null 2>&1 && \
+                echo -fno-crossjumping -fno-gcse -fno-tree-tail-merge -fno-tree-vectorize)
+$(BUILD)/obj/src/vm/dispatch/%.o: EXTRA = $(KEEP_JUMPS)
+
+# The runtimes of emitted programs, as lists of bytes to include.
+PRELUDES := $(BUILD)/generated/prelude.h.bytes $(BUILD)/generated/prelude.js.bytes
+$(call objects,src/emit/translate.c): $(PRELUDES)
+$(BUILD)/generated/%.bytes: src/emit/%
+	@mkdir -p $(@D)
+	@od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@
+
+$(BUILD)/obj/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	@echo "  CC $<"
+	@$(COMPILE) $(EXTRA) -MMD -MP -c -o $@ $<
+
+# Changes when the command does, so that new flags or a newly installed library rebuild.
+$(BUILD)/flags: FORCE
+	@mkdir -p $(@D)
+	@echo '$(COMPILE)' | cmp -s - $@ || echo '$(COMPILE)' >$@
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

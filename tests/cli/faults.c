@@ -1,0 +1,179 @@
+// A hostile world: bad files, full disks, closed pipes, awkward descriptors and signals.
+#include <fcntl.h>
+#include <poll.h>
+#include <pty.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "../support/support.h"
+
+enum { PATIENCE_MS = 60000 };
+
+typedef struct {
+  pid_t pid;
+  int in, out;  // our ends
+} Child;
+
+typedef enum { PIPES, NON_BLOCKING, TERMINAL } Wiring;
+
+static Child start(const char *command, Wiring wiring) {
+  enter_test_folder();
+  int in[2], out[2];
+  Child child = {0};
+  if (wiring == TERMINAL) {
+    child.pid = forkpty(&child.in, NULL, NULL, NULL);
+    child.out = child.in;
+  } else {
+    cr_assert(pipe2(in, O_CLOEXEC) == 0 && pipe2(out, O_CLOEXEC) == 0);
+    if (wiring == NON_BLOCKING)
+      fcntl(in[0], F_SETFL, O_NONBLOCK), fcntl(out[1], F_SETFL, O_NONBLOCK);
+    child = (Child){fork(), in[1], out[0]};
+    if (!child.pid) dup2(in[0], STDIN_FILENO), dup2(out[1], STDOUT_FILENO);
+    close(in[0]);
+    close(out[1]);
+  }
+  if (child.pid) return child;
+  signal(SIGINT, SIG_DFL);
+  execlp("sh", "sh", "-c", command, NULL);
+  _exit(127);
+}
+
+// Reads until `wanted` has come, or with NULL until the end. Returns the number of bytes.
+static size_t await(const Child *child, const char *wanted) {
+  Text seen = {0};
+  char chunk[4096];
+  ssize_t size;
+  text_puts(&seen, "");
+  while (!(wanted && strstr(seen.items, wanted)) &&
+         poll(&(struct pollfd){child->out, POLLIN, 0}, 1, PATIENCE_MS) > 0 &&
+         (size = read(child->out, chunk, sizeof chunk)) > 0) {
+    text_append(&seen, chunk, (size_t)size);
+  }
+  cr_expect(!wanted || strstr(seen.items, wanted), "no '%s' in '%s'", wanted, seen.items);
+  free(seen.items);
+  return seen.count;
+}
+
+static void type(const Child *child, const char *text) {
+  cr_assert(write(child->in, text, strlen(text)) == (ssize_t)strlen(text));
+}
+
+static int finish(const Child *child) {
+  int status = -1;
+  waitpid(child->pid, &status, 0);
+  close(child->in);
+  close(child->out);
+  return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+}
+
+#define PROMPT "++++++++[>++++++++<-]>-."
+#define RUN "exec bfc --timeout=100 "
+
+Test(faults, a_prompt_shows_before_a_read_blocks) {
+  for (Wiring wiring = PIPES; wiring <= TERMINAL; wiring++) {
+    Child child = start(RUN "-e '" PROMPT ",+.'", wiring);
+    await(&child, "?");
+    type(&child, "x\n");
+    await(&child, "y");
+    cr_expect_eq(finish(&child), 0);
+  }
+}
+
+Test(faults, a_full_non_blocking_pipe_loses_nothing) {
+  Child child = start(RUN "-e '-[>-[>++++++++[.-]<-]<-]'", NON_BLOCKING);
+  poll(&(struct pollfd){child.out, POLLIN, 0}, 1, PATIENCE_MS);
+  usleep(100000);
+  cr_expect_eq(await(&child, NULL), 255UL * 255 * 8);
+  cr_expect_eq(finish(&child), 0);
+}
+
+Test(faults, output_shows_during_a_long_run_and_a_signal_ends_it) {
+  static const int SIGNALS[] = {SIGINT, SIGTERM};
+  static const char *const COMMANDS[] = {
+      RUN "-e '" PROMPT "[]'", RUN "-O3 -e '" PROMPT "[>+<]'", RUN "-e '" PROMPT ",.'",
+      "bfc --timeout=100 --emit=exe -o p -e '" PROMPT "[]' && exec ./p"};
+  for (size_t i = 0; i < COUNT_OF(COMMANDS) * 2; i++) {
+    Child child = start(COMMANDS[i / 2], PIPES);
+    await(&child, "?");
+    kill(child.pid, SIGNALS[i % 2]);
+    cr_expect_eq(finish(&child), 128 + SIGNALS[i % 2]);
+  }
+}
+
+// The program copies its input slowly, and the file's offset shows how far it has got.
+Test(faults, a_signal_keeps_all_output_so_far) {
+  Child child = start(
+      "head -c 60000 /dev/zero | tr '\\0' x >in; exec 3<in; "
+      "bfc -O0 --timeout=100 -e ',[.>-[>-[-]<-]<,]' <&3 >out & "
+      "until [ -s out ]; do sleep 0.01; done; kill $!; wait $! 2>/dev/null; "
+      "echo $? $(cat out - <&3 | wc -c)",
+      PIPES);
+  char report[32] = "";
+  cr_expect(read(child.out, report, sizeof report - 1) > 0);
+  // One byte may have been read and not yet written.
+  cr_expect(!strcmp(report, "143 60000\n") || !strcmp(report, "143 59999\n"), "got %s", report);
+  finish(&child);
+}
+
+Test(faults, a_terminal_gets_colour_unless_refused) {
+  Child child = start("TERM=xterm NO_COLOR= bfc -e ]; TERM=xterm NO_COLOR=1 bfc -e +]", TERMINAL);
+  await(&child, "\33[1;31m^\33[0m\r\n-e:1:2: error: unmatched");
+  cr_expect_eq(finish(&child), 1);
+}
+
+Test(faults, ctrl_c_breaks_into_the_debugger) {
+  Child child = start("exec bfc --debug -e '" PROMPT ",+.[]'", TERMINAL);
+  await(&child, "(bfc) ");
+  type(&child, "continue\n");
+  await(&child, "input> ");
+  type(&child, "J\n");
+  await(&child, "K");
+  type(&child, "\3");
+  await(&child, "(bfc) ");
+  type(&child, "print\n");
+  await(&child, "cell 1 = 75");
+  type(&child, "quit\n");
+  cr_expect_eq(finish(&child), 0);
+}
+
+Test(faults, a_batch_shows_progress_on_a_terminal) {
+  Child child = start("bfc --batch \"$PROGRAMS/hello.bf\" \"$PROGRAMS/cat.bf\"", TERMINAL);
+  await(&child, "[###############               ]  50%");
+  cr_expect_eq(finish(&child), 0);
+}
+
+Test(faults, a_full_disk_is_named) {
+  expect_error(sh("bfc -e '+.' >/dev/full"), 2, "No space left on device");
+  expect_error(sh("bfc -e '+[.]' -o /dev/full"), 2, "No space left on device");
+  expect_error(sh("bfc --emit=c -e + -o /dev/full"), 2, "No space left on device");
+  expect_error(sh("bfc --help >/dev/full"), 2, "No space left on device");
+  expect_error(sh("ulimit -f 1; bfc -e '+[.]' -o out"), 2, "File too large");
+}
+
+Test(faults, a_closed_pipe_ends_the_run_quietly) {
+  expect_out(sh("exec 3>&1; bfc --timeout=100 -e '+[.]' 2>&3 | head -c 1"), 0, "\1");
+  expect_out(sh("exec 3>&1; trap '' PIPE; bfc --timeout=100 -e '+[.]' 2>&3 | head -c 1"), 0, "\1");
+}
+
+Test(faults, a_bad_file_is_named) {
+  expect_error(sh("mkdir d; bfc d"), 2, "cannot read d: Is a directory");
+  expect_error(sh("bfc missing.bf"), 2, "cannot read missing.bf: No such file");
+  expect_error(sh("ln -s loop loop; bfc loop"), 2, "cannot read loop");
+  expect_error(sh("bfc -e , -i d"), 2, "Is a directory");
+  expect_error(sh("bfc -e . -o d/e/f"), 2, "cannot write d/e/f");
+  expect_error(sh("printf '\\177ELF\\0\\0]' | bfc -"), 1, "binary");
+  if (geteuid())
+    expect_error(sh("touch secret; chmod 0 secret; bfc secret"), 2, "Permission denied");
+}
+
+Test(faults, output_never_overwrites_what_is_read) {
+  save_text("p.bf", ",.");
+  save_text("in", "x");
+  expect_error(sh("ln -s p.bf link; bfc p.bf -o link"), 2, "would overwrite the source");
+  expect_error(sh("bfc --emit=c p.bf -o ./p.bf"), 2, "would overwrite the source");
+  expect_error(sh("bfc p.bf -i in -o in"), 2, "would overwrite the input");
+  expect_error(sh("bfc p.bf -o in <in"), 2, "would overwrite the input");
+  expect_out(sh("cat p.bf in"), 0, ",.x");
+}

@@ -1,0 +1,65 @@
+// Programs that would never stop, and sources at and past the limits.
+#include "../support/support.h"
+
+#define REPEAT(count, command) "head -c " #count " /dev/zero | tr '\\0' '" command "'; "
+
+Test(limits, a_runaway_tape_is_stopped) {
+  EACH_CHOICE(engine, "engine") {
+    expect_error(sh("bfc --engine=%s --max-memory=2M -e '+[>+]'", engine), 4, "--max-memory");
+    expect_error(sh("bfc --engine=%s --max-memory=2M --cell=32 -e '+[<+]'", engine), 4,
+                 "--max-memory");
+  }
+  expect_error(sh("bfc --max-memory=2M -e '+[->+]+[+>-]'; bfc --max-memory=2M -e '+[+>-]'"), 4,
+               "memory");
+}
+
+Test(limits, little_address_space_is_enough) {
+  require_plain_build();
+  for (int level = 2; level <= 3; level++) {
+    expect_out(sh("ulimit -v 262144; bfc -O%d \"$PROGRAMS/hello.bf\"", level), 0,
+               "Hello, world!\n");
+    expect_error(sh("ulimit -v 262144; bfc -O%d -e '+[>+]'", level), 4, "memory");
+    expect_error(sh("ulimit -v 262144; bfc -O%d -e '+[<+]'", level), 4, "memory");
+  }
+}
+
+Test(limits, a_timeout_stops_every_endless_shape) {
+  static const char *const SHAPES[] = {"-e '+[]'",
+                                       "-e '+[--]'",
+                                       "-e '+[>+<]'",
+                                       "-e '+[,+]'",
+                                       "-e '+[[-]+]'",
+                                       "-e '+[.]'",
+                                       "--tape=wrap --tape-size=3 -e '+>+>+[>]'",
+                                       "--tape=clamp -e '+[<]'",
+                                       "--cell=64 -e '-[>+>+[<]>-]'",
+                                       "--max-memory=64G --cell=64 -e '+[>[>]+[<]>]'"};
+  static const char *const WAYS[] = {"--engine=reference", "-O0", "-O2", "-O3"};
+  for (size_t i = 0; i < COUNT_OF(SHAPES) * COUNT_OF(WAYS); i++) {
+    expect_error(sh("bfc --timeout=0.05 %s %s >/dev/null", SHAPES[i / 4], WAYS[i % 4]), 4,
+                 "--timeout");
+  }
+  expect_error(sh("mkfifo idle; exec 3<>idle; bfc --timeout=0.05 -e , <&3"), 4, "--timeout");
+}
+
+Test(limits, a_million_nested_loops_run_and_more_are_refused) {
+  sh("{ printf ,; " REPEAT(1000000, "[") "printf .-; " REPEAT(1000000, "]") "} >deep.bf");
+  for (int level = 0; level <= 3; level++)
+    expect_out(sh("printf '\\1' | bfc -O%d deep.bf", level), 0, "\1");
+  expect_error(sh("bfc -O1 --emit=c deep.bf"), 4,
+               "deep.bf:1:20002: error: blocks nested more than 20,000");
+  expect_error(sh("{ printf '['; cat deep.bf; } | bfc -"), 4,
+               ":1:1000002: error: loops are nested");
+}
+
+Test(limits, a_source_of_100_mb_runs_and_one_past_the_limit_is_refused) {
+  require_plain_build();
+  expect_out(
+      sh("yes '>>>>>>>>>>++++++++++[-<<<<<<<<<<+++++>>>>>>>>>>]<<<<<<<<<< fifty more on cell zero, "
+         "unless the input has ended' | tr -d , | head -n 1000001 | { printf ,; cat; echo .; } "
+         ">large.bf; "
+         "[ $(wc -c <large.bf) -gt 100000000 ] && bfc large.bf"),
+      0, "\262");
+  expect_error(sh("truncate -s 268435457 huge.bf; bfc huge.bf"), 4, "larger than 256 MiB");
+  expect_error(sh("bfc /dev/zero"), 4, "larger than 256 MiB");
+}

@@ -1,0 +1,68 @@
+// Source files as people save them, and the dialects that they are written in.
+#include <stdlib.h>
+
+#include "../support/support.h"
+
+// In GBK and Big5 the second bytes of some of these characters are brackets; U+5B57 holds one too.
+#define RUSSIAN "\u041F\u0440\u0438\u0432\u0435\u0442"
+#define CHINESE "\u5B57 \u4E57 \u4E5A"
+static const char COMMENTED[] =
+    "#!/usr/bin/env -S bfc -O2\n" RUSSIAN " ++++++++[>++++++++<-]\n" CHINESE " >+.\n";
+
+Test(sources, marks_and_line_ends_change_nothing) {
+  static const char *const WAYS[] = {"cat", "sed 's/$/\\r/'", "tr '\\n' '\\r'"};
+  static const char *const MARKED[] = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"};
+  save_text("clean", COMMENTED);
+  for (size_t way = 0; way < COUNT_OF(WAYS); way++) {
+    expect_out(sh("%s <clean >p.bf; bfc p.bf 2>&1", WAYS[way]), 0, "A");
+    for (size_t i = 0; i < COUNT_OF(MARKED); i++) {
+      expect_out(sh("{ printf '\\357\\273\\277'; cat p.bf; } | iconv -f UTF-8 -t %s | bfc - 2>&1",
+                    MARKED[i]),
+                 0, "A");
+    }
+  }
+}
+
+Test(sources, a_legacy_encoding_works_or_is_named) {
+  if (getenv("EMULATED")) cr_skip_test("the emulated system has no converters");
+  save_text("clean", COMMENTED);
+  expect_out(sh("iconv -f UTF-8 -t GBK clean >p.bf; bfc --encoding=GBK p.bf 2>&1"), 0, "A");
+  expect_error(sh("bfc p.bf"), 1, "--encoding");
+  expect_out(sh("iconv -c -f UTF-8 -t CP1251 clean | bfc - 2>&1"), 0, "A");
+  expect_error(sh("printf '\\201]' | bfc -"), 1, "--encoding");
+  expect_error(sh("printf '+.' | iconv -t UTF-16LE | bfc -"), 0,
+               "UTF-16 without a byte order mark");
+  expect_error(sh("bfc --encoding=no-such p.bf"), 2, "unknown encoding");
+  expect_error(sh("printf '+\\n\\377' | bfc --encoding=GBK -"), 1, ":2:1: error: byte 0xFF");
+}
+
+Test(sources, dump_shows_the_tape_on_every_engine) {
+  EACH_CHOICE(engine, "engine") {
+    expect_error(sh("bfc --engine=%s --ext=dump --tape-size=4 -e '++[>+++<-]>#+~'", engine), 0,
+                 "pointer 1, cells from 0: 0 [6] 0 0\npointer 1, cells from 0: 0 [7] 0 0\n");
+  }
+}
+
+Test(sources, ook_is_built_in) {
+  expect_out(sh("printf x | bfc --syntax=ook -e 'Ook. Ook! Ook.\n  Ook. + Ook! Ook.'"), 0, "y");
+  expect_error(sh("bfc --syntax=ook -e 'Ook. Ook. Ook! Ook?'"), 1, ":1:11: error: unmatched");
+}
+
+Test(sources, a_dictionary_takes_the_longest_word) {
+  save_text("words", "// a comment\r\n+ up\r\n- upside down\r\n. \u8F93\u51FA\r\n, in\r\n");
+  expect_out(sh("printf x | bfc --syntax=words -e 'in up up upside  down \u8F93\u51FA +.'"), 0,
+             "y");
+  save_text("clash", "+ a\n- b\n> a\n");
+  expect_error(sh("bfc --syntax=clash -e a"), 2,
+               "line 3: the word for '>' already means '+' on line 1");
+  expect_error(sh("echo x y >bad; bfc --syntax=bad -e a"), 2, "line 1: expected a command");
+  expect_error(sh("bfc --syntax=missing -e a"), 2, "brainfuck and ook");
+}
+
+Test(sources, warnings_are_given_only_where_certain) {
+  expect_error(sh("bfc --check -e ',[>+<]'"), 0, ":1:2: warning: this loop can never end");
+  expect_error(sh("bfc --check -e ',[-][.]'"), 0, ":1:5: warning: this can never run");
+  expect_error(sh("bfc -Wall --tape=right -e '<+'"), 3, ":1:2: warning: this touches a cell");
+  expect_out(sh("bfc --check -e '[a note.],[>]<[-<]' 2>&1; bfc -e ',[-][.]' 2>&1"), 0, "");
+  expect_out(sh("for p in \"$PROGRAMS\"/*.bf; do bfc --check \"$p\" 2>&1; done"), 0, "");
+}

@@ -1,0 +1,64 @@
+"""Plant plausible bugs in a copy of the optimizer, one at a time, and see each one caught."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+SECONDS = "120"
+
+# The file in src/, what the bug is, the right text and the wrong one.
+BUGS = [
+    ("opt/clear.c", "[-]+ absorbs an add to another cell", " && next->cell == set.cell", ""),
+    ("opt/multiply.c", "an odd step is not inverted", "= inverse(-step)", "= -step"),
+    ("opt/dead_loops.c", "any loop after a loop is dead", " && LAST(*ir).cell == node.cell", ""),
+    ("opt/scan.c", "[-<++] is taken for a scan", "!((body[0].value + body[1].value) & ir->mask)", "1"),
+    ("opt/guards.c", "a guard misses its last cell", "MAX(high, shift)", "MAX(high, shift - 1)"),
+    ("opt/values.c", "a join keeps one side's facts", "facts_meet(facts,", "(void)(facts,"),
+    ("opt/facts.c", "zeros survive any loop", "zeros & ~rotate(effect.dirtied, facts->shift)", "zeros"),
+    ("opt/affine.c", "a cell is written before its readers", "if (readers[index] & left)", "if (0)"),
+    ("opt/closed_form.c", "scratch cells go unchecked", "pin < path->pins + path->pin_count", "0"),
+    ("opt/closed_form.c", "a triangular sum is linear", "!= SUMMED || !rise", "!= SUMMED || 1"),
+    ("opt/closed_form.c", "a leap ignores the tape's edge", "config->tape != TAPE_GROW", "mask == 0"),
+    ("opt/paths.c", "a guess is not pinned", "path_pin(walk->path, value.cells[value.count - 1], 0)", "1"),
+    ("opt/ladders.c", "unlike rungs are merged", " && same_adds(first, rung, adds)", ""),
+    ("opt/peel.c", "a store to the tested cell is sunk", "|| !seen_at ", ""),
+    ("opt/evaluate.c", "an unfinished statement is kept", "  run(&state, ir, end);", ""),
+    ("runtime/shuttle.c", "a shuttle may alter its rail", "is_tested(adds[i].cell, &sweeps[j])", "0"),
+    ("native/x86_64/cells.c", "a join keeps a stale register", "self->copies.held &= other->held;", ""),
+]
+
+
+def is_caught(copy: Path, file: str, right: str, wrong: str) -> bool:
+    path = copy / "src" / file
+    original = path.read_text()
+    if original.count(right) != 1:
+        sys.exit(f"{file} no longer holds exactly one '{right}'")
+    path.write_text(original.replace(right, wrong))
+    build = ["make", "-s", "CFLAGS=-O1 -w", "BUILD=build", "build/differential"]
+    subprocess.run(build, cwd=copy, check=True, stdout=subprocess.DEVNULL)
+    path.write_text(original)
+    search = subprocess.run(
+        [copy / "build/differential", "1", "1000000", SECONDS], capture_output=True, text=True
+    )
+    print("   ", (search.stderr.splitlines() or ["not caught"])[-1][-150:])
+    print("   ", search.stdout.strip(), flush=True)
+    return search.returncode != 0
+
+
+def main() -> int:
+    caught = 0
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / "bfc"
+        shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("build", ".git", "node_modules"))
+        for file, bug, right, wrong in BUGS:
+            print(f"{file}: {bug}", flush=True)
+            caught += is_caught(copy, file, right, wrong)
+    print(f"{caught} of {len(BUGS)} planted bugs caught")
+    return caught < len(BUGS)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

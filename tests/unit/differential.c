@@ -1,0 +1,18 @@
+// A few seconds of the search that `make fuzz` runs for as long as asked.
+#include "../differential/differential.h"
+
+#include <stdlib.h>
+
+#include "../support/support.h"
+
+Test(differential, variants_agree_with_the_reference_engine) {
+  Campaign campaign = {.seed = 1000, .cases = 3000};
+  cr_expect(run_campaign(&campaign));
+}
+
+Test(differential, the_generator_reaches_every_pass_and_primitive) {
+  Campaign campaign = {.seed = 1, .cases = 3000, .coverage = coverage_new()};
+  cr_expect(run_campaign(&campaign));
+  cr_expect_eq(coverage_report(campaign.coverage, NULL), 0);
+  free(campaign.coverage);
+}
