@@ -53,7 +53,8 @@ def measure(bfc: str, work: workloads.Workload) -> list[Instruction]:
     for row in rows:
         runs, jumps = counts.get(int(row[1]), (0, 0))
         target = re.fullmatch(r"target=(\d+)", row[-1])
-        name = row[2].split("_")[0].replace("WALK", "ENTER") if runs > total * 1e-5 else "HALT"
+        name = re.sub("WALK|SWEEP", "ENTER", row[2].split("_")[0])
+        name = name if runs > total * 1e-5 else "HALT"
         if name != "HALT" or not code or code[-1].name != "HALT":
             goal = int(target[1]) if target else 0
             code.append(Instruction(name, runs / total, jumps / total, goal, "move=0" not in row))

@@ -11,6 +11,7 @@ class Workload:
     name: str
     group: str
     cell: str
+    eof: str
     source: Path
     input: Path
     expected: Path
@@ -28,5 +29,6 @@ def load(folder: Path, groups: list[str]) -> list[Workload]:
             )
             source = b if b.exists() else bf
             given = given if given.exists() else Path(os.devnull)
-            found.append(Workload(row["name"], row["set"], row["cell"], source, given, expected))
+            options = row["cell"], row.get("eof") or "zero"
+            found.append(Workload(row["name"], row["set"], *options, source, given, expected))
     return found

@@ -2,6 +2,7 @@
 BUILD ?= build
 CFLAGS ?= -O2
 OBJCOPY ?= objcopy
+COMMA := ,
 
 VERSION := $(shell sed -n 's/.*define BFC_VERSION "\(.*\)"/\1/p' include/bfc.h)
 SONAME := libbfc.so.$(firstword $(subst ., ,$(VERSION)))

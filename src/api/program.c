@@ -53,7 +53,7 @@ static bfc_status build(bfc_program *program, const void *bytes, size_t size,
 
   // The passes have shrunk the program; the bytecode can reuse what they no longer need.
   Node *trimmed = realloc(program->ir.items, (program->ir.count + 1) * sizeof(Node));
-  if (trimmed) program->ir.items = trimmed;
+  if (trimmed) program->ir.items = trimmed, program->ir.capacity = program->ir.count + 1;
   if (program->kind != ENGINE_BYTECODE) return BFC_OK;
   Lowering lowering = {program->technique, has_pass(program->passes, PASS_FUSE),
                        program->config.profile};

@@ -10,16 +10,19 @@
 #endif
 
 // Compiling a large source costs more in page faults than in work, unless the pages are huge.
-static void *allocate(size_t size) {
+static void *reallocate(void *old, size_t old_size, size_t size) {
 #ifdef MADV_HUGEPAGE
   enum { HUGE_PAGE = 2 << 20 };
   void *memory;
   if (size >= HUGE_PAGE && posix_memalign(&memory, HUGE_PAGE, size) == 0) {
     madvise(memory, size / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    if (old) memcpy(memory, old, old_size);
+    free(old);
     return memory;
   }
 #endif
-  return malloc(size);
+  (void)old_size;
+  return realloc(old, size);
 }
 
 bool array_grow(void *items_address, size_t *capacity, size_t total, size_t item_size) {
@@ -27,7 +30,7 @@ bool array_grow(void *items_address, size_t *capacity, size_t total, size_t item
   if (wanted > SIZE_MAX / item_size) return false;
   void *items;
   memcpy(&items, items_address, sizeof items);
-  items = items ? realloc(items, wanted * item_size) : allocate(wanted * item_size);
+  items = reallocate(items, *capacity * item_size, wanted * item_size);
   if (!items) return false;
   memcpy(items_address, &items, sizeof items);
   *capacity = wanted;

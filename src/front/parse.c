@@ -90,6 +90,19 @@ static bfc_status close_block(Parser *parser, IrOp opener, IrOp closer, uint32_t
   return BFC_OK;
 }
 
+// An upper bound: each command, less those that repeat the one before and fold into it.
+static size_t count_nodes(const Parser *parser) {
+  uint8_t nodes[256][2] = {{0}};  // by byte, and by whether it repeats
+  for (const char *command = "+-<>.,[]{}#~"; *command; command++) {
+    nodes[(uint8_t)*command][0] = is_command(*command, parser->ir->config->extensions);
+    nodes[(uint8_t)*command][1] = nodes[(uint8_t)*command][0] && !(parser->fold && strchr("+-<>", *command));
+  }
+  const uint8_t *code = (const uint8_t *)parser->source->code;
+  size_t count = 1;
+  for (size_t at = 1; at < parser->source->end; at++) count += nodes[code[at]][code[at] == code[at - 1]];
+  return count;
+}
+
 static bfc_status parse_commands(Parser *parser) {
   Source *source = parser->source;
   Ir *ir = parser->ir;
@@ -102,7 +115,7 @@ static bfc_status parse_commands(Parser *parser) {
       if (byte == '!' && (extensions & EXTENSION_BANG) && !parser->blocks.count) source->end = at;
       continue;
     }
-    if (!RESERVE(*ir, ir->count + 1)) return fail_out_of_memory(parser->error);
+    
     switch (byte) {
       case '+':
       case '-':
@@ -130,10 +143,10 @@ static bfc_status parse_commands(Parser *parser) {
 
 bfc_status parse(Source *source, bool fold, Ir *ir, bfc_error *error) {
   Parser parser = {.source = source, .ir = ir, .error = error, .fold = fold};
-  // Room that is never used costs nothing, and an array that moves must be paged in again.
-  size_t likely = 64 + MIN(source->size, source->size / 4 + (1 << 18));
+  // An array that moves must be paged in again, so the passes get room to grow too.
+  size_t most = count_nodes(&parser);
   bfc_status status =
-      RESERVE(*ir, likely) || RESERVE(*ir, 1) ? parse_commands(&parser) : fail_out_of_memory(error);
+      RESERVE(*ir, most + most / 4 + 64) ? parse_commands(&parser) : fail_out_of_memory(error);
   free(parser.blocks.items);
   return status;
 }

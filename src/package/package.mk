@@ -53,5 +53,3 @@ deb: all
 	  'Recommends: libedit2' 'Description: optimizing Brainfuck compiler and virtual machine' \
 	  >"$(DEB)/DEBIAN/control"
 	dpkg-deb --root-owner-group --build "$(DEB)" $(BUILD)
-
-COMMA := ,

@@ -56,6 +56,8 @@ static const char *const BALANCED[] = {
     "a,>,<[->[->]<[<]>]",
     "a,>,<[>>+<[->-]>[-<<[-]+>>>]<<<-]",
     "a[-R[-R+L]L]",
+"a[->>+>+>++[>[-<+>]<[-]<]<]",
+"a>>[-]<[-]<[->>+>++[[->>+<<]<]<]",
 };
 
 // Each starts on the first record of a row, whose own cell is not 0.
@@ -217,11 +219,12 @@ void generate_case(Case *test, uint64_t seed) {
     text_append(&test->input, &byte, 1);
   }
   put_run(self, "><", one_in(self, 2) ? (int)below(self, 12) : 0);
-  // Scratch cells are dirty as often as clean.
+  // Scratch cells are dirty as often as clean. A few programs start without input, for `evaluate`.
+  const char *fill = one_in(self, 6) ? "*" : ",";
   for (int cell = 0, odds = 1 + (int)below(self, 4); cell < VARIABLES + 6; cell++) {
     if (!one_in(self, odds)) continue;
     go(self, cell);
-    put_pattern(self, ",");
+    put_pattern(self, fill);
   }
   put_statements(self, 0);
   if (one_in(self, 3)) change_one_command(self);

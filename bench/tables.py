@@ -1,0 +1,141 @@
+"""The results as tables. A time is the best of its runs, since noise only ever adds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import geometric_mean, median
+
+from measure import Measurement
+from results import Results
+
+Grid = dict[str, dict[str, Measurement]]
+
+
+@dataclass
+class Table:
+    title: str
+    note: str
+    heading: list[str]
+    rows: list[list[str]]
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
+
+
+def milliseconds(result: Measurement) -> str:
+    return figure(min(result.seconds) * 1e3) if result.seconds else result.verdict
+
+
+def ratios(grid: Grid, slower: str, faster: str) -> dict[str, float]:
+    return {
+        program: min(row[slower].seconds) / min(row[faster].seconds)
+        for program, row in grid.items()
+        if row[slower].seconds and row[faster].seconds
+    }
+
+
+def mean_ratio(values: Iterable[float]) -> str:
+    found = list(values)
+    return figure(geometric_mean(found)) + "×" if found else "-"
+
+
+def contenders(grid: Grid) -> list[str]:
+    return list(next(iter(grid.values()), {}))
+
+
+def dispatch_table(grid: Grid) -> Table:
+    rows = []
+    for name in contenders(grid):
+        results = [row[name] for row in grid.values()]
+        counted = [r for r in results if r.seconds and "dispatches" in r.facts]
+        count = sum(r.facts["dispatches"] for r in counted)
+        seconds = sum(min(r.seconds) for r in counted)
+        costs = [figure(count / 1e6), figure(seconds / count * 1e9)] if count else ["", ""]
+        speed = mean_ratio(ratios(grid, "reference", name).values())
+        rows.append([name, *map(milliseconds, results), speed, *costs])
+    heading = ["Engine", *grid, "Against naive", "Million dispatches", "ns a dispatch"]
+    return Table("Dispatch", "Milliseconds, and the geometric mean of speed-ups.", heading, rows)
+
+
+def passes_table(adding: Grid, omitting: Grid) -> Table:
+    names = contenders(omitting)
+    rows = []
+    for before, name in zip(names, names[1:]):
+        costs = ratios(omitting, name, "none")
+        failed = [f"{p} ({row[name].verdict})" for p, row in omitting.items() if p not in costs]
+        worst = [f"{p} {figure(costs[p])}×" for p in sorted(costs, key=costs.__getitem__)[-1:]]
+        gain = mean_ratio(ratios(adding, before, name).values())
+        rows.append([name, gain, mean_ratio(costs.values()), ", ".join(failed + worst)])
+    note = (
+        f"The speed-up from adding each pass to those above it, on {', '.join(adding) or 'nothing'};"
+        f" and the slow-down from leaving only that one out, on {len(omitting)} programs."
+    )
+    return Table("Passes", note, ["Pass", "Adding it", "Leaving it out", "Most of all on"], rows)
+
+
+def leads(grid: Grid) -> dict[str, float]:
+    """For each program, the fastest peer's time over ours."""
+    found = {}
+    for program, row in grid.items():
+        ours, *peers = row.values()
+        times = [seconds for peer in peers for seconds in peer.seconds]
+        if times and ours.seconds:
+            found[program] = min(times) / min(ours.seconds)
+    return found
+
+
+def peers_table(title: str, grid: Grid) -> Table:
+    lead = leads(grid)
+    groups: dict[str, list[float]] = {}
+    rows = []
+    for program, row in grid.items():
+        shown = figure(lead[program]) + "×" if program in lead else "-"
+        rows.append([program, *map(milliseconds, row.values()), shown])
+        if program in lead:
+            groups.setdefault(next(iter(row.values())).group, []).append(lead[program])
+    note = "Milliseconds for the whole process." + "".join(
+        f" Set {group}: geometric mean {mean_ratio(values)}, median {figure(median(values))}×,"
+        f" worst {figure(min(values))}×."
+        for group, values in groups.items()
+    )
+    return Table(title, note, ["Program", *contenders(grid), "Lead over the best peer"], rows)
+
+
+def cost_table(grid: Grid) -> Table:
+    rows = []
+    for program, row in grid.items():
+        one, ten = row["1x"], row["10x"]
+        sizes = [one.facts[key] / 1e6 for key in ("source_bytes", "bytecode_bytes", "peak_bytes")]
+        speed = sizes[0] / min(one.seconds)
+        growth = min(ten.seconds) / min(one.seconds), ten.facts["peak_bytes"] / 1e6 / sizes[2]
+        figures = [*map(figure, sizes), milliseconds(one), figure(speed)]
+        rows.append([program, *figures, *(figure(each) + "×" for each in growth)])
+    heading = ["Source", "MB", "Bytecode MB", "Peak MB", "Compile ms", "MB/s"]
+    heading += ["Time at 10×", "Peak at 10×"]
+    return Table("Cost", "Compiling at -O2, and then ten times as much source.", heading, rows)
+
+
+def batch_table(grid: Grid) -> Table:
+    rows = []
+    for program, row in grid.items():
+        timed = [result for result in row.values() if result.seconds]
+        each = {r.contender: min(r.seconds) / r.facts.get("jobs", 1) for r in timed}
+        for name, result in row.items():
+            peak = figure(result.facts["peak_bytes"] / 1e6) if "peak_bytes" in result.facts else ""
+            cost = figure(each[name] * 1e6) if name in each else result.verdict
+            gain = figure(next(iter(each.values())) / each[name]) + "×" if name in each else "-"
+            rows.append([program, name, cost, gain, peak])
+    heading = ["Program", "How", "µs a job", "Speed-up", "Peak MB"]
+    return Table("Batches", "Each speed-up is over the program's first row.", heading, rows)
+
+
+def make_tables(results: Results) -> list[Table]:
+    tables = [
+        peers_table("Interpreters", results.grid("interpreter")),
+        peers_table("Native code", results.grid("native")),
+        dispatch_table(results.grid("dispatch")),
+        passes_table(results.grid("adding"), results.grid("omitting")),
+        cost_table(results.grid("cost")),
+        batch_table(results.grid("batch")),
+    ]
+    return [table for table in tables if table.rows]
