@@ -28,9 +28,11 @@ all: $(BUILD)/bfc $(BUILD)/libbfc.a $(BUILD)/libbfc.so
 demo: $(BUILD)/bfc
 	$(BUILD)/bfc -O2 programs/mandelbrot.bf
 
+# Relocating the handler tables would add an eighth to a short run. LINK_MODE=-pie opts for that.
+LINK_MODE ?= $(if $(findstring sanitize,$(CFLAGS)),,-no-pie)
 $(BUILD)/bfc: $(LIB_OBJECTS) $(call objects,$(CLI_SOURCES))
 	@echo "  LD $@"
-	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -pthread -ldl $(JANSSON) $(LDLIBS)
+	@$(CC) $(CFLAGS) $(LINK_MODE) $(LDFLAGS) -o $@ $^ -pthread -ldl $(JANSSON) $(LDLIBS)
 
 # One object with only the API left global, so that no inner name can clash with an embedder's.
 $(BUILD)/libbfc.a: $(LIB_OBJECTS)

@@ -13,7 +13,7 @@ SECONDS = "120"
 BUGS = [
     ("opt/clear.c", "[-]+ absorbs an add to another cell", " && next->cell == set.cell", ""),
     ("opt/multiply.c", "an odd step is not inverted", "= inverse(-step)", "= -step"),
-    ("opt/dead_loops.c", "any loop after a loop is dead", " && LAST(*ir).cell == node.cell", ""),
+    ("opt/dead_loops.c", "any loop after a loop is dead", " && out[-1].cell == node->cell", ""),
     ("opt/scan.c", "[-<++] is taken for a scan", "!((body[0].value + body[1].value) & ir->mask)", "1"),
     ("opt/guards.c", "a guard misses its last cell", "MAX(high, shift)", "MAX(high, shift - 1)"),
     ("opt/values.c", "a join keeps one side's facts", "facts_meet(facts,", "(void)(facts,"),

@@ -95,11 +95,13 @@ static size_t count_nodes(const Parser *parser) {
   uint8_t nodes[256][2] = {{0}};  // by byte, and by whether it repeats
   for (const char *command = "+-<>.,[]{}#~"; *command; command++) {
     nodes[(uint8_t)*command][0] = is_command(*command, parser->ir->config->extensions);
-    nodes[(uint8_t)*command][1] = nodes[(uint8_t)*command][0] && !(parser->fold && strchr("+-<>", *command));
+    nodes[(uint8_t)*command][1] =
+        nodes[(uint8_t)*command][0] && !(parser->fold && strchr("+-<>", *command));
   }
   const uint8_t *code = (const uint8_t *)parser->source->code;
   size_t count = 1;
-  for (size_t at = 1; at < parser->source->end; at++) count += nodes[code[at]][code[at] == code[at - 1]];
+  for (size_t at = 1; at < parser->source->end; at++)
+    count += nodes[code[at]][code[at] == code[at - 1]];
   return count;
 }
 
@@ -115,7 +117,7 @@ static bfc_status parse_commands(Parser *parser) {
       if (byte == '!' && (extensions & EXTENSION_BANG) && !parser->blocks.count) source->end = at;
       continue;
     }
-    
+
     switch (byte) {
       case '+':
       case '-':

@@ -21,11 +21,13 @@ bool ir_widen_gap(Ir *ir) {
   return true;
 }
 
-void ir_skip_block(Ir *ir) {
-  for (size_t depth = 1; depth; ir->next++) {
-    depth += opens_block(&ir->items[ir->next]);
-    depth -= closes_block(&ir->items[ir->next]);
+const Node *find_closer(const Node *node) {
+  for (size_t depth = 1; depth;) {
+    node++;
+    depth += opens_block(node);
+    depth -= closes_block(node);
   }
+  return node;
 }
 
 void ir_keep(Ir *ir, size_t count) {

@@ -154,8 +154,8 @@ static inline void ir_put(Ir *ir, Node node) {
 // Passes the next `count` nodes through as they are.
 void ir_keep(Ir *ir, size_t count);
 
-// Drops the input up to and including the node that closes the block just taken.
-void ir_skip_block(Ir *ir);
+// The node that closes a block, found without links.
+const Node *find_closer(const Node *opener);
 
 // Sweeps the program and calls `rewrite` for each loop, inner ones first. The loop is then the tail
 // of the output, from items[start] on.

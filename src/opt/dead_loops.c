@@ -7,14 +7,15 @@
 
 void pass_dead_loops(Ir *ir) {
   bool blank = !ir->config->preset_tape;
-  Node node;
-  for (ir_sweep(ir); ir_take(ir, &node);) {
-    bool follows_loop = ir->count && LAST(*ir).op == IR_REPEAT && LAST(*ir).cell == node.cell;
-    if ((node.op == IR_LOOP || node.op == IR_IF) && (blank || follows_loop)) {
-      ir_skip_block(ir);
+  Node *out = ir->items;
+  for (const Node *node = ir->items, *end = node + ir->count; node < end; node++) {
+    if ((node->op == IR_LOOP || node->op == IR_IF) &&
+        (blank || (out > ir->items && out[-1].op == IR_REPEAT && out[-1].cell == node->cell))) {
+      node = find_closer(node);
     } else {
-      blank &= !writes_cell(&node);
-      ir_put(ir, node);
+      blank &= !writes_cell(node);
+      *out++ = *node;
     }
   }
+  ir->count = (size_t)(out - ir->items);
 }

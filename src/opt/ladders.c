@@ -60,9 +60,12 @@ static bool replace_ladder(Ir *ir, Node *first, ptrdiff_t moved) {
 void pass_ladders(Ir *ir) {
   ir_link(ir);
   size_t linked_end = ir->count;
-  Node node;
   for (ir_sweep(ir); ir->next < ir->end && !ir->failed;) {
     if (replace_ladder(ir, &ir->items[ir->next], (ptrdiff_t)(ir->end - linked_end))) continue;
-    if (ir_take(ir, &node) && node.op != REMOVED) ir_put(ir, node);
+    const Node *first = &ir->items[ir->next], *node = first + 1;
+    while (node < ir->items + ir->end && node->op != IR_IF && node->op != REMOVED) node++;
+    bool is_removed = first->op == REMOVED;
+    ir->next += is_removed;
+    ir_keep(ir, (size_t)(node - first) - is_removed);
   }
 }

@@ -7,23 +7,24 @@
 // `rejoin` and at the end.
 #include "opt/passes.h"
 
-static void catch_up(Ir *ir, Node *move) {
-  if (move->cell) ir_put(ir, *move);
-  move->cell = 0;
-}
-
+// The output never overtakes the input: each move that is put stands for at least one taken.
 void pass_offsets(Ir *ir) {
-  Node node, move = {0};
-  for (ir_sweep(ir); ir_take(ir, &node);) {
-    if (node.op == IR_MOVE) {
-      int32_t behind = move.cell;
-      move = node;
-      move.cell += behind;
-    } else if (node.op != IR_ADD || node.value) {
-      if ((node.flags & DRIFTS) || node.op == IR_REJOIN) catch_up(ir, &move);
-      ir_put(ir, node);
-      LAST(*ir).cell += move.cell;
+  Node *out = ir->items, last_move = {0};
+  int32_t behind = 0;
+  for (const Node *node = ir->items, *end = node + ir->count;; node++) {
+    if (behind && (node == end || (node->flags & DRIFTS) || node->op == IR_REJOIN)) {
+      *out = last_move;
+      out++->cell = behind;
+      behind = 0;
+    }
+    if (node == end) break;
+    if (node->op == IR_MOVE) {
+      behind += node->cell;
+      last_move = *node;
+    } else if (node->op != IR_ADD || node->value) {
+      *out = *node;
+      out++->cell += behind;
     }
   }
-  catch_up(ir, &move);
+  ir->count = (size_t)(out - ir->items);
 }

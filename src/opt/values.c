@@ -51,7 +51,7 @@ static void open_block(Propagator *self, Node node) {
   Facts *facts = &self->facts;
   bool tests_cell = node.op != IR_WHEN;
   if (tests_cell && known_to_be(facts, node.cell, 0)) {
-    ir_skip_block(ir);
+    ir->next = (size_t)(find_closer(&ir->items[ir->next - 1]) + 1 - ir->items);
     return;
   }
   bool entered = tests_cell && ((node.flags & ENTERED) || known_nonzero(facts, node.cell));

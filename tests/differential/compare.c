@@ -7,7 +7,7 @@
 enum {
   REFERENCE_FUEL = 60000,
   // Optimized code pays ahead for scans and walks, so it may need far more than the reference.
-  VARIANT_FUEL = 1 << 28,
+  VARIANT_FUEL = 1 << 26,
   MAX_VARIANTS = 64,
   CELLS_COMPARED = 300,  // on each side of the start and of the pointer
 };
