@@ -89,7 +89,9 @@ class Laboratory:
             for level in "-O0", "-O1", "-O2":
                 counts[level] = self.report(work, level, "--profile=json")["dispatches"]
                 for engine in engines:
-                    contenders[f"{engine} {level}"] = self.command(work, level, f"--engine={engine}")
+                    contenders[f"{engine} {level}"] = self.command(
+                        work, level, f"--engine={engine}"
+                    )
             for result in self.race.run("dispatch", work, contenders):
                 engine, _, level = result.contender.partition(" ")
                 probe = [self.bfc, f"--engine={engine}", "--stats=json", "-e", "+"]

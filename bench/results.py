@@ -37,7 +37,9 @@ class Results:
                 names = [as_text(each.program), as_text(each.contender)]
                 times = [min(each.seconds), max(each.seconds)] if each.seconds else ["", ""]
                 known = [each.facts.get(name, "") for name in facts]
-                writer.writerow([each.question, *names, each.verdict, len(each.seconds), *times, *known])
+                writer.writerow(
+                    [each.question, *names, each.verdict, len(each.seconds), *times, *known]
+                )
 
 
 def as_text(cell: str) -> str:

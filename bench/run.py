@@ -56,7 +56,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--questions", default=",".join(QUESTIONS), help="which to answer")
     add("--rounds", type=int, default=3, help="of timing")
     add("--limit", type=float, default=30, help="seconds after which a run has overrun")
-    add("--naive-limit", type=float, default=2, help="slower programs are not run unoptimized")
+    add("--naive-limit", type=float, default=3, help="slower programs are not run unoptimized")
     add("--out", type=Path, default="build/bench", help="the folder for the results")
     arguments = parser.parse_args()
     if not set(arguments.questions.split(",")) <= set(QUESTIONS) or arguments.rounds < 1:

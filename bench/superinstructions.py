@@ -138,7 +138,8 @@ def macro(name: str, rows: list[Parts]) -> str:
 def main(bfc: str, folders: list[str]) -> None:
     found = [w for folder in folders for w in workloads.load(Path(folder), ["heavy", "startup"])]
     chosen = choose([measure(bfc, work) for work in found if work.name != "hello"])
-    print(f"""// Written by bench/superinstructions.py, from measured counts. Any row is valid: its
+    print(
+        f"""// Written by bench/superinstructions.py, from measured counts. Any row is valid: its
 // handler is made of its parts' handlers, and fuse.c finds where it applies.
 #pragma once
 
@@ -150,7 +151,8 @@ enum {{ MAX_SEQUENCE = {MAX_SEQUENCE} }};
 
 // Bodies of loops that run whole with one dispatch.
 {macro("WALKS", [parts[1:] for parts in chosen if parts[0] == "WALK"])}
-// clang-format on""")
+// clang-format on"""
+    )
 
 
 if __name__ == "__main__":

@@ -1,0 +1,29 @@
+# The playground and the JavaScript package. Nothing else needs their tool chain.
+.PHONY: web serve test-web web-tools
+
+WASM := $(BUILD)/wasm
+# These dispatch techniques are not offered in WebAssembly.
+WASM_OBJECTS := $(patsubst %.c,$(WASM)/obj/%.o,web/wasm/glue.c $(filter-out %/call.c %/tail.c,$(LIB_SOURCES)))
+PORT ?= 8000
+
+$(WASM)/bfc.wasm: $(WASM_OBJECTS)
+	@$(CC) $(CFLAGS) -mexec-model=reactor -o $@ $^ \
+	  -Wl,--export-dynamic,--export=malloc,--export=free,--strip-all,--stack-first,-z,stack-size=1048576
+
+web/node_modules/.package-lock.json: web/package-lock.json | web-tools
+	cd web && npm ci --no-audit --no-fund
+
+web-tools:
+	@src/package/deps web
+
+web: web-tools web/node_modules/.package-lock.json
+	@$(MAKE) BUILD=$(BUILD)/wasm WASM=$(WASM) CC='clang --target=wasm32-wasi' CFLAGS='-O2 -msimd128' $(WASM)/bfc.wasm
+	@mkdir -p web/dist && cp $(WASM)/bfc.wasm web/dist && cp LICENSE web/dist
+	cd web && npm run --silent build
+	@echo "The playground is web/dist/index.html"
+
+serve: web
+	python3 -m http.server --bind 127.0.0.1 --directory web/dist $(PORT)
+
+test-web: web $(BUILD)/bfc
+	cd web && npm run --silent lint && BFC="$(abspath $(BUILD))/bfc" npm test

@@ -14,7 +14,7 @@ import mandelbrot
 import small
 from assembler import Assembler
 
-LINE = 100
+LINE = 70
 SAMPLE = "Pack my box with five dozen liquor jugs: `a` to {z}, @A to Z[!\n"
 SIERPINSKI = (90, 63, 32, (1, 1))
 RULE_30 = (30, 78, 24, (100, 100))
@@ -50,7 +50,9 @@ def recipes() -> list[Recipe]:
             lambda a: arrays.automaton(a, *SIERPINSKI),
             arrays.automaton_expected(*SIERPINSKI),
         ),
-        Recipe("fibonacci", "Prints Fibonacci numbers", small.fibonacci, small.fibonacci_expected()),
+        Recipe(
+            "fibonacci", "Prints Fibonacci numbers", small.fibonacci, small.fibonacci_expected()
+        ),
         Recipe("to-upper", "Copies its input in capitals", small.to_upper, SAMPLE.upper(), SAMPLE),
         Recipe("rot13", "Applies ROT13", small.rot13, codecs.encode(SAMPLE, "rot13"), SAMPLE),
         Recipe(

@@ -23,8 +23,7 @@ let t, origin, low, high, saved_fuel, saved_n;
 let io, pending, pending_at, ended, reads_at_end, out_size, out_left, start_time, flush_time;
 const out = new Uint8Array(1 << 16);
 
-const wrap = (value) =>
-  IS_BIG ? BigInt.asUintN(64, value) : (value & (2 ** CELL_BITS - 1)) >>> 0;
+const wrap = (value) => (IS_BIG ? BigInt.asUintN(64, value) : (value & (2 ** CELL_BITS - 1)) >>> 0);
 const least = (a, b) => (a < b ? a : b);
 const quotient = (a, b) => (b ? (a - (a % b)) / b : ZERO);
 const pairs = (n) => wrap(IS_BIG ? (n * (n - ONE)) >> ONE : Math.imul(n >>> 1, (n - 1) | 1));
@@ -231,9 +230,13 @@ async function run_if_script() {
   const own = fs.realpathSync(new URL(import.meta.url));
   if (!fs.existsSync(script) || fs.realpathSync(script) !== own) return;
   const buffer = new Uint8Array(1 << 16);
-  const read = () => buffer.subarray(0, persist("read the input", () => fs.readSync(0, buffer)));
+  const read = () =>
+    buffer.subarray(
+      0,
+      persist("read the input", () => fs.readSync(0, buffer)),
+    );
   const write = (bytes) => {
-    for (let done = 0; done < bytes.length; ) {
+    for (let done = 0; done < bytes.length;) {
       done += persist("write the output", () => fs.writeSync(1, bytes, done));
     }
   };

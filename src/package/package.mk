@@ -33,8 +33,8 @@ uninstall:
 dist:
 	@mkdir -p $(BUILD)
 	tar -czf $(BUILD)/bfc-$(VERSION).tar.gz --transform 's|^|bfc-$(VERSION)/|' --owner=0 --group=0 \
-	  --exclude=node_modules --exclude=__pycache__ --exclude=.mypy_cache \
-	  Makefile README.md LICENSE .ci .clang-format .clang-tidy include src tests bench programs docs web
+	  --exclude=node_modules --exclude=dist --exclude=__pycache__ --exclude=.mypy_cache \
+	  Makefile README.md LICENSE .ci .clang-format .clang-tidy .flake8 .prettierrc include src tests bench programs docs web
 
 DEB = $(abspath $(BUILD))/deb
 deb: all

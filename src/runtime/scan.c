@@ -132,6 +132,21 @@ ALWAYS_INLINE uint64_t neon(const uint8_t *block, uint64_t pattern) {
 }
 
 KERNELS(neon, , scan_vector)
+
+#elif defined(__wasm_simd128__)
+#include <wasm_simd128.h>
+
+ALWAYS_INLINE uint64_t simd128(const uint8_t *block, uint64_t pattern) {
+  uint64_t equal = 0;
+#pragma GCC unroll 4
+  for (size_t at = 0; at < 64; at += 16) {
+    v128_t matches = wasm_i8x16_eq(wasm_v128_load(block + at), wasm_u64x2_splat(pattern));
+    equal |= (uint64_t)wasm_i8x16_bitmask(matches) << at;
+  }
+  return equal;
+}
+
+KERNELS(simd128, , scan_vector)
 #endif
 
 const VectorLevel VECTOR_LEVELS[] = {
@@ -142,6 +157,8 @@ const VectorLevel VECTOR_LEVELS[] = {
     {"avx512", "64 bytes at a time", has_avx512, BY_WIDTH(avx512), AVX512_SWEEPS},
 #elif defined(__aarch64__) && !defined(__AARCH64EB__)
     {"neon", "16 bytes at a time", always, BY_WIDTH(neon), NULL},
+#elif defined(__wasm_simd128__)
+    {"simd128", "16 bytes at a time", always, BY_WIDTH(simd128), NULL},
 #endif
 };
 const unsigned VECTOR_LEVEL_COUNT = COUNT_OF(VECTOR_LEVELS);

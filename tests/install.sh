@@ -1,0 +1,44 @@
+#!/bin/sh
+# Installs bfc outside the checkout from the source archive, from the Debian package and from a
+# clone. Each installation must draw the Mandelbrot set and build the manual's embedding example.
+set -eu
+checkout=$(pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+unset MAKEFLAGS MAKELEVEL
+
+# The root, which is empty for a real installation, and the prefix.
+try_installation() {
+  "$1$2/bin/bfc" "$checkout/programs/mandelbrot.bf" | cmp - "$checkout/programs/mandelbrot.out"
+  flags=$(PKG_CONFIG_SYSROOT_DIR=$1 PKG_CONFIG_LIBDIR=$1$2/lib/pkgconfig pkg-config --cflags --libs bfc)
+  # shellcheck disable=SC2086
+  cc -Wall -Wextra -Werror -o "$work/example" "$work/example.c" $flags
+  LD_LIBRARY_PATH=$1$2/lib "$work/example" | cmp - "$work/expected"
+  cc -o "$work/example" -I"$1$2/include" "$work/example.c" "$1$2/lib/libbfc.a"
+  "$work/example" | cmp - "$work/expected"
+  if nm -g --defined-only "$1$2/lib/libbfc.a" "$1$2/lib/libbfc.so" -D 2>/dev/null | grep ' [TDRB] ' | grep -v ' bfc_'; then
+    echo "the libraries export more than the API" >&2
+    exit 1
+  fi
+  echo "ok: $1$2"
+}
+
+awk '/^```$/ && inside { exit } inside; /^```c$/ { inside = 1 }' docs/embedding.md >"$work/example.c"
+printf 'IBM\ncgd\n' >"$work/expected"
+make -s dist deb BUILD="$work/build" >/dev/null
+
+dpkg-deb -x "$work"/build/bfc_*.deb "$work/deb"
+try_installation "$work/deb" /usr
+man -l "$work/deb/usr/share/man/man1/bfc.1.gz" | grep -q -e --max-memory
+zsh -n "$work/deb/usr/share/zsh/vendor-completions/_bfc"
+fish -c "source $work/deb/usr/share/fish/vendor_completions.d/bfc.fish; complete -C'bfc --eof=m'" | grep -q minus-one
+
+tar -xzf "$work"/build/bfc-*.tar.gz -C "$work"
+make -s -C "$work"/bfc-* install PREFIX="$work/from-archive" CFLAGS=-O0 >/dev/null
+try_installation "" "$work/from-archive"
+
+git clone -q "file://$checkout" "$work/clone"
+make -s -C "$work/clone" install DESTDIR="$work/staged" PREFIX=/opt/bfc CFLAGS=-O0 >/dev/null
+try_installation "$work/staged" /opt/bfc
+make -s -C "$work/clone" uninstall DESTDIR="$work/staged" PREFIX=/opt/bfc
+test -z "$(find "$work/staged" ! -type d)"

@@ -1,0 +1,72 @@
+// The package's interface.
+import { BfcError } from "./core.js";
+import { type Options, Run, type State } from "./handles.js";
+
+export { BfcError, type Options };
+export type Data = string | Uint8Array;
+
+const BREATH_MS = 15;
+
+/**
+ * Runs a program to its end. The output is a string if the input is one, and else bytes.
+ * A failure throws a BfcError that holds the output so far.
+ */
+export function interpret(code: Data, input?: string, options?: Options): string;
+export function interpret(code: Data, input: Uint8Array, options?: Options): Uint8Array;
+export function interpret(code: Data, input: Data = "", options: Options = {}): Data {
+  const run = new Run(code, options);
+  try {
+    run.feed(input);
+    run.closeInput();
+    while (run.resume() === "paused");
+    const output = run.takeOutput();
+    return typeof input === "string"
+      ? new TextDecoder("utf-8", { ignoreBOM: true }).decode(output)
+      : output;
+  } catch (error) {
+    if (error instanceof BfcError) error.output = run.takeOutput();
+    throw error;
+  } finally {
+    run.free();
+  }
+}
+
+async function* chunksOf(input: Data | Iterable<Data> | AsyncIterable<Data>): AsyncGenerator<Data> {
+  yield* typeof input === "string" || input instanceof Uint8Array ? [input] : input;
+}
+
+/**
+ * Yields output as it is written, and takes input only as it is wanted. It keeps the event loop
+ * turning, and stops when its consumer does or `signal` is aborted.
+ */
+export async function* stream(
+  code: Data,
+  input: Data | Iterable<Data> | AsyncIterable<Data> = "",
+  { signal, ...options }: Options & { signal?: AbortSignal } = {},
+): AsyncGenerator<Uint8Array, void> {
+  const run = new Run(code, options);
+  const chunks = chunksOf(input);
+  try {
+    for (let state: State = "paused", breath = performance.now(); state !== "ended";) {
+      signal?.throwIfAborted();
+      try {
+        state = run.resume();
+      } finally {
+        const output = run.takeOutput();
+        if (output.length) yield output;
+      }
+      if (state === "needs input") {
+        const next = await chunks.next();
+        if (next.done) run.closeInput();
+        else run.feed(next.value);
+      }
+      if (performance.now() - breath > BREATH_MS) {
+        await new Promise((resolve) => setTimeout(resolve));
+        breath = performance.now();
+      }
+    }
+  } finally {
+    run.free();
+    await chunks.return(undefined);
+  }
+}

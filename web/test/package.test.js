@@ -1,0 +1,72 @@
+// The package as a user gets it: packed, installed elsewhere, and imported from there.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { after, test } from "node:test";
+
+const folder = mkdtempSync(join(tmpdir(), "bfc-package-"));
+after(() => rmSync(folder, { recursive: true }));
+const run = (command, cwd, ...values) => execFileSync(command, values, { cwd, encoding: "utf8" });
+
+const archive = run("npm", ".", "pack", "--silent", `--pack-destination=${folder}`).trim();
+writeFileSync(join(folder, "package.json"), '{"type":"module"}');
+run("npm", folder, "install", "--offline", "--no-audit", `./${archive}`);
+writeFileSync(join(folder, "entry.js"), 'export * from "bfc";');
+const { interpret, stream, BfcError } = await import(join(folder, "entry.js"));
+
+test("every example gives its output", () => {
+  const read = (name) => readFileSync(`../programs/${name}`);
+  for (const row of String(read("manifest.tsv")).trim().split("\n").slice(1)) {
+    const [name, cell, set, eof] = row.split("\t");
+    const input = set === "check" ? read(`${name}.in`) : new Uint8Array();
+    const output = interpret(read(`${name}.bf`), input, { cell: Number(cell), eof, timeout: 60 });
+    assert.deepEqual(Buffer.from(output), read(`${name}.out`), name);
+  }
+});
+
+test("a string in gives a string out", () => {
+  assert.equal(interpret(",[.,]", "héllo"), "héllo");
+  const dumps = [];
+  interpret("++#", "", { ext: ["dump"], tapeSize: 2, onDump: (line) => dumps.push(line) });
+  assert.deepEqual(dumps, ["pointer 0, cells from 0: [2] 0\n"]);
+});
+
+test("errors have a status, a place and the output so far", () => {
+  assert.throws(() => interpret("+\n ]"), { name: "BfcError", status: 1, line: 2, column: 2 });
+  assert.throws(() => interpret("+.<+", "", { tape: "right" }), {
+    status: 3,
+    output: Uint8Array.of(1),
+  });
+  assert.throws(() => interpret("+[]", "", { timeout: 0.05 }), { status: 4 });
+  assert.throws(() => interpret("+[>+]", "", { maxMemory: "4M" }), { status: 4 });
+  assert.throws(() => interpret("+", "", { cell: 7 }), BfcError);
+});
+
+test("a stream answers each piece of input before it takes the next", async () => {
+  const events = [];
+  async function* input() {
+    for (const piece of ["ab", "c"]) {
+      events.push(`in ${piece}`);
+      yield piece;
+    }
+  }
+  for await (const chunk of stream(",[+.,]", input())) events.push(`out ${Buffer.from(chunk)}`);
+  assert.deepEqual(events, ["in ab", "out bc", "in c", "out d"]);
+});
+
+test("an endless stream can be aborted", async () => {
+  const controller = new AbortController();
+  setTimeout(() => controller.abort(), 20);
+  const chunks = stream("+[]", "", { signal: controller.signal, timeout: 60 });
+  await assert.rejects(chunks.next(), { name: "AbortError" });
+});
+
+test("the types reach the user", () => {
+  const use =
+    'import { interpret } from "bfc";\nexport const text: string = interpret("+", "", { cell: 16 });\n// @ts-expect-error\ninterpret("+", "", { cell: 7 });\n';
+  writeFileSync(join(folder, "use.ts"), use);
+  const flags = ["--noEmit", "--strict", "--module", "nodenext", "--target", "es2022"];
+  assert.equal(run(resolve("node_modules/.bin/tsc"), folder, ...flags, "use.ts"), "");
+});
