@@ -35,7 +35,7 @@ class Results:
             writer.writerow(heading + facts)
             for each in self.measurements:
                 names = [as_text(each.program), as_text(each.contender)]
-                times = [min(each.seconds), max(each.seconds)] if each.seconds else ["", ""]
+                times = [min(each.seconds, default=""), max(each.seconds, default="")]
                 known = [each.facts.get(name, "") for name in facts]
                 writer.writerow(
                     [each.question, *names, each.verdict, len(each.seconds), *times, *known]

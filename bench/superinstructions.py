@@ -18,7 +18,7 @@ from pathlib import Path
 
 import workloads
 
-TOTAL = 150
+TOTAL = 220
 MAX_SEQUENCE = 5
 MAX_WALK = 6
 STORES = ["ADD", "SET", "SUM", "COPY", "DRAIN", "MUL"]

@@ -67,7 +67,7 @@ def passes_table(adding: Grid, omitting: Grid) -> Table:
         gain = mean_ratio(ratios(adding, before, name).values())
         rows.append([name, gain, mean_ratio(costs.values()), ", ".join(failed + worst)])
     note = (
-        f"The speed-up from adding each pass to those above it, on {', '.join(adding) or 'nothing'};"
+        f"Speed-up from adding each pass to those above it, on {', '.join(adding) or 'nothing'};"
         f" and the slow-down from leaving only that one out, on {len(omitting)} programs."
     )
     return Table("Passes", note, ["Pass", "Adding it", "Leaving it out", "Most of all on"], rows)

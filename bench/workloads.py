@@ -1,4 +1,4 @@
-"""The programs to measure: a folder with a manifest.tsv, and NAME.b or NAME.bf, NAME.in, NAME.out."""
+"""The programs to measure: a folder with manifest.tsv, NAME.b or NAME.bf, NAME.in, NAME.out."""
 
 import csv
 import os

@@ -174,13 +174,13 @@ static bfc_status set_dictionary(bfc_options *options, const char *text, bfc_err
   return status ? status : set_string(&options->dictionary, text, error);
 }
 
-static bool *find_switch(Config *config, const char *name) {
-  if (strcmp(name, "strip-cr") == 0) return &config->strip_cr;
-  if (strcmp(name, "lint") == 0) return &config->lint;
-  if (strcmp(name, "profile") == 0) return &config->profile;
-  if (strcmp(name, "preset-tape") == 0) return &config->preset_tape;
-  if (strcmp(name, "perf-map") == 0) return &config->perf_map;
-  return NULL;
+static bfc_status set_switch(bool *field, const char *name, const char *value, bfc_error *error) {
+  if (strcmp(value, "yes") != 0 && strcmp(value, "no") != 0) {
+    return fail(error, BFC_BAD_USAGE, "'%.40s' is not a valid %s; choose from yes, no", value,
+                name);
+  }
+  *field = value[0] == 'y';
+  return BFC_OK;
 }
 
 static bfc_status set_choice(bfc_options *options, const char *name, const char *value,
@@ -206,15 +206,11 @@ static bfc_status set_choice(bfc_options *options, const char *name, const char 
 bfc_status bfc_options_set(bfc_options *options, const char *name, const char *value,
                            bfc_error *error) {
   Config *config = &options->config;
-  bool *flag = find_switch(config, name);
-  if (flag) {
-    if (strcmp(value, "yes") != 0 && strcmp(value, "no") != 0) {
-      return fail(error, BFC_BAD_USAGE, "'%.40s' is not a valid %s; choose from yes, no", value,
-                  name);
-    }
-    *flag = value[0] == 'y';
-    return BFC_OK;
-  }
+  if (strcmp(name, "strip-cr") == 0) return set_switch(&config->strip_cr, name, value, error);
+  if (strcmp(name, "lint") == 0) return set_switch(&config->lint, name, value, error);
+  if (strcmp(name, "profile") == 0) return set_switch(&config->profile, name, value, error);
+  if (strcmp(name, "preset-tape") == 0) return set_switch(&config->preset_tape, name, value, error);
+  if (strcmp(name, "perf-map") == 0) return set_switch(&config->perf_map, name, value, error);
   if (strcmp(name, "tape-size") == 0) return set_tape_size(options, value, error);
   if (strcmp(name, "timeout") == 0) return set_timeout(&config->limits, value, error);
   if (strcmp(name, "max-memory") == 0)

@@ -68,7 +68,8 @@ bfc_program *bfc_compile(const void *source, size_t size, const bfc_options *opt
   double start = clock_seconds();
   bfc_options chosen = options ? *options : default_options();
   bfc_program *program = calloc(1, sizeof *program);
-  if (program ? build(program, source, size, &chosen, error) : fail_out_of_memory(error)) {
+  if (!program) fail_out_of_memory(error);
+  if (!program || build(program, source, size, &chosen, error)) {
     bfc_program_free(program);
     return NULL;
   }

@@ -5,7 +5,7 @@
 
 #include "cli/flags.h"
 
-#define EACH_FLAG(flag) for (const Flag *flag = FLAGS; (flag) < FLAGS + FLAG_COUNT; (flag)++)
+#define EACH_FLAG(flag) for (const Flag *flag = FLAGS; flag < FLAGS + FLAG_COUNT; flag++)
 
 static bool takes_file(const Flag *flag) {
   return flag->value && (strcmp(flag->value, "FILE") == 0 || strcmp(flag->value, "DIR") == 0);

@@ -54,7 +54,8 @@ static const Node *step(State *state, const Ir *ir, const Node *node) {
 // Runs up to `limit`, and returns the end of the last top-level statement that was finished.
 static const Node *run(State *state, const Ir *ir, const Node *limit) {
   memset(state->cells, 0, sizeof state->cells);
-  state->pointer = state->written = state->steps = 0;
+  state->pointer = state->steps = 0;
+  state->written = 0;
   const Node *node = ir->items;
   while (node < limit) {
     const Node *start = node, *end = (opens_block(node) ? &ir->items[node->other] : node) + 1;

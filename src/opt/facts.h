@@ -70,7 +70,7 @@ static inline void learn_nonzero(Facts *facts, int32_t cell) {
 
 // Keeps what also holds in `other`, where two paths join with the pointer in the same place.
 static inline void facts_meet(Facts *facts, const Facts *other) {
-  facts->exact &= other->exact;
+  facts->exact &= other->exact;  // NOLINT(clang-analyzer-core.uninitialized.Assign): saved on entry
   facts->nonzero &= other->nonzero;
   for (SlotSet left = facts->exact | facts->nonzero; left; left &= left - 1) {
     unsigned slot = (unsigned)__builtin_ctzll(left);

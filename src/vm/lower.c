@@ -16,7 +16,7 @@ typedef struct {
 } Lowerer;
 
 // The longest instruction, plus what put_operand may overwrite.
-enum { ROOM = 64 };
+enum { ROOM = 64, MAX_OPERANDS = 5 };
 
 // One letter for each operand's kind.
 #define INT(name) "i"
@@ -35,14 +35,14 @@ static void put_operand(uint8_t *at, uint64_t operand, size_t size) {
 }
 
 // A LINK is an offset in the code until bytecode_seal.
-#define EMIT(op, ...) emit(self, op, (const uint64_t[]){__VA_ARGS__})
+#define EMIT(op, ...) emit(self, op, (const uint64_t[MAX_OPERANDS]){__VA_ARGS__})
 static inline void emit(Lowerer *self, Opcode op, const uint64_t *operands) {
   uint8_t *at = self->code.items + self->code.count;
   *at = (uint8_t)op;
   at += self->bytecode->opcode_bytes;
-  for (const char *kind = OPERAND_KINDS[op]; *kind; kind++) {
-    size_t size = operand_size(*kind, self->bytecode->width);
-    put_operand(at, *operands++, size);
+  for (int i = 0; i < MAX_OPERANDS && OPERAND_KINDS[op][i]; i++) {
+    size_t size = operand_size(OPERAND_KINDS[op][i], self->bytecode->width);
+    put_operand(at, operands[i], size);
     at += size;
   }
   self->code.count = (size_t)(at - self->code.items);

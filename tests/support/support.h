@@ -42,7 +42,7 @@ bfc_program *compile(const char *code, const char *settings);
 
 #define EACH_CHOICE(name, option)                                  \
   for (size_t name##_index = 0; name##_index < 64; name##_index++) \
-    for (const char *name = bfc_choice(option, name##_index, NULL); name; (name) = NULL)
+    for (const char *name = bfc_choice(option, name##_index, NULL); name; name = NULL)
 
 // The allocation after this many more fails, or none if it is negative. Returns what was left.
 long fail_allocation(long countdown);

@@ -11,21 +11,18 @@ typedef struct {
   uint64_t number;  // from 1, over all shards
   double progress;  // the share of the batch that ends with this job, or 0 if that is not known
   Text text;        // a line of JSON, or a program's path
-  bool is_line;
 
   Text id;
-  bool has_numeric_id;
   Text source;  // a path, or else code
-  bool is_inline;
   Text input, expected;
-  bool has_expected;
   bfc_options *options;  // NULL for the batch's own
   Text language;         // the job's options that bear on compiling, as a key
 
-  bfc_error error;
   Text output;
   double compile_seconds, run_seconds;
-  bool is_done;
+  bfc_error error;
+
+  bool is_line, has_numeric_id, is_inline, has_expected, is_done;
 } Job;
 
 // ---- sources.c ----

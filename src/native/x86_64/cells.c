@@ -127,8 +127,9 @@ void restore_copies(Generator *self, const Copies *wanted) {
 static void carry(Generator *self, const Node *loop, int32_t cell, Copies *carried) {
   if (__builtin_popcount(carried->held) == MAX_CARRIED || ABS(cell) > MAX_REACH) return;
   if (find_copy(carried, cell) >= 0 || !is_read_soon(self, loop, cell)) return;
-  load_copy(self, cell);
-  int slot = find_copy(&self->copies, cell);
+  Register copy = load_copy(self, cell);
+  int slot = 0;
+  while (slot < COPY_REGISTERS - 1 && REGISTERS[slot] != copy) slot++;
   carried->held |= 1U << slot;
   carried->cells[slot] = cell;
 }
