@@ -142,7 +142,8 @@ Test(encode, jumps) {
     const char *name;
   } JUMPS[] = {{IF_EQUAL, "je"}, {IF_NOT_EQUAL, "jne"}, {IF_NOT_ABOVE, "jbe"},
                {IF_ABOVE, "ja"}, {IF_NEGATIVE, "js"},   {IF_NOT_NEGATIVE, "jns"},
-               {IF_LESS, "jl"},  {IF_NOT_LESS, "jge"},  {ALWAYS, "jmp"}};
+               {IF_LESS, "jl"},  {IF_NOT_LESS, "jge"},  {IF_GREATER, "jg"},
+               {ALWAYS, "jmp"}};
   for (size_t i = 0; i < COUNT_OF(JUMPS); i++) {
     x86_link(&unit, x86_jump(&unit, JUMPS[i].condition), 0x500);
     reads_as("%s 0x1500", JUMPS[i].name);

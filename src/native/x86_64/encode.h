@@ -51,6 +51,7 @@ typedef enum {
   IF_NOT_NEGATIVE = 9,
   IF_LESS = 12,
   IF_NOT_LESS = 13,
+  IF_GREATER = 15,
   ALWAYS = 16,
 } Condition;
 

@@ -1,12 +1,10 @@
 // Code for the loops that travel. A scan and a walk have one shape: rounds of unrolled turns, with
 // a detour to a vector kernel if the loop goes on.
 //
-//     head:  count the round; je detour       Within a round the pointer lags, so that no turn
-//     waits
-//            turn; test [s];  je left_1       for the one before, and an exit climbs the rungs to
-//            turn; test [2s]; je left_2       catch up.
-//            turn; p += 3s; test [0]; jne head
-//            p -= 2s
+//     head:  turn; test [s];  je left_1      Within a round the pointer lags, so that no turn waits
+//            turn; test [2s]; je left_2      for the one before, and an exit climbs the rungs to
+//            p += 2s; count; jg head         catch up.
+//            jmp detour
 //     left_2: p += s
 //     left_1: p += s
 #include "native/x86_64/generator.h"
@@ -20,9 +18,10 @@ typedef struct {
   const Node *body, *end;  // the stores of a turn
   int32_t stride;
   uint64_t sought;
-  int turns;     // in a round
   int rounds;    // before the detour, which have been paid for; 0 if there is no kernel
   int32_t cost;  // of a round, if there is none
+  Exit restart;  // the first test
+  Copies carried;
 } Travel;
 
 // Calls a kernel, moves the pointer to its result and pays for the distance.
@@ -67,67 +66,93 @@ void generate_detour(Generator *self, const Exit *exit) {
   x86_jump_back(self->unit, IF_NOT_NEGATIVE, exit->rejoin);
 }
 
-static void generate_round(Generator *self, const Travel *travel, Label *left) {
-  int32_t lag = self->lag;
-  for (int turn = 1; turn <= travel->turns; turn++) {
-    for (const Node *node = travel->body; node < travel->end; node++) {
-      generate_arithmetic(self, node);
-    }
-    self->lag += travel->stride;
-    shift_copies(self, travel->stride);
-    if (turn == travel->turns) set_lag(self, lag);
-    compare_cell(self, travel->node, 0, travel->sought);
-    if (turn < travel->turns) left[turn] = x86_jump(self->unit, IF_EQUAL);
-  }
+// Counts a round, or else pays for it.
+static void meter(Generator *self, const Travel *travel) {
+  x86_compute_constant(self->unit, X86_SUB, QWORD, direct(travel->rounds ? ROUNDS : FUEL),
+                       travel->rounds ? 1 : travel->cost);
 }
 
-static void generate_rounds(Generator *self, const Travel *travel) {
-  Unit *unit = self->unit;
-  Exit restart;  // a pause in the kernel resumes at the first test
-  resume_here(self, &restart);
-  compare_cell(self, travel->node, 0, travel->sought);
-  Label done = x86_jump(unit, IF_EQUAL), left[ROUND];
-  if (travel->rounds) x86_load_constant(unit, ROUNDS, (uint64_t)travel->rounds);
-  Copies carried = travel->body ? carry_copies(self, travel->node) : (Copies){0};
-  self->copies = carried;
+static Exit *leave_if(Generator *self, Condition condition, const Travel *travel) {
+  Exit *exit = exit_if(self, condition, STOP_FUEL, (uint32_t)(travel->node - self->ir->items));
+  exit->resume = travel->restart.resume;
+  exit->copies = travel->restart.copies;
+  exit->has_detour = travel->rounds;
+  return exit;
+}
 
-  Label head = here(unit);
-  x86_compute_constant(unit, X86_SUB, QWORD, direct(travel->rounds ? ROUNDS : FUEL),
-                       travel->rounds ? 1 : travel->cost);
-  Exit *exit = exit_if(self, IF_NEGATIVE, STOP_FUEL, (uint32_t)(travel->node - self->ir->items));
-  if (travel->rounds) {
-    exit->resume = restart.resume;
-    exit->copies = restart.copies;
-    exit->has_detour = true;
+static void generate_turn(Generator *self, const Travel *travel) {
+  for (const Node *node = travel->body; node < travel->end; node++) generate_arithmetic(self, node);
+  self->lag += travel->stride;
+  shift_copies(self, travel->stride);
+}
+
+static Exit *generate_unrolled(Generator *self, const Travel *travel) {
+  Label head = here(self->unit), left[ROUND];
+  for (int turn = 0; turn < ROUND; turn++) {
+    generate_turn(self, travel);
+    compare_cell(self, travel->node, 0, travel->sought);
+    left[turn] = x86_jump(self->unit, IF_EQUAL);
   }
-  generate_round(self, travel, left);
-  restore_copies(self, &carried);
-  x86_jump_back(unit, IF_NOT_EQUAL, head);
-
-  move_pointer(self, (1 - travel->turns) * travel->stride);
-  for (int turn = travel->turns - 1; turn > 0; turn--) {
-    x86_land(unit, left[turn]);
+  set_lag(self, travel->restart.lag);
+  restore_copies(self, &travel->carried);
+  meter(self, travel);
+  x86_jump_back(self->unit, IF_GREATER, head);
+  Exit *exit = leave_if(self, ALWAYS, travel);
+  for (int turn = ROUND - 1; turn >= 0; turn--) {
+    x86_land(self->unit, left[turn]);
     move_pointer(self, travel->stride);
   }
-  x86_land(unit, done);
-  exit->rejoin = here(unit);
+  return exit;
+}
+
+// One turn a round.
+static Exit *generate_rolled(Generator *self, const Travel *travel) {
+  Label head = here(self->unit);
+  meter(self, travel);
+  Exit *exit = leave_if(self, IF_NEGATIVE, travel);
+  // A pause must not pay for the same turn again, or with little fuel it would never get on.
+  if (!travel->rounds) resume_here(self, exit);
+  generate_turn(self, travel);
+  set_lag(self, travel->restart.lag);
+  compare_cell(self, travel->node, 0, 0);
+  restore_copies(self, &travel->carried);
+  x86_jump_back(self->unit, IF_NOT_EQUAL, head);
+  return exit;
+}
+
+static void generate_rounds(Generator *self, Travel *travel,
+                            Exit *(*shape)(Generator *, const Travel *)) {
+  resume_here(self, &travel->restart);
+  compare_cell(self, travel->node, 0, travel->sought);
+  Label done = x86_jump(self->unit, IF_EQUAL);
+  if (travel->rounds) x86_load_constant(self->unit, ROUNDS, (uint64_t)travel->rounds);
+  if (travel->body) travel->carried = carry_copies(self, travel->node);
+  self->copies = travel->carried;
+  Exit *exit = shape(self, travel);
+  x86_land(self->unit, done);
+  exit->rejoin = here(self->unit);
   self->copies.held = 0;
 }
 
 void generate_scan(Generator *self, const Node *scan) {
-  generate_rounds(self,
-                  &(Travel){scan, .stride = scan->other, .sought = scan->value, .turns = ROUND,
-                            .rounds = scalar_steps(scan->other, self->width) / ROUND});
+  Travel travel = {scan, .stride = scan->other, .sought = scan->value,
+                   .rounds = scalar_steps(scan->other, self->width) / ROUND};
+  generate_rounds(self, &travel, generate_unrolled);
 }
 
 void generate_walk(Generator *self, const Node *loop) {
   const Node *body = loop + 1, *repeat = &self->ir->items[loop->other], *move = repeat - 1;
   // A walk that only steps the cell that it tests is a carry, and mostly over in a turn or two. The
   // CPU predicts its end and its loads better if it is not unrolled.
-  int turns = move == body + 1 && body->op == IR_ADD && !body->cell ? 1 : ROUND;
-  generate_rounds(self, &(Travel){loop, body, move, move->cell, .turns = turns,
-                                  .rounds = loop->flags & SWEEPS ? SCALAR_STEPS / turns : 0,
-                                  .cost = turns * (int32_t)repeat->value});
+  bool is_carry = move == body + 1 && body->op == IR_ADD && !body->cell;
+  int turns = is_carry ? 1 : ROUND;
+  Travel travel = {loop,
+                   body,
+                   move,
+                   move->cell,
+                   .rounds = loop->flags & SWEEPS ? SCALAR_STEPS / turns : 0,
+                   .cost = turns * (int32_t)repeat->value};
+  generate_rounds(self, &travel, is_carry ? generate_rolled : generate_unrolled);
 }
 
 // Cells off the tape are 0, so the search ends at most one step past the edge.
