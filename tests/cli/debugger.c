@@ -16,7 +16,7 @@ Test(debugger, shows_the_command_and_the_tape) {
 
 Test(debugger, next_and_finish_pass_a_loop) {
   expect_shown(debug("", "next 3\r\nprint 1\r\n"), 0, "cell 1 = 6\n");
-  expect_shown(debug("", "s 5\nfinish\n"), 0, "At p.bf:2:1");
+  expect_shown(debug("", "s 5\rfinish"), 0, "At p.bf:2:1");
   expect_shown(debug("", "finish\n"), 0, "Not inside a loop");
 }
 

@@ -21,22 +21,25 @@ static bool has_editor(void) {
   return edit_line && add_to_history;
 }
 
+// CR and LF each end a line, which suits all three conventions, as a file's empty lines are skipped.
+static char *read_line(FILE *stream) {
+  Text line = {0};
+  int byte;
+  while ((byte = getc(stream)) != EOF && byte != '\n' && byte != '\r') {
+    text_append(&line, &(char){(char)byte}, 1);
+  }
+  clearerr(stream);
+  return byte == EOF && !line.count ? NULL : text_finish(&line, NULL);
+}
+
 char *prompt(FILE *stream, const char *text) {
-  char *line = NULL;
-  size_t capacity = 0;
   bool is_terminal = isatty(fileno(stream));
   fflush(stdout);
   if (is_terminal && stream == stdin && isatty(STDOUT_FILENO) && has_editor()) {
-    line = edit_line(text);
+    char *line = edit_line(text);
     if (line && *line) add_to_history(line);
     return line;
   }
   if (is_terminal) fputs(text, stderr);
-  if (getline(&line, &capacity, stream) >= 0) {
-    line[strcspn(line, "\r\n")] = 0;
-    return line;
-  }
-  clearerr(stream);
-  free(line);
-  return NULL;
+  return read_line(stream);
 }
