@@ -43,7 +43,7 @@
     LEAVE(STOP_FUEL);       \
   }
 
-// Hides where a value came from. Else gcc keeps a pointer for each unrolled step, and spills.
+// Puts a value in its register and hides where it came from. Else gcc keeps copies, and spills.
 #ifdef __wasm__
 #define OPAQUE(value) (void)0
 #else

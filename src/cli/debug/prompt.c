@@ -21,7 +21,8 @@ static bool has_editor(void) {
   return edit_line && add_to_history;
 }
 
-// CR and LF each end a line, which suits all three conventions, as a file's empty lines are skipped.
+// CR and LF each end a line, which suits all three conventions, as a file's empty lines are
+// skipped.
 static char *read_line(FILE *stream) {
   Text line = {0};
   int byte;

@@ -11,6 +11,7 @@
   static Stop WIDE(run)(Machine * m) { \
     LOAD_REGISTERS();                  \
   dispatch:                            \
+    OPAQUE(ip);                        \
     switch (*ip) { EACH_OPCODE(CASE) } \
     return STOP_END;                   \
   }
