@@ -11,9 +11,8 @@ static const char *find_conflict(const Arguments *arguments) {
   if (!!arguments->emit + !!arguments->check + !!arguments->debug + !!arguments->batch > 1) {
     return "--emit, --check, --debug and --batch exclude each other";
   }
-  if ((arguments->stats || arguments->profile) &&
-      (arguments->emit || arguments->debug || arguments->batch)) {
-    return "--stats and --profile describe a plain run";
+  if ((arguments->stats || arguments->profile) && (arguments->debug || arguments->batch)) {
+    return "--stats and --profile describe one plain run";
   }
   if (arguments->debug_commands && !arguments->debug) return "--commands needs --debug";
   if (arguments->batch) {
@@ -70,11 +69,10 @@ static int handle_program(Arguments *arguments) {
   if (!program) return report(name, &error);
   for (size_t i = 0; bfc_warning(program, i, &error); i++)
     print_diagnostic(stderr, name, "warning", &error);
-  // A check opens no file of the run's, but may still print --stats.
-  if (arguments->check) arguments->input = arguments->output = NULL;
-  int status = arguments->emit    ? emit_program(arguments, program, name)
-               : arguments->debug ? debug_program(arguments, program, name)
-                                  : run_program(arguments, program, name);
+  int status = arguments->emit ? emit_program(arguments, program, name) : 0;
+  // These open no file of the run's, but may still print --stats.
+  if (arguments->check || arguments->emit) arguments->input = arguments->output = NULL;
+  if (!status) status = (arguments->debug ? debug_program : run_program)(arguments, program, name);
   bfc_program_free(program);
   return status;
 }

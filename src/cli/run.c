@@ -52,7 +52,7 @@ int run_program(const Arguments *arguments, const bfc_program *program, const ch
   catch_signals();
   if (arguments->timeout) wake_after(strtod(arguments->timeout, NULL));
 
-  int status = (int)(arguments->check ? BFC_OK : run_to_end(run));
+  int status = (int)(arguments->check || arguments->emit ? BFC_OK : run_to_end(run));
   if (output.fd != STDOUT_FILENO && close(output.fd) != 0 && !output.error) output.error = errno;
   if (output.error || input.error) {
     status = output.error ? report_stream(&output, "write") : report_stream(&input, "read");

@@ -146,6 +146,7 @@ static int drain(Batch *batch, int status) {
     wait_briefly(batch);
   }
   if (!batch->is_delivering) results_close(&batch->results, batch->status);
+  if (!batch->is_delivering) fflush(stdout);
   obey_signal();
   _exit(batch->status == DONE ? 0 : batch->status);
 }

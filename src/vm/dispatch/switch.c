@@ -6,12 +6,12 @@
 #define DISPATCH() goto dispatch
 #define CASE(name, ...) \
   case OP_##name:       \
+    OPAQUE(ip);         \
     __VA_ARGS__ DISPATCH();
 #define INTERPRETER                    \
   static Stop WIDE(run)(Machine * m) { \
     LOAD_REGISTERS();                  \
   dispatch:                            \
-    OPAQUE(ip);                        \
     switch (*ip) { EACH_OPCODE(CASE) } \
     return STOP_END;                   \
   }
