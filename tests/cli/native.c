@@ -16,7 +16,7 @@ Test(native, no_page_is_writable_and_executable) {
 
 Test(native, code_that_never_runs_is_not_compiled) {
   require_native_code();
-  sh("{ echo ,[; yes '>,.' | head -n 50000; echo ]; } >p.bf");
+  sh("{ yes , | head -n 200; echo [; yes '>,.' | head -n 50000; echo ]; } >p.bf");
   const char *stats = strstr(sh("bfc -O3 --stats=json p.bf")->err.items, "native_bytes\":");
   cr_assert(stats);
   cr_expect_lt(strtol(strchr(stats, ':') + 1, NULL, 10), 50000);
