@@ -23,11 +23,17 @@ test: $(BUILD)/bfc $(BUILD)/tests
 CHECKED := CPPFLAGS=-DBFC_CHECKED
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
+# Instrumenting a function that holds every handler takes many minutes. All techniques share their
+# handlers' text, so only `tail` is instrumented, and the searches use it as their VM.
+ifneq ($(findstring sanitize,$(CFLAGS)),)
+$(call objects,$(filter-out %/tail.c,$(wildcard src/vm/dispatch/*.c))): EXTRA = -fno-sanitize=all
+endif
+
 test-sanitized:
 	@$(MAKE) test BUILD=$(BUILD)/sanitized CC=clang $(CHECKED) CFLAGS='$(SANITIZE)'
 
 test-threads:
-	@$(MAKE) test BUILD=$(BUILD)/threads CC=clang CFLAGS='-O1 -g1 -fsanitize=thread' ONLY='@(threads|batch)/*'
+	@$(MAKE) test BUILD=$(BUILD)/threads CC=clang $(CHECKED) CFLAGS='-O1 -g1 -fsanitize=thread' ONLY='@(threads|batch)/*'
 
 QEMU := qemu-aarch64 -L /usr/aarch64-linux-gnu
 test-aarch64: $(BUILD)/tests

@@ -104,7 +104,7 @@ Verdict compare_one(bfc_run **run, const Case *test, const Variant *variant) {
 // Those that change the IR take turns between the VM and native code.
 Verdict compare_all(bfc_run **run, const Case *test, Variant *culprit) {
   Variant variants[MAX_VARIANTS], *end = variants;
-  const char *name, *engines[] = {"threaded", "jit"};
+  const char *name, *engines[] = {VM_ENGINE, "jit"};
   size_t turn = test->code.count;
   for (size_t i = 1; (name = bfc_choice("engine", i, NULL)); i++)
     *end++ = (Variant){.engine = name};

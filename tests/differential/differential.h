@@ -7,6 +7,13 @@
 
 #include "base/text.h"
 
+// The technique that the sanitizers watch: see tests.mk.
+#ifdef BFC_CHECKED
+#define VM_ENGINE "tail"
+#else
+#define VM_ENGINE "threaded"
+#endif
+
 typedef struct {
   Text code, input;
   const char *cell, *tape, *eof;
