@@ -18,7 +18,7 @@ from pathlib import Path
 
 import workloads
 
-TOTAL = 220
+TOTAL = 175
 MAX_SEQUENCE = 5
 MAX_WALK = 6
 STORES = ["ADD", "SET", "SUM", "COPY", "DRAIN", "MUL"]
@@ -104,6 +104,10 @@ def dispatches(code: list[Instruction], options: list[list[Parts]], chosen: set[
 def choose(programs: list[list[Instruction]]) -> set[Parts]:
     chosen: set[Parts] = {(a, b) for a in STORES for b in STORES + TESTS}
     chosen |= {("WALK", a) for a in STORES}
+    # On a tape with edges, a region starts with a guard and ends with a move of its own.
+    chosen |= {("GUARD", a) for a in STORES} | {("GUARD", "MOVE", "SKIM", "AGAIN")}
+    starts: list[Parts] = [(), ("GUARD",), *((a,) for a in STORES)]
+    chosen |= {(*start, "MOVE", test) for start in starts for test in ("ENTER", "AGAIN")}
     options = [[sequences_at(code, i) for i in range(len(code))] for code in programs]
     users: dict[Parts, set[int]] = defaultdict(set)
     for number, code in enumerate(programs):

@@ -187,11 +187,13 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
     }
 
 // Cells off the tape are 0, so the search ends at most one step past the edge.
-#define DO_SKIM(o)                          \
-  if (*p) {                                 \
-    VECTOR_SCAN(o, 0)                       \
-    if (!IS_CLAIMED(0, 0)) p -= (o).stride; \
-  }
+#define DO_SKIM(o)                                           \
+  for (int steps = 0; steps < SCALAR_STEPS && *p; steps++) { \
+    TALLY(o##_at, HIT_TURNS, 1);                             \
+    p += (o).stride;                                         \
+  }                                                          \
+  if (*p) VECTOR_SCAN(o, 0)                                  \
+  if (!IS_CLAIMED(0, 0)) p -= (o).stride
 
 #define DO_SHUTTLE(o)                                                       \
   p += (o).move;                                                            \
