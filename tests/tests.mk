@@ -32,8 +32,10 @@ endif
 test-sanitized:
 	@$(MAKE) test BUILD=$(BUILD)/sanitized CC=clang $(CHECKED) CFLAGS='$(SANITIZE)'
 
-test-threads:
-	@$(MAKE) test BUILD=$(BUILD)/threads CC=clang $(CHECKED) CFLAGS='-O1 -g1 -fsanitize=thread' ONLY='@(threads|batch)/*'
+# Criterion itself cannot run under ThreadSanitizer, so it drives a bfc that does.
+test-threads: $(BUILD)/tests
+	@$(MAKE) BUILD=$(BUILD)/threads CC=clang CFLAGS='-O1 -g1 -fsanitize=thread' $(BUILD)/threads/bfc
+	@BFC="$(abspath $(BUILD))/threads/bfc" $(RUN_TESTS) --filter 'batch/*'
 
 QEMU := qemu-aarch64 -L /usr/aarch64-linux-gnu
 test-aarch64: $(BUILD)/tests

@@ -64,6 +64,14 @@ Test(batch, keeps_order_and_compiles_once) {
   expect_out(sh("seq 3000 | rev >want; sed 's/.*output\":\"//; s/\"}//' all | cmp - want"), 0, "");
 }
 
+Test(batch, many_threads_share_a_program_on_every_engine) {
+  make_jobs(400);
+  EACH_CHOICE(engine, "engine") {
+    expect_shown(sh("bfc --batch --jobs-file jobs -j8 --engine=%s --tape=right", engine), 0,
+                 "400 passed");
+  }
+}
+
 Test(batch, answers_a_stream_before_it_ends) {
   require_json();
   expect_shown(

@@ -1,4 +1,4 @@
-// Many threads on one program. `make test-threads` runs this under ThreadSanitizer.
+// Many threads on one program. The batch tests do the same under ThreadSanitizer.
 #include <pthread.h>
 
 #include "../support/support.h"
