@@ -182,6 +182,15 @@ static const Node *generate_node(Layout *layout, const Node *node) {
   return node + 1;
 }
 
+// Input and output take several times the code of any other node.
+static bool is_small(const Node *opener, const Node *closer) {
+  int size = 0;
+  for (const Node *node = opener; node < closer && size <= SMALL_BLOCK; node++) {
+    size += node->op == IR_READ || node->op == IR_WRITE || node->op == IR_PRINT ? 4 : 1;
+  }
+  return size <= SMALL_BLOCK;
+}
+
 // Postpones what starts at `node` if that is due, and returns the next node to do.
 static const Node *postpone_if_due(Layout *layout, const Node *node) {
   Generator *self = &layout->generator;
@@ -192,7 +201,7 @@ static const Node *postpone_if_due(Layout *layout, const Node *node) {
     return end;
   }
   if (layout->left > MAX_UNIT - EAGER || self->ir->count <= SMALL_PROGRAM) return node;
-  if ((node->op != IR_LOOP && node->op != IR_IF) || &nodes[node->other] - node <= SMALL_BLOCK)
+  if ((node->op != IR_LOOP && node->op != IR_IF) || is_small(node, &nodes[node->other]))
     return node;
   set_lag(self, 0);
   compare_cell(self, node, node->cell, 0);
