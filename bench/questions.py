@@ -57,6 +57,7 @@ class Laboratory:
     peers: list[Peer]
     race: Race
     naive_limit: float
+    levels: list[str]
 
     def command(self, work: Workload, *flags: str) -> list[str]:
         return [self.bfc, f"--cell={work.cell}", f"--eof={work.eof}", *flags, str(work.source)]
@@ -86,7 +87,7 @@ class Laboratory:
         for work in self.affordable:
             contenders = {"reference": self.command(work, "--engine=reference")}
             counts = {}
-            for level in "-O0", "-O1", "-O2":
+            for level in self.levels:
                 counts[level] = self.report(work, level, "--profile=json")["dispatches"]
                 for engine in engines:
                     contenders[f"{engine} {level}"] = self.command(

@@ -54,6 +54,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--programs", default="heavy,startup", help="sets or names from the manifest")
     add("--peers", default="", help="a file of peers, or its lines")
     add("--questions", default=",".join(QUESTIONS), help="which to answer")
+    add("--levels", default="0,1,2", help="at which to compare dispatch techniques")
     add("--rounds", type=int, default=3, help="of timing")
     add("--limit", type=float, default=30, help="seconds after which a run has overrun")
     add("--naive-limit", type=float, default=3, help="slower programs are not run unoptimized")
@@ -75,7 +76,8 @@ def main() -> int:
     if not found:
         sys.exit(f"{arguments.folder} has no programs in {arguments.programs}")
     race = Race(arguments.rounds, arguments.limit)
-    laboratory = Laboratory(arguments.bfc, found, peers, race, arguments.naive_limit)
+    levels = [f"-O{level}" for level in arguments.levels.split(",")]
+    laboratory = Laboratory(arguments.bfc, found, peers, race, arguments.naive_limit, levels)
     results = Results(describe_machine(arguments.bfc), [])
     arguments.out.mkdir(parents=True, exist_ok=True)
     for question in arguments.questions.split(","):
