@@ -70,9 +70,12 @@ static int handle_program(Arguments *arguments) {
   for (size_t i = 0; bfc_warning(program, i, &error); i++)
     print_diagnostic(stderr, name, "warning", &error);
   int status = arguments->emit ? emit_program(arguments, program, name) : 0;
-  // These open no file of the run's, but may still print --stats.
-  if (arguments->check || arguments->emit) arguments->input = arguments->output = NULL;
-  if (!status) status = (arguments->debug ? debug_program : run_program)(arguments, program, name);
+  // These open no file of the run's, and need a run only to print a report.
+  bool only_compiles = arguments->check || arguments->emit;
+  if (only_compiles) arguments->input = arguments->output = NULL;
+  if (!status && (!only_compiles || arguments->stats || arguments->profile)) {
+    status = (arguments->debug ? debug_program : run_program)(arguments, program, name);
+  }
   bfc_program_free(program);
   return status;
 }
