@@ -8,7 +8,6 @@ export PEERS
 
 bench-quick: QUICK = --rounds=1 --levels=1,2 --naive-limit=5 --limit=10 $(if $(filter programs,$(CORPUS)),--programs=e-digits$(COMMA)startup)
 bench bench-quick: $(BUILD)/bfc
-	@src/package/deps bench
 	@CC="$(CC)" $(PYTHON) bench/run.py --bfc=$(BUILD)/bfc --out=$(BUILD)/bench --folder="$(CORPUS)" \
 	  --peers="$$PEERS" $(QUICK) $(BENCH_FLAGS)
 

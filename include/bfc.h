@@ -66,8 +66,8 @@ bfc_options *bfc_options_new(const bfc_options *base);
 void bfc_options_free(bfc_options *options);
 
 /* Sets an option by the name and value that it has on the command line: "cell", "eof", "tape",
- * "tape-size", "strip-cr", "ext", "encoding", "syntax", "engine", "timeout", "max-memory" and
- * "max-output". Switches take "yes" or "no". The other names are:
+ * "tape-size", "strip-cr", "ext", "encoding", "syntax", "engine", "timeout", "cpu-time",
+ * "max-memory" and "max-output". Switches take "yes" or "no". The other names are:
  *   "level"        "0" to "3", as -O
  *   "pass"         "NAME" or "no-NAME", as -f
  *   "dictionary"   the text of a syntax file
@@ -79,6 +79,10 @@ void bfc_options_free(bfc_options *options);
  *   "name"         the file name that emitted code gives in its messages */
 bfc_status bfc_options_set(bfc_options *options, const char *name, const char *value,
                            bfc_error *error);
+
+/* Returns the options as text that is the same whenever they are, whatever the machine or the order
+ * that they were set in: a string for free(), or NULL if memory ran out. */
+char *bfc_options_describe(const bfc_options *options);
 
 /* Lists the values of "cell", "eof", "tape", "ext", "syntax", "engine", "pass" or "vector", or the
  * targets of "emit". Returns NULL past the last. `summary`, if not NULL, gets a short description.
@@ -96,6 +100,12 @@ void bfc_program_free(bfc_program *program);
 
 /* The source after decoding, which all offsets refer to. */
 const char *bfc_source(const bfc_program *program, size_t *size);
+
+/* The offset of the `!` after which the source holds its own input, or -1. */
+int64_t bfc_own_input(const bfc_program *program);
+
+/* The bytes of memory that the program holds. */
+size_t bfc_program_size(const bfc_program *program);
 
 /* Fills in the position and excerpt of a source offset. */
 void bfc_locate(const bfc_program *program, size_t offset, bfc_error *place);
@@ -139,14 +149,20 @@ void bfc_clear_output(bfc_run *run);
 /* Input and output by callbacks; NULL goes back to buffers. A reader returns the number of bytes
  * that it stored, 0 at the end of input, or one of the codes below. A writer takes all the bytes
  * and returns 0, or BFC_IO_FAILED. It is called before each call of the reader, at least every
- * 50 ms while there is output, and at each newline if `by_line` is not 0. */
-enum { BFC_IO_FAILED = -1, BFC_IO_WAIT = -2 };
+ * 50 ms while there is output, and at each newline if `by_line` is not 0. What it refuses is kept,
+ * and offered again if bfc_step_back clears the failure. */
+enum {
+  BFC_IO_FAILED = -1,
+  BFC_IO_WAIT = -2,
+  BFC_IO_END_ONCE = -3 /* this read meets the end of input, and the next asks again */
+};
 typedef ptrdiff_t bfc_reader(void *context, void *buffer, size_t capacity);
 typedef int bfc_writer(void *context, const void *data, size_t size);
 void bfc_set_reader(bfc_run *run, bfc_reader *reader, void *context);
 void bfc_set_writer(bfc_run *run, bfc_writer *writer, void *context, int by_line);
 
-/* Receives the lines that the `dump` extension prints. Without one they are dropped. */
+/* Receives the lines that the `dump` extension prints. Without one they are dropped. Its
+ * failure ends the run, as the writer's does. */
 void bfc_set_dump_writer(bfc_run *run, bfc_writer *writer, void *context);
 
 typedef enum bfc_counter {

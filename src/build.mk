@@ -1,5 +1,4 @@
 # The command line and the libraries.
-BUILD ?= build
 CFLAGS ?= -O2
 OBJCOPY ?= objcopy
 COMMA := ,
@@ -7,7 +6,8 @@ COMMA := ,
 VERSION := $(shell sed -n 's/.*define BFC_VERSION "\(.*\)"/\1/p' include/bfc.h)
 SONAME := libbfc.so.$(firstword $(subst ., ,$(VERSION)))
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla -Wundef
-LANGUAGE := -std=gnu11 -D_GNU_SOURCE -Iinclude -Isrc -I$(BUILD)/generated
+# Only POSIX is in view, except to src/base/platform.c and the tests.
+LANGUAGE := -std=gnu11 -D_XOPEN_SOURCE=700 -Iinclude -Isrc -I$(BUILD)/generated
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fvisibility=hidden $(FEATURES) $(CPPFLAGS) $(CFLAGS)
 
 # Jansson reads jobs files. Linked statically where possible, it costs other runs no start-up time.
@@ -30,9 +30,9 @@ demo: $(BUILD)/bfc
 
 # Relocating the handler tables would add an eighth to a short run. LINK_MODE=-pie opts for that.
 LINK_MODE ?= $(if $(findstring sanitize,$(CFLAGS)),,-no-pie)
-$(BUILD)/bfc: $(LIB_OBJECTS) $(call objects,$(CLI_SOURCES))
+$(BUILD)/bfc: $(LIB_OBJECTS) $(call objects,$(CLI_SOURCES)) $(BUILD)/link-flags
 	@echo "  LD $@"
-	@$(CC) $(CFLAGS) $(LINK_MODE) $(LDFLAGS) -o $@ $^ -pthread -ldl $(JANSSON) $(LDLIBS)
+	@$(CC) $(CFLAGS) $(LINK_MODE) $(LDFLAGS) -o $@ $(filter %.o,$^) -pthread -ldl $(JANSSON) $(LDLIBS)
 
 # One object with only the API left global, so that no inner name can clash with an embedder's.
 $(BUILD)/libbfc.a: $(LIB_OBJECTS)
@@ -40,9 +40,9 @@ $(BUILD)/libbfc.a: $(LIB_OBJECTS)
 	@$(OBJCOPY) --localize-hidden $(BUILD)/obj/libbfc.o
 	@$(AR) rcs $@ $(BUILD)/obj/libbfc.o
 
-$(BUILD)/libbfc.so: $(LIB_OBJECTS)
+$(BUILD)/libbfc.so: $(LIB_OBJECTS) $(BUILD)/link-flags
 	@echo "  LD $@"
-	@$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -o $@.$(VERSION) $^
+	@$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -o $@.$(VERSION) $(LIB_OBJECTS)
 	@ln -sf libbfc.so.$(VERSION) $(BUILD)/$(SONAME)
 	@ln -sf $(SONAME) $@
 
@@ -63,10 +63,12 @@ $(BUILD)/obj/%.o: %.c $(BUILD)/flags
 	@echo "  CC $<"
 	@$(COMPILE) $(EXTRA) -MMD -MP -c -o $@ $<
 
-# Changes when the command does, so that new flags or a newly installed library rebuild.
-$(BUILD)/flags: FORCE
+# These change when a command does, so that new flags or a newly installed library rebuild.
+$(BUILD)/flags: export COMMAND = $(COMPILE)
+$(BUILD)/link-flags: export COMMAND = $(LINK_MODE) $(LDFLAGS) $(JANSSON) $(LDLIBS)
+$(BUILD)/flags $(BUILD)/link-flags: FORCE
 	@mkdir -p $(@D)
-	@echo '$(COMPILE)' | cmp -s - $@ || echo '$(COMPILE)' >$@
+	@printf '%s\n' "$$COMMAND" | cmp -s - $@ || printf '%s\n' "$$COMMAND" >$@
 
 clean:
 	rm -rf $(BUILD)

@@ -5,7 +5,7 @@ set -eu
 checkout=$(pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-unset MAKEFLAGS MAKELEVEL
+unset MAKEFLAGS MAKELEVEL PREPARED
 
 # The root, which is empty for a real installation, and the prefix.
 try_installation() {
@@ -27,6 +27,7 @@ awk '/^```$/ && inside { exit } inside; /^```c$/ { inside = 1 }' docs/embedding.
 printf 'IBM\ncgd\n' >"$work/expected"
 make -s dist deb BUILD="$work/build" >/dev/null
 
+lintian --fail-on error,warning "$work"/build/bfc_*.deb
 dpkg-deb -x "$work"/build/bfc_*.deb "$work/deb"
 try_installation "$work/deb" /usr
 man -l "$work/deb/usr/share/man/man1/bfc.1.gz" | grep -q -e --max-memory
@@ -34,8 +35,12 @@ zsh -n "$work/deb/usr/share/zsh/vendor-completions/_bfc"
 fish -c "source $work/deb/usr/share/fish/vendor_completions.d/bfc.fish; complete -C'bfc --eof=m'" | grep -q minus-one
 
 tar -xzf "$work"/build/bfc-*.tar.gz -C "$work"
-make -s -C "$work"/bfc-* install PREFIX="$work/from-archive" CFLAGS=-O0 >/dev/null
+make -s -C "$work"/bfc-* clean install PREFIX="$work/from-archive" CFLAGS=-O0 >/dev/null
 try_installation "" "$work/from-archive"
+
+# A change to the link's flags alone must take effect.
+make -s -C "$work"/bfc-* CFLAGS=-O0 LDFLAGS=-Wl,-rpath,/relinked >/dev/null
+grep -q /relinked "$work"/bfc-*/build/bfc
 
 git clone -q "file://$checkout" "$work/clone"
 make -s -C "$work/clone" install DESTDIR="$work/staged" PREFIX=/opt/bfc CFLAGS=-O0 >/dev/null

@@ -1,12 +1,16 @@
 # The tests, and the longer searches for bugs. docs/testing.md says what each covers.
-.PHONY: test test-sanitized test-threads test-aarch64 test-install fuzz libfuzzer planted-bugs
+.PHONY: test test-sanitized test-threads test-aarch64 test-cpus test-musl test-install
+.PHONY: fuzz libfuzzer planted-bugs
 
 DIFFERENTIAL := $(call objects,$(filter-out %/main.c,$(wildcard tests/differential/*.c)))
-TESTS := $(call objects,$(wildcard tests/support/*.c tests/unit/*.c tests/cli/*.c))
+TESTS := $(call objects,$(wildcard tests/support/*.c tests/unit/*.c tests/cli/*.c) \
+           tests/compat/compat.c src/cli/batch/digest.c)
 ALLOCATORS := malloc calloc realloc strdup posix_memalign mmap
 
-$(BUILD)/tests: $(LIB_OBJECTS) $(DIFFERENTIAL) $(TESTS)
-	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(ALLOCATORS:%=-Wl,--wrap=%) -pthread -lcriterion -lcapstone -lutil
+$(BUILD)/obj/tests/%.o: EXTRA = -D_GNU_SOURCE
+
+$(BUILD)/tests: $(LIB_OBJECTS) $(DIFFERENTIAL) $(TESTS) $(BUILD)/link-flags
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(ALLOCATORS:%=-Wl,--wrap=%) -pthread -lcriterion -lcapstone -lutil
 
 $(BUILD)/differential: $(LIB_OBJECTS) $(DIFFERENTIAL) $(call objects,tests/differential/main.c)
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
@@ -14,9 +18,9 @@ $(BUILD)/differential: $(LIB_OBJECTS) $(DIFFERENTIAL) $(call objects,tests/diffe
 $(BUILD)/fuzz-%: $(LIB_OBJECTS) $(DIFFERENTIAL) $(call objects,tests/fuzz/%.c)
 	@$(CC) $(CFLAGS) -fsanitize=fuzzer -o $@ $^
 
-RUN_TESTS = PROGRAMS="$(CURDIR)/programs" $(BUILD)/tests
+RUN_TESTS = CHECKOUT="$(CURDIR)" PROGRAMS="$(CURDIR)/programs" $(BUILD)/tests
 
-test: $(BUILD)/bfc $(BUILD)/tests
+test: $(BUILD)/bfc $(BUILD)/tests $(if $(findstring sanitize,$(CFLAGS)),,$(BUILD)/libbfc.so)
 	@BFC="$(abspath $(BUILD))/bfc" $(RUN_TESTS) $(if $(ONLY),--filter '$(ONLY)')
 
 # A checked build verifies the IR after each pass, and cuts native code into tiny units.
@@ -35,7 +39,7 @@ test-sanitized:
 # Criterion itself cannot run under ThreadSanitizer, so it drives a bfc that does.
 test-threads: $(BUILD)/tests
 	@$(MAKE) BUILD=$(BUILD)/threads CC=clang CFLAGS='-O1 -g1 -fsanitize=thread' $(BUILD)/threads/bfc
-	@BFC="$(abspath $(BUILD))/threads/bfc" $(RUN_TESTS) --filter 'batch/*'
+	@BFC="$(abspath $(BUILD))/threads/bfc" $(RUN_TESTS) --filter '@(batch|journal|jobs_file)/*'
 
 QEMU := qemu-aarch64 -L /usr/aarch64-linux-gnu
 test-aarch64: $(BUILD)/tests
@@ -44,6 +48,14 @@ test-aarch64: $(BUILD)/tests
 	@printf '#!/bin/sh\nexec $(QEMU) "%s" "$$@"\n' "$(abspath $(BUILD))/aarch64/bfc" >$(BUILD)/aarch64/run
 	@chmod +x $(BUILD)/aarch64/run
 	@EMULATED=yes BFC="$(abspath $(BUILD))/aarch64/run" $(RUN_TESTS)
+
+test-cpus: $(BUILD)/bfc $(BUILD)/differential
+	tests/cpus.sh $(BUILD)
+
+test-musl: $(BUILD)/tests
+	@$(MAKE) BUILD=$(BUILD)/musl CC=musl-gcc CFLAGS='-O2 -Werror' all $(BUILD)/musl/differential
+	$(BUILD)/musl/differential 1 3000
+	@MUSL=yes BFC="$(abspath $(BUILD))/musl/bfc" $(RUN_TESTS)
 
 test-install:
 	tests/install.sh

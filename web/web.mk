@@ -1,5 +1,5 @@
 # The playground and the JavaScript package. Nothing else needs their tool chain.
-.PHONY: web serve test-web web-tools
+.PHONY: web serve test-web
 
 WASM := $(BUILD)/wasm
 # These dispatch techniques are not offered in WebAssembly.
@@ -10,13 +10,10 @@ $(WASM)/bfc.wasm: $(WASM_OBJECTS)
 	@$(CC) $(CFLAGS) -mexec-model=reactor -o $@ $^ \
 	  -Wl,--export-dynamic,--export=malloc,--export=free,--strip-all,--stack-first,-z,stack-size=1048576
 
-web/node_modules/.package-lock.json: web/package-lock.json | web-tools
+web/node_modules/.package-lock.json: web/package-lock.json
 	cd web && npm ci --no-audit --no-fund
 
-web-tools:
-	@src/package/deps web
-
-web: web-tools web/node_modules/.package-lock.json
+web: web/node_modules/.package-lock.json
 	@$(MAKE) BUILD=$(BUILD)/wasm WASM=$(WASM) CC='clang --target=wasm32-wasi' CFLAGS='-O2 -msimd128' $(WASM)/bfc.wasm
 	@mkdir -p web/dist && cp $(WASM)/bfc.wasm web/dist && cp LICENSE web/dist
 	cd web && npm run --silent build

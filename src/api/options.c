@@ -2,6 +2,7 @@
 #include "api/options.h"
 
 #include <ctype.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -83,7 +84,8 @@ static const char *parse_decimal(const char *text, double *number) {
     scale *= 10;
     has_digit = true;
   }
-  if (scale) *number /= scale;
+  // However small a number is, it is not 0, which for a limit means none.
+  if (scale && *number) *number = MAX(*number / scale, 1e-300);
   return has_digit && *number < 1e300 ? text : NULL;
 }
 
@@ -124,15 +126,16 @@ static bfc_status set_tape_size(bfc_options *options, const char *value, bfc_err
   return BFC_OK;
 }
 
-static bfc_status set_timeout(Limits *limits, const char *value, bfc_error *error) {
+static bfc_status set_seconds(double *field, const char *name, const char *value,
+                              bfc_error *error) {
   double seconds;
   const char *rest = parse_decimal(value, &seconds);
   if (!rest || (*rest && strcmp(rest, "s") != 0)) {
     return fail(error, BFC_BAD_USAGE,
-                "'%.40s' is not a valid timeout; give seconds, such as 2 or 0.5, or 0 for none",
-                value);
+                "'%.40s' is not a valid %s; give seconds, such as 2 or 0.5, or 0 for none", value,
+                name);
   }
-  limits->seconds = seconds;
+  *field = seconds;
   return BFC_OK;
 }
 
@@ -171,7 +174,9 @@ static bfc_status set_level(bfc_options *options, const char *value, bfc_error *
 static bfc_status set_dictionary(bfc_options *options, const char *text, bfc_error *error) {
   if (strncmp(text, "\xEF\xBB\xBF", 3) == 0) text += 3;
   bfc_status status = source_translate(NULL, text, error);
-  return status ? status : set_string(&options->dictionary, text, error);
+  if (!status) status = set_string(&options->dictionary, text, error);
+  if (!status) options->syntax = SYNTAX_DICTIONARY;
+  return status;
 }
 
 static bfc_status set_switch(bool *field, const char *name, const char *value, bfc_error *error) {
@@ -199,8 +204,8 @@ static bfc_status set_choice(bfc_options *options, const char *name, const char 
     options->config.tape = index;
     options->tape_chosen = true;
   }
-  if (strcmp(name, "syntax") != 0) return BFC_OK;
-  return set_string(&options->dictionary, index ? OOK_DICTIONARY : NULL, error);
+  if (strcmp(name, "syntax") == 0) options->syntax = index;
+  return BFC_OK;
 }
 
 bfc_status bfc_options_set(bfc_options *options, const char *name, const char *value,
@@ -212,7 +217,9 @@ bfc_status bfc_options_set(bfc_options *options, const char *name, const char *v
   if (strcmp(name, "preset-tape") == 0) return set_switch(&config->preset_tape, name, value, error);
   if (strcmp(name, "perf-map") == 0) return set_switch(&config->perf_map, name, value, error);
   if (strcmp(name, "tape-size") == 0) return set_tape_size(options, value, error);
-  if (strcmp(name, "timeout") == 0) return set_timeout(&config->limits, value, error);
+  if (strcmp(name, "timeout") == 0) return set_seconds(&config->limits.seconds, name, value, error);
+  if (strcmp(name, "cpu-time") == 0)
+    return set_seconds(&config->limits.cpu_seconds, name, value, error);
   if (strcmp(name, "max-memory") == 0)
     return set_size(&config->limits.memory, 1, name, value, error);
   if (strcmp(name, "max-output") == 0)
@@ -224,4 +231,44 @@ bfc_status bfc_options_set(bfc_options *options, const char *name, const char *v
   if (strcmp(name, "encoding") == 0) return set_string(&options->encoding, value, error);
   if (strcmp(name, "name") == 0) return set_string(&options->name, value, error);
   return set_choice(options, name, value, error);
+}
+
+// Only what differs from the defaults is listed, so an option added later changes no description.
+char *bfc_options_describe(const bfc_options *options) {
+  const bfc_options usual = default_options(), *given = options ? options : &usual;
+  Text out = {0};
+#define NUMBER(name, field)                                          \
+  if (given->field != usual.field) {                                 \
+    text_printf(&out, name "=%" PRIu64 " ", (uint64_t)given->field); \
+  }
+#define NANOSECONDS(seconds) (uint64_t)(MIN(seconds, 1e9) * 1e9 + 0.9)
+  NUMBER("width", config.width)
+  NUMBER("eof", config.eof)
+  NUMBER("tape", config.tape)
+  NUMBER("tape-size", config.tape_size)
+  NUMBER("ext", config.extensions)
+  NUMBER("strip-cr", config.strip_cr)
+  NUMBER("lint", config.lint)
+  NUMBER("profile", config.profile)
+  NUMBER("preset-tape", config.preset_tape)
+  NUMBER("max-memory", config.limits.memory)
+  NUMBER("max-output", config.limits.output)
+  NUMBER("level", level)
+  const Limits *limits = &given->config.limits;
+  if (limits->seconds) text_printf(&out, "timeout=%" PRIu64 "ns ", NANOSECONDS(limits->seconds));
+  if (limits->cpu_seconds)
+    text_printf(&out, "cpu-time=%" PRIu64 "ns ", NANOSECONDS(limits->cpu_seconds));
+  for (PassId pass = 0; pass < PASS_COUNT; pass++) {
+    if (!has_pass(given->forced_on, pass)) continue;
+    text_printf(&out, "pass=%s%s ", has_pass(given->forced_off, pass) ? "no-" : "",
+                PASSES[pass].name);
+  }
+  if (given->engine) text_printf(&out, "engine=%s ", given->engine->name);
+  if (given->encoding) text_printf(&out, "encoding=%s ", given->encoding);
+  if (given->syntax == SYNTAX_DICTIONARY) {
+    text_printf(&out, "dictionary=%s", given->dictionary);
+  } else if (given->syntax) {
+    text_printf(&out, "syntax=%s", bfc_choice("syntax", given->syntax, NULL));
+  }
+  return text_finish(&out, NULL);
 }

@@ -3,9 +3,13 @@
 #include "api/engines.h"
 #include "opt/passes.h"
 
+// The built-in syntaxes are in the order of their choices.
+typedef enum { SYNTAX_BRAINFUCK, SYNTAX_OOK, SYNTAX_DICTIONARY } Syntax;
+
 struct bfc_options {
   Config config;
   bool tape_chosen;  // else a tape size selects the fixed tape
+  Syntax syntax;
   int level;
   PassSet forced_on, forced_off;
   const Engine *engine;  // NULL to go by the level

@@ -13,7 +13,10 @@ static bfc_status read_source(bfc_program *program, const void *bytes, size_t si
                               const bfc_options *options, bfc_error *error) {
   Source *source = &program->source;
   bfc_status status = source_decode(source, bytes, size, options->encoding, error);
-  if (!status && options->dictionary) status = source_translate(source, options->dictionary, error);
+  if (!status && options->syntax == SYNTAX_OOK) status = source_translate_ook(source, error);
+  if (!status && options->syntax == SYNTAX_DICTIONARY) {
+    status = source_translate(source, options->dictionary, error);
+  }
   if (!status) status = parse(source, has_pass(program->passes, PASS_FOLD), &program->ir, error);
   if (status || !program->config.lint) return status;
   ir_link(&program->ir);
@@ -90,6 +93,18 @@ void bfc_program_free(bfc_program *program) {
 const char *bfc_source(const bfc_program *program, size_t *size) {
   if (size) *size = program->source.size;
   return program->source.text;
+}
+
+int64_t bfc_own_input(const bfc_program *program) {
+  return program->source.end < program->source.size ? (int64_t)program->source.end : -1;
+}
+
+size_t bfc_program_size(const bfc_program *program) {
+  const Source *source = &program->source;
+  size_t offsets = program->bytecode.offsets ? program->ir.count * sizeof(size_t) : 0;
+  return sizeof *program + (size_t)source->size * (source->code == source->text ? 1 : 2) +
+         program->ir.capacity * sizeof(Node) + program->ir.open.capacity * sizeof(uint32_t) +
+         program->bytecode.size + offsets;
 }
 
 void bfc_locate(const bfc_program *program, size_t offset, bfc_error *place) {

@@ -13,24 +13,32 @@ static const double FLUSH_SECONDS = 0.04;
 
 bfc_status run_claim(bfc_run *run, int64_t index, bfc_error *error) {
   const Config *config = &run->program->config;
+  const char *side = index < run->tape.low ? "left" : "right";
   switch (tape_claim(&run->tape, config, run->limits.memory, index, index)) {
     case CLAIMED: return BFC_OK;
     case OFF_THE_TAPE:
       return fail(error, BFC_RUN_ERROR, "cell %" PRId64 " is off the %s end of the tape", index,
-                  index < 0 ? "left" : "right");
+                  side);
     case OVER_THE_LIMIT:
       return fail(error, BFC_LIMIT,
-                  "the tape outgrew the memory limit of %" PRIu64 " bytes (--max-memory)",
-                  run->limits.memory);
-    default: return fail(error, BFC_LIMIT, "out of memory for the tape");
+                  "the tape outgrew the memory limit of %" PRIu64
+                  " bytes, going %s; look for a loop "
+                  "that runs away, or raise --max-memory",
+                  run->limits.memory, side);
+    default: return fail(error, BFC_LIMIT, "out of memory for the tape, going %s", side);
   }
 }
 
-// Adds the position of the command or node that stopped to the run's error.
+// Adds the position of the command or node that stopped to the run's error. If memory ran out, that
+// of the loop which carried the pointer there says more.
 static bfc_status blame(bfc_run *run) {
   uint32_t position = run->is_exact ? run->commands.positions[run->stretch.next]
                                     : run->machine.nodes[run->machine.node].position;
-  return source_locate(&run->program->source, position, &run->error);
+  const Source *source = &run->program->source;
+  if (run->error.status == BFC_LIMIT) {
+    position = source_find_runaway(source, position, run->pointer < run->tape.low ? -1 : 1);
+  }
+  return source_locate(source, position, &run->error);
 }
 
 static bfc_status flush(bfc_run *run) {
@@ -71,9 +79,9 @@ static bfc_status serve_dump(bfc_run *run, int64_t pointer) {
     end += sprintf(end, i == pointer ? " [%" PRIu64 "]" : " %" PRIu64, tape_read(&run->tape, i));
   }
   *end++ = '\n';
-  bfc_status status = flush(run);
-  if (!status) run->dump_writer(run->dump_context, line, (size_t)(end - line));
-  return status;
+  if (flush(run)) return run->error.status;
+  if (!run->dump_writer(run->dump_context, line, (size_t)(end - line))) return BFC_OK;
+  return fail(&run->error, BFC_BAD_USAGE, "a dump of the tape could not be written");
 }
 
 // Does the read, write or dump that an engine could not.
@@ -163,13 +171,18 @@ static uint64_t run_slice(bfc_run *run, uint64_t fuel) {
 // Optimized code on a growing tape needs slack round the pointer before each slice.
 static bfc_status claim_pointer(bfc_run *run) {
   if (run->is_exact || run->program->config.tape != TAPE_GROW) return BFC_OK;
-  return run_claim(run, run->pointer, &run->error);
+  return serve_touch(run);
 }
 
 static bfc_status mind_the_clock(bfc_run *run, double now) {
   if (run->limits.seconds && now - run->start_time >= run->limits.seconds) {
     return fail(&run->error, BFC_LIMIT, "the time limit of %g s was reached (--timeout)",
                 run->limits.seconds);
+  }
+  double cpu_limit = run->limits.cpu_seconds;
+  if (cpu_limit && run->cpu_seconds + thread_seconds() >= cpu_limit) {
+    return fail(&run->error, BFC_LIMIT, "the limit of %g s of CPU time was reached (--cpu-time)",
+                cpu_limit);
   }
   if (now - run->flush_time < FLUSH_SECONDS) return BFC_OK;
   run->flush_time = now;
@@ -207,8 +220,11 @@ bfc_status bfc_resume(bfc_run *run, uint64_t fuel) {
   if (!run->started) run->start_time = start;
   run->started = true;
   run->history_depth = 0;  // what runs now is not recorded, so no earlier step can be undone
+  bool counts_cpu = run->limits.cpu_seconds;
+  if (counts_cpu) run->cpu_seconds -= thread_seconds();
   bfc_status status = mind_the_clock(run, start);
   if (!status) status = drive(run, fuel);
+  if (counts_cpu) run->cpu_seconds += thread_seconds();
   // Lost output is the graver fault, so it is the one reported.
   if (flush(run)) status = run->error.status;
   run->finished = status < BFC_PAUSED;

@@ -73,7 +73,7 @@ bfc_status bfc_reset(bfc_run *run, const bfc_program *program) {
   run->pointer = 0;
   run->pending = STOP_FUEL;
   run->started = run->finished = false;
-  run->seconds = 0;
+  run->seconds = run->cpu_seconds = 0;
   run->history_next = run->history_depth = 0;
   run->error = (bfc_error){0};
   output_reset(&run->output, &run->machine, config->limits.output);

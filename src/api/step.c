@@ -41,11 +41,20 @@ bfc_status bfc_step(bfc_run *run) {
     run->finished = true;
     return fail_out_of_memory(&run->error);
   }
+  // What a writer refused earlier goes first, so that a failure below is this command's own.
+  if (output_flush(&run->output, &run->machine, &run->error)) {
+    run->finished = true;
+    return run->error.status;
+  }
   Undo undo = {run->pointer, bfc_cell(run, run->pointer), run->stretch.next, -1};
   uint64_t read_before = bfc_count(run, BFC_BYTES_READ);
   size_t depth = run->history_depth;
   bfc_status status = bfc_resume(run, 1);
   run->history_depth = depth;
+  if (run->output.is_refused && run->stretch.next != undo.command) {
+    output_take_back(&run->output, &run->machine);
+    run->stretch.next = undo.command;
+  }
   if (status != BFC_PAUSED && status != BFC_OK) return status;
   if (bfc_count(run, BFC_BYTES_READ) != read_before) {
     undo.byte_read = (int16_t)bfc_cell(run, run->pointer);
@@ -80,7 +89,7 @@ int bfc_step_back(bfc_run *run) {
     run->history_depth--;
   }
   run->error = (bfc_error){0};
-  run->finished = false;
+  run->finished = run->output.is_refused = false;
   run->pending = STOP_FUEL;
   return 1;
 }

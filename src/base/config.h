@@ -9,7 +9,7 @@ enum { EXTENSION_IF = 1, EXTENSION_DUMP = 2, EXTENSION_BANG = 4 };
 enum { MAX_NESTING = 1000000 };
 
 typedef struct {
-  double seconds;  // 0 for no limit
+  double seconds, cpu_seconds;  // 0 for no limit
   uint64_t memory;
   uint64_t output;
 } Limits;

@@ -18,8 +18,3 @@ PRINTF_LIKE(2) void text_printf(Text *text, const char *format, ...);
 
 // Hands the string over to the caller, or frees it and returns NULL if any write failed.
 char *text_finish(Text *text, bfc_error *error);
-
-// Returns the length of the valid UTF-8 character at `bytes` and stores it, or returns 0.
-size_t utf8_decode(const char *bytes, size_t available, uint32_t *character);
-bool utf8_is_valid(const char *bytes, size_t size);
-void text_put_utf8(Text *text, uint32_t character);

@@ -5,24 +5,16 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
+
+#include "base/platform.h"
 
 // Compiling a large source costs more in page faults than in work, unless the pages are huge.
 static void *reallocate(void *old, size_t old_size, size_t size) {
-#ifdef MADV_HUGEPAGE
-  enum { HUGE_PAGE = 2 << 20 };
-  void *memory;
-  if (size >= HUGE_PAGE && posix_memalign(&memory, HUGE_PAGE, size) == 0) {
-    madvise(memory, size / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
-    if (old) memcpy(memory, old, old_size);
-    free(old);
-    return memory;
-  }
-#endif
-  (void)old_size;
-  return realloc(old, size);
+  void *memory = allocate_huge(size);
+  if (!memory) return realloc(old, size);
+  if (old) memcpy(memory, old, old_size);
+  free(old);
+  return memory;
 }
 
 bool array_grow(void *items_address, size_t *capacity, size_t total, size_t item_size) {
@@ -49,8 +41,18 @@ bfc_status fail(bfc_error *error, bfc_status status, const char *format, ...) {
 
 bfc_status fail_out_of_memory(bfc_error *error) { return fail(error, BFC_LIMIT, "out of memory"); }
 
-double clock_seconds(void) {
+static double read_clock(clockid_t clock) {
   struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
+  clock_gettime(clock, &now);
   return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+double clock_seconds(void) { return read_clock(CLOCK_MONOTONIC); }
+
+double thread_seconds(void) {
+#ifdef __wasm__
+  return clock_seconds();
+#else
+  return read_clock(CLOCK_THREAD_CPUTIME_ID);
+#endif
 }

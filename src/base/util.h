@@ -41,3 +41,6 @@ bfc_status fail_out_of_memory(bfc_error *error);
 
 // Seconds on a monotonic clock.
 double clock_seconds(void);
+
+// Seconds of CPU time that this thread has used; the clock where there is no such thing.
+double thread_seconds(void);

@@ -4,29 +4,7 @@
 #include <string.h>
 
 #include "cli/flags.h"
-
-enum { MAX_DICTIONARY = 1 << 20 };
-
-static bfc_status set_syntax_file(bfc_options *options, const char *path, bfc_error *error) {
-  Text text = {0};
-  bfc_error cause;
-  bfc_status status = read_file(path, MAX_DICTIONARY, &text, &cause);
-  if (status) {
-    fail(error, status, "%.300s (the built-in syntaxes are brainfuck and ook)", cause.message);
-  } else if (strlen(text.items) != text.count) {
-    status = fail(error, BFC_BAD_USAGE, "%s holds zero bytes; save the dictionary as UTF-8", path);
-  } else if ((status = bfc_options_set(options, "dictionary", text.items, &cause))) {
-    fail(error, status, "%s: %.200s", path, cause.message);
-  }
-  free(text.items);
-  return status;
-}
-
-bfc_status set_option(bfc_options *options, const char *name, const char *value, bfc_error *error) {
-  bfc_status status = bfc_options_set(options, name, value, error);
-  bool names_a_file = status == BFC_BAD_USAGE && strcmp(name, "syntax") == 0;
-  return names_a_file ? set_syntax_file(options, value, error) : status;
-}
+#include "cli/settings.h"
 
 // Finds the flag that `word` starts with, and any value joined to it.
 static const Flag *find_flag(const char *word, const char **value) {
@@ -87,9 +65,15 @@ static int apply_flag(Arguments *arguments, const Flag *flag, const char *value)
     return DONE;
   }
   if (!value) value = "yes";
+  if (flag->field == offsetof(Arguments, code)) {
+    text_printf(&arguments->code, "%s%s", arguments->code.items ? "\n" : "", value);
+    return arguments->code.failed ? complain(BFC_LIMIT, "out of memory") : 0;
+  }
   if (flag->field) memcpy((char *)arguments + flag->field, &value, sizeof value);
   bfc_error error;
-  if (flag->option && set_option(arguments->options, flag->option, value, &error)) {
+  // A dictionary is read last, when the time limit is known.
+  bool is_for_library = flag->option && flag->field != offsetof(Arguments, syntax);
+  if (is_for_library && bfc_options_set(arguments->options, flag->option, value, &error)) {
     return report(NULL, &error);
   }
   return 0;
@@ -111,5 +95,10 @@ int parse_arguments(Arguments *arguments, int argc, char **argv) {
     int status = apply_flag(arguments, flag, value);
     if (status) return status;
   }
-  return 0;
+  bfc_error error;
+  if (arguments->timeout) arguments->patience = strtod(arguments->timeout, NULL);
+  if (!arguments->syntax) return 0;
+  return set_syntax(arguments->options, arguments->syntax, arguments->patience, &error)
+             ? report(NULL, &error)
+             : 0;
 }

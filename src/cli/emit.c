@@ -6,17 +6,23 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "cli/claims.h"
+#include "cli/cli.h"
+#include "cli/files.h"
+#include "cli/signals.h"
 #include "cli/streams.h"
+
+extern char **environ;  // NOLINT(readability-redundant-declaration)
 
 // Past this much C, the compiler's lighter optimization saves far more time than it loses.
 enum { LARGE_SOURCE = 1 << 19, NOT_FOUND = 127 };
 
 static bfc_status run_compiler(const char *source, const char *executable, size_t size,
                                bfc_error *error) {
-  // The shell splits $CC into words, as make does. The paths are arguments, never script.
+  // $CC is a piece of shell command, as it is to make. The paths are arguments, never script.
   const char *command[] = {"sh",
                            "-c",
-                           "exec ${CC:-cc} \"$@\"",
+                           "eval \"${CC:-cc}\" '\"$@\"'",
                            "bfc",
                            size > LARGE_SOURCE ? "-O1" : "-O2",
                            "-o",
@@ -44,35 +50,43 @@ static bfc_status compile_c(Text *text, bfc_error *error) {
   if (!mkdtemp(folder)) return fail_file(error, "create", folder);
   snprintf(source, sizeof source, "%s/program.c", folder);
   snprintf(executable, sizeof executable, "%s/program", folder);
-  bfc_status status = replace_file(source, text->items, text->count, 0600, error);
+  bfc_status status = replace_file(source, text->items, text->count, 0, error);
   if (!status) status = run_compiler(source, executable, text->count, error);
-  if (!status) status = read_file(executable, SIZE_MAX, text, error);
+  if (!status) status = read_file(executable, (Reading){.limit = SIZE_MAX}, text, error);
   unlink(source);
   unlink(executable);
   rmdir(folder);
   return status;
 }
 
-static int write_out(const char *path, const Text *text, unsigned mode) {
+static int write_out(const Arguments *arguments, const Text *text, unsigned flags) {
+  const char *path = arguments->output;
   bfc_error error;
+  struct stat old;
+  if (claim_input_path(arguments->input ? arguments->input : "-", "input", &error)) {
+    return report(NULL, &error);
+  }
   if (path && strcmp(path, "-") != 0) {
-    return replace_file(path, text->items, text->count, mode, &error) ? report(NULL, &error) : 0;
+    set_deadline(arguments->patience);
+    bool failed = (stat(path, &old) == 0 && claim_output(&old, path, &error)) ||
+                  replace_file(path, text->items, text->count, flags, &error);
+    return failed ? report(NULL, &error) : 0;
   }
   Stream output;
-  open_output(&output, NULL);
+  if (open_output(&output, NULL)) return BFC_BAD_USAGE;
   stream_write(&output, text->items, text->count);
   return report_stream(&output, "write");
 }
 
 int emit_program(const Arguments *arguments, const bfc_program *program, const char *name) {
-  bool is_executable = strcmp(arguments->emit, "exe") == 0;
+  bool makes_executable = strcmp(arguments->emit, "exe") == 0;
   bfc_error error;
-  Text text = {.items = bfc_emit(program, is_executable ? "c" : arguments->emit, &error)};
+  Text text = {.items = bfc_emit(program, makes_executable ? "c" : arguments->emit, &error)};
   if (!text.items) return report(name, &error);
   text.count = text.capacity = strlen(text.items);
-  int status = is_executable && compile_c(&text, &error)
+  int status = makes_executable && compile_c(&text, &error)
                    ? report(NULL, &error)
-                   : write_out(arguments->output, &text, is_executable ? 0777 : 0666);
+                   : write_out(arguments, &text, makes_executable ? EXECUTABLE : 0);
   free(text.items);
   return status;
 }

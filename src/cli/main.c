@@ -3,11 +3,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/files.h"
 #include "cli/flags.h"
+#include "cli/settings.h"
+#include "cli/streams.h"
 
 // Returns what is wrong with the flags taken together, or NULL.
 static const char *find_conflict(const Arguments *arguments) {
-  size_t sources = arguments->files.count + !!arguments->code;
+  size_t sources = arguments->files.count + !!arguments->code.items;
   if (!!arguments->emit + !!arguments->check + !!arguments->debug + !!arguments->batch > 1) {
     return "--emit, --check, --debug and --batch exclude each other";
   }
@@ -16,13 +19,14 @@ static const char *find_conflict(const Arguments *arguments) {
   }
   if (arguments->debug_commands && !arguments->debug) return "--commands needs --debug";
   if (arguments->batch) {
-    if (arguments->code || arguments->input) return "a batch takes neither -e nor -i";
+    if (arguments->code.items || arguments->input) return "a batch takes neither -e nor -i";
     return sources || arguments->jobs_file ? NULL
                                            : "a batch needs programs, folders or --jobs-file";
   }
   if (arguments->jobs_file || arguments->threads || arguments->format || arguments->out_dir ||
-      arguments->resume || arguments->shard) {
-    return "--jobs-file, -j, --format, --out-dir, --resume and --shard need --batch";
+      arguments->resume || arguments->shard || arguments->ignore_line_ends) {
+    return "--jobs-file, -j, --format, --out-dir, --resume, --shard and --ignore-line-ends need "
+           "--batch";
   }
   if (sources != 1) return sources ? "give one program only, or use --batch" : "no program given";
   if (arguments->emit && strcmp(arguments->emit, "exe") == 0 && !arguments->output) {
@@ -31,44 +35,45 @@ static const char *find_conflict(const Arguments *arguments) {
   return NULL;
 }
 
-static int refuse_overwrite(const Arguments *arguments) {
-  const char *source = arguments->code ? NULL : arguments->files.items[0];
-  const char *read[] = {source, arguments->input ? arguments->input : "-", arguments->syntax_file,
-                        arguments->debug_commands};
-  for (size_t i = 0; i < COUNT_OF(read); i++) {
-    if (!is_same_file(arguments->output, read[i])) continue;
-    return complain(BFC_BAD_USAGE, "-o %s would overwrite the %s", arguments->output,
-                    i == 1 ? "input" : "source");
-  }
-  return 0;
+// `bfc a.bf -o a` looks like a C compiler's command, but would run a.bf and save its output.
+static int refuse_executable(const Arguments *arguments) {
+  bool makes_one = arguments->emit && strcmp(arguments->emit, "exe") == 0;
+  if (!arguments->output || makes_one || arguments->check || !is_executable(arguments->output))
+    return 0;
+  return complain(BFC_BAD_USAGE,
+                  "-o would overwrite the executable %.200s with %s; --emit=exe makes "
+                  "executables, or remove the file first",
+                  arguments->output, arguments->emit ? "text" : "the output");
 }
 
 static bfc_program *compile(const Arguments *arguments, const char *name, bfc_error *error) {
-  if (arguments->debug) bfc_options_set(arguments->options, "engine", "reference", NULL);
-  if (bfc_options_set(arguments->options, "name", name, error) ||
-      bfc_options_set(arguments->options, "profile", arguments->profile ? "yes" : "no", error)) {
+  bfc_options *options = arguments->options;
+  const char *syntax = arguments->syntax ? NULL : syntax_by_name(name);
+  if (arguments->debug) bfc_options_set(options, "engine", "reference", NULL);
+  if (syntax) bfc_options_set(options, "syntax", syntax, NULL);
+  if (bfc_options_set(options, "name", name, error) ||
+      bfc_options_set(options, "profile", arguments->profile ? "yes" : "no", error)) {
     return NULL;
   }
-  if (arguments->code)
-    return bfc_compile(arguments->code, strlen(arguments->code), arguments->options, error);
+  const Text *code = &arguments->code;
+  if (code->items) return bfc_compile(code->items, code->count, options, error);
   Text source = {0};
   bfc_program *program = NULL;
-  if (!read_file(arguments->files.items[0], BFC_MAX_SOURCE, &source, error)) {
-    program = bfc_compile(source.items, source.count, arguments->options, error);
+  Reading how = {"source", BFC_MAX_SOURCE, arguments->patience};
+  if (!read_file(arguments->files.items[0], how, &source, error)) {
+    program = bfc_compile(source.items, source.count, options, error);
   }
   free(source.items);
   return program;
 }
 
 static int handle_program(Arguments *arguments) {
-  if (refuse_overwrite(arguments)) return BFC_BAD_USAGE;
-  const char *name = arguments->code ? "-e" : arguments->files.items[0];
+  const char *name = arguments->code.items ? "-e" : arguments->files.items[0];
   if (strcmp(name, "-") == 0) name = "<stdin>";
   bfc_error error;
   bfc_program *program = compile(arguments, name, &error);
   if (!program) return report(name, &error);
-  for (size_t i = 0; bfc_warning(program, i, &error); i++)
-    print_diagnostic(stderr, name, "warning", &error);
+  print_warnings(program, name, arguments->input);
   int status = arguments->emit ? emit_program(arguments, program, name) : 0;
   // These open no file of the run's, and need a run only to print a report.
   bool only_compiles = arguments->check || arguments->emit;
@@ -94,10 +99,12 @@ static int act(Arguments *arguments, int argc, char **argv) {
   }
   const char *conflict = find_conflict(arguments);
   if (conflict) return complain(BFC_BAD_USAGE, "%s; see `bfc --help`", conflict);
+  if (refuse_executable(arguments)) return BFC_BAD_USAGE;
   return arguments->batch ? run_batch(arguments) : handle_program(arguments);
 }
 
 int main(int argc, char **argv) {
+  reserve_standard_streams();
   // Past ulimit -f, a write should fail like any other.
   signal(SIGXFSZ, SIG_IGN);
   Arguments arguments = {.options = bfc_options_new(NULL)};
@@ -105,6 +112,7 @@ int main(int argc, char **argv) {
       arguments.options ? act(&arguments, argc, argv) : complain(BFC_LIMIT, "out of memory");
   bfc_options_free(arguments.options);
   free(arguments.files.items);
+  free(arguments.code.items);
   if (fflush(stdout) != 0 && errno != EPIPE) {
     return complain(BFC_BAD_USAGE, "cannot write standard output: %s", strerror(errno));
   }

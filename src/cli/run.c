@@ -4,6 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/cli.h"
+#include "cli/signals.h"
 #include "cli/streams.h"
 
 enum {
@@ -11,15 +13,25 @@ enum {
   SUSPICIOUS_READS = 1000,
 };
 
-static bfc_status run_to_end(bfc_run *run) {
+static void suggest_other_modes(const char *current) {
+  static const char *const MODES[] = {"zero", "unchanged", "minus-one"};
+  const char *others[COUNT_OF(MODES)] = {0}, **next = others;
+  for (size_t i = 0; i < COUNT_OF(MODES); i++) {
+    if (strcmp(MODES[i], current) != 0) *next++ = MODES[i];
+  }
+  complain(0,
+           "the program keeps reading at the end of input; it may expect another "
+           "convention: try --eof=%s or --eof=%s",
+           others[0], others[1]);
+}
+
+static bfc_status run_to_end(bfc_run *run, const char *eof) {
   bool hinted = false;
   for (;;) {
     bfc_status status = bfc_resume(run, FUEL_PER_LOOK);
     if (!hinted && bfc_count(run, BFC_READS_AT_END) >= SUSPICIOUS_READS) {
       hinted = true;
-      complain(0,
-               "the program keeps reading at the end of input; it may expect another "
-               "convention: try --eof=unchanged or --eof=minus-one");
+      suggest_other_modes(eof ? eof : "zero");
     }
     if (status < BFC_PAUSED || caught_signal()) return status;
   }
@@ -41,28 +53,30 @@ static void print_report(const bfc_run *run, const char *kind, const char *forma
 
 int run_program(const Arguments *arguments, const bfc_program *program, const char *name) {
   Stream input, output, errors = {STDERR_FILENO, "standard error", 0};
-  if (open_input(&input, arguments->input) || open_output(&output, arguments->output)) {
-    return BFC_BAD_USAGE;
-  }
+  set_deadline(arguments->patience);
+  int status = open_input(&input, arguments->input);
+  if (!status) status = open_output(&output, arguments->output);
+  if (status) return status;
   bfc_run *run = bfc_run_new(program);
   if (!run) return complain(BFC_LIMIT, "out of memory");
-  bfc_set_reader(run, stream_read, &input);
+  bfc_set_reader(run, stream_read_input, &input);
   bfc_set_writer(run, stream_write, &output, isatty(output.fd));
   bfc_set_dump_writer(run, stream_write, &errors);
   catch_signals();
-  if (arguments->timeout) wake_after(strtod(arguments->timeout, NULL));
+  set_deadline(arguments->patience);
 
-  int status = (int)(arguments->check || arguments->emit ? BFC_OK : run_to_end(run));
+  if (!arguments->check && !arguments->emit) status = (int)run_to_end(run, arguments->eof);
   if (output.fd != STDOUT_FILENO && close(output.fd) != 0 && !output.error) output.error = errno;
-  if (output.error || input.error) {
-    status = output.error ? report_stream(&output, "write") : report_stream(&input, "read");
+  if (output.error || errors.error) {
+    status = report_stream(output.error ? &output : &errors, "write");
+  } else if (input.error) {
+    status = report_stream(&input, "read");
   } else if (status && status < BFC_PAUSED) {
     report(name, bfc_run_error(run));
   }
   // The next command that shares a seekable input gets what this one did not take.
   off_t unread = (off_t)bfc_count(run, BFC_BYTES_UNREAD);
-  bool from_stream =
-      !arguments->strip_cr && !(arguments->extensions && strstr(arguments->extensions, "bang"));
+  bool from_stream = !arguments->strip_cr && bfc_own_input(program) < 0;
   if (unread && from_stream) lseek(input.fd, -unread, SEEK_CUR);
   print_report(run, "profile", arguments->profile);
   print_report(run, "stats", arguments->stats);

@@ -3,64 +3,13 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <signal.h>
-#include <stdatomic.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <sys/time.h>
 #include <unistd.h>
 
+#include "cli/claims.h"
+#include "cli/signals.h"
+
 static const double WRITE_PATIENCE = 1.0;
-
-static atomic_int stop_signal;
-static atomic_bool is_overdue;
-
-// The timer repeats, so a call that blocks just after one tick is interrupted by the next.
-static void start_timer(double seconds) {
-  seconds = MIN(seconds, 1e9);
-  struct timeval first = {(time_t)seconds,
-                          (suseconds_t)((seconds - (double)(time_t)seconds) * 1e6)};
-  struct timeval interval = {0, seconds ? 10000 : 0};
-  if (seconds && !first.tv_sec && !first.tv_usec) first = interval;
-  setitimer(ITIMER_REAL, &(struct itimerval){interval, first}, NULL);
-}
-
-static void on_signal(int number) {
-  int saved = errno;
-  is_overdue = true;
-  if (number != SIGALRM) {
-    stop_signal = number;
-    start_timer(0.01);
-  }
-  errno = saved;
-}
-
-void catch_signals(void) {
-  static const int SIGNALS[] = {SIGALRM, SIGINT, SIGTERM, SIGHUP};
-  for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
-    struct sigaction before;
-    sigaction(SIGNALS[i], &(struct sigaction){.sa_handler = on_signal}, &before);
-    // What the parent ignores, as nohup does, stays ignored.
-    if (before.sa_handler == SIG_IGN && SIGNALS[i] != SIGALRM) sigaction(SIGNALS[i], &before, NULL);
-  }
-}
-
-int caught_signal(void) { return stop_signal; }
-
-void forget_signal(void) {
-  start_timer(0);
-  stop_signal = 0;
-  is_overdue = false;
-}
-
-void obey_signal(void) {
-  if (!stop_signal) return;
-  fflush(NULL);
-  signal(stop_signal, SIG_DFL);
-  raise(stop_signal);
-}
-
-void wake_after(double seconds) { start_timer(seconds); }
 
 // Returns whether the call that just failed should be made again, after waiting if need be.
 static bool may_retry(Stream *stream, short event) {
@@ -79,8 +28,13 @@ ptrdiff_t stream_read(void *stream, void *buffer, size_t capacity) {
     ssize_t size = read(self->fd, buffer, capacity);
     if (size >= 0) return size;
     if (!may_retry(self, POLLIN)) return BFC_IO_FAILED;
-    if (is_overdue) return BFC_IO_WAIT;
+    if (is_overdue()) return BFC_IO_WAIT;
   }
+}
+
+ptrdiff_t stream_read_input(void *stream, void *buffer, size_t capacity) {
+  ptrdiff_t size = stream_read(stream, buffer, capacity);
+  return !size && isatty(((Stream *)stream)->fd) ? BFC_IO_END_ONCE : size;
 }
 
 int stream_write(void *stream, const void *data, size_t size) {
@@ -92,7 +46,7 @@ int stream_write(void *stream, const void *data, size_t size) {
       data = (const char *)data + written;
       size -= (size_t)written;
       stalled_since = 0;
-    } else if (may_retry(self, POLLOUT) && is_overdue) {
+    } else if (may_retry(self, POLLOUT) && is_overdue()) {
       if (!stalled_since) stalled_since = clock_seconds();
       if (clock_seconds() - stalled_since > WRITE_PATIENCE) self->error = ETIMEDOUT;
     }
@@ -102,8 +56,14 @@ int stream_write(void *stream, const void *data, size_t size) {
 
 int open_stream(Stream *stream, const char *path, int flags, const char *verb) {
   if (!path || strcmp(path, "-") == 0) return 0;
-  *stream = (Stream){open(path, flags | O_CLOEXEC, 0666), path, 0};
+  *stream = (Stream){-1, path, 0};
+  do {
+    stream->fd = open(path, flags | O_CLOEXEC, 0666);
+  } while (stream->fd < 0 && errno == EINTR && !is_overdue());
   struct stat status;
+  if (stream->fd < 0 && errno == EINTR) {
+    return complain(BFC_LIMIT, "the time limit was reached while waiting for %s (--timeout)", path);
+  }
   if (stream->fd < 0) {
     stream->error = errno;
   } else if (fstat(stream->fd, &status) == 0 && S_ISDIR(status.st_mode)) {
@@ -113,20 +73,42 @@ int open_stream(Stream *stream, const char *path, int flags, const char *verb) {
 }
 
 int open_input(Stream *stream, const char *path) {
+  bfc_error error;
   *stream = (Stream){STDIN_FILENO, "standard input", 0};
+  if (claim_input_path(path ? path : "-", "input", &error)) return report(NULL, &error);
   return open_stream(stream, path, O_RDONLY, "read");
 }
 
 int open_output(Stream *stream, const char *path) {
+  bfc_error error;
+  struct stat file;
   *stream = (Stream){STDOUT_FILENO, "standard output", 0};
+  bool is_standard = !path || strcmp(path, "-") == 0;
+  if (is_standard ? claim_standard_output(&error)
+                  : stat(path, &file) == 0 && claim_output(&file, path, &error)) {
+    return report(NULL, &error);
+  }
   return open_stream(stream, path, O_WRONLY | O_CREAT | O_TRUNC, "write");
 }
 
 int report_stream(const Stream *stream, const char *verb) {
   if (!stream->error || stream->error == EPIPE) return 0;
-  if (stream->error == ETIMEDOUT && is_overdue) {
+  if (stream->error == ETIMEDOUT && is_overdue()) {
     return complain(BFC_LIMIT, "%s stopped taking output, and the time to run is over",
                     stream->name);
   }
-  return complain(BFC_BAD_USAGE, "cannot %s %s: %s", verb, stream->name, strerror(stream->error));
+  bfc_error error;
+  errno = stream->error;
+  fail_file(&error, verb, stream->name);
+  return report(NULL, &error);
+}
+
+// Each is opened the wrong way round, so that using it fails as it would have.
+void reserve_standard_streams(void) {
+  struct pollfd standard[] = {{.fd = STDIN_FILENO}, {.fd = STDOUT_FILENO}, {.fd = STDERR_FILENO}};
+  if (!poll(standard, COUNT_OF(standard), 0)) return;
+  for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
+    if (fcntl(fd, F_GETFD) >= 0) continue;
+    if (open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) != fd) _exit(BFC_BAD_USAGE);
+  }
 }

@@ -1,7 +1,7 @@
-// File descriptors as the library's readers and writers, and the signals that can cut them short.
+// File descriptors as the library's readers and writers.
 #pragma once
 
-#include "cli/cli.h"
+#include "cli/diagnostics.h"
 
 typedef struct {
   int fd;
@@ -9,26 +9,24 @@ typedef struct {
   int error;  // the errno of a failure, or 0
 } Stream;
 
-// These outlast EINTR, EAGAIN and short writes. Once the process has been told to stop, a read no
-// longer waits, and a write gives up on a reader that takes nothing for a second.
+// These outlast EINTR, EAGAIN and short writes. Once the process is overdue, a read no longer
+// waits, and a write gives up on a reader that takes nothing for a second.
 ptrdiff_t stream_read(void *stream, void *buffer, size_t capacity);
 int stream_write(void *stream, const void *data, size_t size);
 
-// Opens -i or -o; NULL and `-` are the standard stream. Returns an exit status.
+// As stream_read, for a program: on a terminal, Ctrl-D ends the input for one read only.
+ptrdiff_t stream_read_input(void *stream, void *buffer, size_t capacity);
+
+// Opens a file, waiting for a pipe's other end only until the deadline. NULL and `-` leave the
+// stream as it is. The file is not claimed. Returns an exit status.
 int open_stream(Stream *stream, const char *path, int flags, const char *verb);
+
+// Open -i and -o, or the standard stream, and claim them.
 int open_input(Stream *stream, const char *path);
 int open_output(Stream *stream, const char *path);
 
 // Reports a stream's failure and returns the exit status. A closed pipe is no failure.
 int report_stream(const Stream *stream, const char *verb);
 
-// From now on SIGINT, SIGTERM and SIGHUP are noted, so that output can be saved before ending.
-void catch_signals(void);
-int caught_signal(void);
-void forget_signal(void);
-
-// Ends the process as the caught signal would have, if there was one.
-void obey_signal(void);
-
-// Interrupts blocked reads and writes from this many seconds on.
-void wake_after(double seconds);
+// Fills descriptors 0 to 2 if they are closed, so that no file opened later is taken for one.
+void reserve_standard_streams(void);

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/time.h>
+#include <time.h>
 #include <unistd.h>
 
 #ifdef __GNUC__
@@ -50,7 +51,16 @@ static int64_t out_left = MAX_OUTPUT;
 static int by_line;
 static volatile sig_atomic_t ticks, stop_signal;
 
-static int is_overdue(void) { return TIMEOUT_MS > 0 && (int64_t)ticks * TICK_MS >= TIMEOUT_MS; }
+static int64_t milliseconds(clockid_t clock) {
+  struct timespec now;
+  clock_gettime(clock, &now);
+  return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+static int64_t start_time;
+static int is_overdue(void) {
+  return TIMEOUT_MS > 0 && milliseconds(CLOCK_MONOTONIC) - start_time >= TIMEOUT_MS;
+}
 
 // Once it is time to stop, a reader that takes nothing is given a second.
 static void flush(void) {
@@ -80,7 +90,7 @@ static void stop(int status, unsigned line, unsigned column, const char *message
 }
 
 static void on_signal(int number) {
-  if (number == SIGALRM) ticks++;
+  if (number == SIGALRM) ticks = (ticks + 1) & 0xFFFF;
   if (number != SIGALRM) stop_signal = number;
 }
 
@@ -93,8 +103,9 @@ static void mind_the_clock(void) {
     signal(stop_signal, SIG_DFL);
     raise(stop_signal);
   }
-  if (is_overdue()) {
-    stop(4, 0, 0, "the time limit was reached");
+  if (is_overdue()) stop(4, 0, 0, "the time limit was reached");
+  if (CPU_TIME_MS > 0 && milliseconds(CLOCK_PROCESS_CPUTIME_ID) >= CPU_TIME_MS) {
+    stop(4, 0, 0, "the CPU time limit was reached");
   }
 }
 
@@ -113,10 +124,16 @@ HELPER void output_bytes(const char *bytes, size_t size) {
 
 static const char *in = OWN_INPUT, *in_end = OWN_INPUT + sizeof OWN_INPUT - 1;
 
+static int ended = HAS_OWN_INPUT, is_typed;
+
+// What was read ahead is left for the next reader of the same file.
+static void return_unread(void) {
+  if (!HAS_OWN_INPUT && in != in_end) lseek(STDIN_FILENO, in - in_end, SEEK_CUR);
+}
+
 // Returns the next byte without taking it, or -1 at the end.
 static int peek(void) {
   static char buffer[1 << 16];
-  static int ended = HAS_OWN_INPUT;
   while (in == in_end && !ended) {
     flush();
     ssize_t size = read(STDIN_FILENO, buffer, sizeof buffer);
@@ -138,6 +155,8 @@ HELPER Cell input(Cell before, unsigned line, unsigned column) {
     return (Cell)(STRIP_CR && byte == '\r' && peek() == '\n' ? *in++ : byte);
   }
   if (EOF_MODE == EOF_ERROR) stop(3, line, column, "read at the end of input (--eof=error)");
+  // On a terminal, Ctrl-D ends the input for one read only.
+  if (!HAS_OWN_INPUT && is_typed) ended = 0;
   if (++reads_at_end == 1000) {
     fprintf(stderr, "%s: warning: the program keeps reading at the end of input; see --eof\n",
             NAME);
@@ -265,7 +284,7 @@ HELPER Cell *run_exactly(Cell *p, size_t from, size_t to) {
 }
 
 static Cell *start(void) {
-  static const int SIGNALS[] = {SIGALRM, SIGINT, SIGTERM, SIGHUP};
+  static const int SIGNALS[] = {SIGALRM, SIGINT, SIGTERM, SIGHUP, SIGXCPU};
   struct sigaction action, before;
   memset(&action, 0, sizeof action);
   action.sa_handler = on_signal;
@@ -273,6 +292,14 @@ static Cell *start(void) {
     sigaction(SIGNALS[i], &action, &before);
     if (i && before.sa_handler == SIG_IGN) sigaction(SIGNALS[i], &before, NULL);
   }
+  signal(SIGXFSZ, SIG_IGN);
+  sigset_t alarm;
+  sigemptyset(&alarm);
+  sigaddset(&alarm, SIGALRM);
+  sigprocmask(SIG_UNBLOCK, &alarm, NULL);
+  atexit(return_unread);
+  start_time = milliseconds(CLOCK_MONOTONIC);
+  is_typed = isatty(STDIN_FILENO);
   struct timeval tick = {0, TICK_MS * 1000L};
   setitimer(ITIMER_REAL, &(struct itimerval){tick, tick}, NULL);
   by_line = isatty(STDOUT_FILENO);

@@ -21,6 +21,7 @@ const FLUSH_MS = 40;
 // `p` and the claimed cells, `low` up to `high`, are indices in `t`, where cell 0 is at `origin`.
 let t, origin, low, high, saved_fuel, saved_n;
 let io, pending, pending_at, ended, reads_at_end, out_size, out_left, start_time, flush_time;
+let start_cpu;
 const out = new Uint8Array(1 << 16);
 
 const wrap = (value) => (IS_BIG ? BigInt.asUintN(64, value) : (value & (2 ** CELL_BITS - 1)) >>> 0);
@@ -52,12 +53,21 @@ function stop_at(offset, message) {
   stop(3, message, lines.length, lines.at(-1).replaceAll("_", "").length + 1);
 }
 
+// Where there is no such measure, the clock stands in.
+function cpu_time() {
+  const usage = globalThis.process?.cpuUsage?.();
+  return usage ? (usage.user + usage.system) / 1000 : Date.now();
+}
+
 function mind_the_clock() {
   const now = Date.now();
   if (TIMEOUT_MS && now - start_time >= TIMEOUT_MS) stop(4, "the time limit was reached");
   if (now - flush_time < FLUSH_MS) return;
   flush_time = now;
   flush();
+  if (CPU_TIME_MS && cpu_time() - start_cpu >= CPU_TIME_MS) {
+    stop(4, "the CPU time limit was reached");
+  }
 }
 
 function output(value) {
@@ -90,6 +100,8 @@ function input(before, line, column) {
     return to_cell(STRIP_CR && byte === 13 && peek() === 10 ? pending[pending_at++] : byte);
   }
   if (EOF_MODE === EOF_ERROR) stop(3, "read at the end of input (--eof=error)", line, column);
+  // On a terminal, Ctrl-D ends the input for one read only.
+  if (!HAS_OWN_INPUT && io.is_typed) ended = false;
   if (++reads_at_end === 1000) {
     io.warn(diagnose("warning", "the program keeps reading at the end of input; see --eof"));
   }
@@ -185,13 +197,23 @@ function execute(streams) {
   [io, pending, pending_at, ended] = [streams, bytes_of(OWN_INPUT), 0, HAS_OWN_INPUT];
   [saved_fuel, saved_n, reads_at_end, out_size, out_left] = [SLICE, ZERO, 0, 0, MAX_OUTPUT];
   start_time = flush_time = Date.now();
+  start_cpu = cpu_time();
   part_0(origin);
   flush();
 }
 
+function to_bytes(data) {
+  if (typeof data === "string") return new TextEncoder().encode(data);
+  if (ArrayBuffer.isView(data)) {
+    return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  }
+  if (Array.isArray(data) || data?.byteLength >= 0) return new Uint8Array(data);
+  throw new TypeError("expected a string or bytes");
+}
+
 /** Runs the program on a string or on bytes, and returns its output as bytes. */
 export function run(given = "") {
-  const inputs = [typeof given === "string" ? new TextEncoder().encode(given) : given];
+  const inputs = [to_bytes(given ?? "")];
   const chunks = [];
   const gather = () => {
     const all = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
@@ -225,10 +247,12 @@ function persist(verb, transfer) {
 
 async function run_if_script() {
   const script = globalThis.process?.argv?.[1];
-  if (!script || !import.meta.url.startsWith("file:")) return;
+  if (!script || !import.meta.url?.startsWith("file:")) return;
   const [fs, tty] = await Promise.all(["fs", "tty"].map((name) => import(`node:${name}`)));
   const own = fs.realpathSync(new URL(import.meta.url));
   if (!fs.existsSync(script) || fs.realpathSync(script) !== own) return;
+  // A bundle that holds this file is the script too, but it ends otherwise.
+  if (!fs.readFileSync(own, "latin1").trimEnd().endsWith("The last line of the program.")) return;
   const buffer = new Uint8Array(1 << 16);
   const read = () =>
     buffer.subarray(
@@ -241,7 +265,7 @@ async function run_if_script() {
     }
   };
   try {
-    execute({ read, write, warn: console.error, by_line: tty.isatty(1) });
+    execute({ read, write, warn: console.error, by_line: tty.isatty(1), is_typed: tty.isatty(0) });
   } catch (error) {
     if (!error.status) throw error;
     console.error(error.message);

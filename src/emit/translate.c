@@ -73,18 +73,22 @@ static void define_source(const Language *language, const Translation *program, 
   free(skeleton.items);
 }
 
+static uint64_t milliseconds(double seconds) {
+  return seconds ? (uint64_t)MAX(MIN(seconds, 1e9) * 1e3, 1) : 0;
+}
+
 static void write_settings(const Language *language, const Translation *program, Text *out) {
   const Config *config = program->ir->config;
   const Source *source = program->source;
   bool has_input = source->end < source->size;
-  double milliseconds = MIN(config->limits.seconds, 1e9) * 1e3;
   text_puts(out, "// A Brainfuck program, translated by bfc " BFC_VERSION ".\n");
   define_number(language, "CELL_BITS", 8U << config->width, out);
   define_number(language, "EOF_MODE", config->eof, out);
   define_number(language, "TAPE_MODE", config->tape, out);
   define_number(language, "TAPE_SIZE", (uint64_t)config->tape_size, out);
   define_number(language, "STRIP_CR", config->strip_cr, out);
-  define_number(language, "TIMEOUT_MS", (uint64_t)(milliseconds ? MAX(milliseconds, 1) : 0), out);
+  define_number(language, "TIMEOUT_MS", milliseconds(config->limits.seconds), out);
+  define_number(language, "CPU_TIME_MS", milliseconds(config->limits.cpu_seconds), out);
   define_number(language, "MAX_MEMORY", config->limits.memory, out);
   define_number(language, "MAX_OUTPUT", config->limits.output, out);
   define_number(language, "UNPAID_REACH", UNPAID_REACH, out);
@@ -134,7 +138,7 @@ void translate_to_js(const Translation *program, Text *out, bfc_error *error) {
       .constant = {"const ", ";\n"},
       .assign = " = ",
       .prelude = JS_PRELUDE,
-      .ending = "\nawait run_if_script();\n",
+      .ending = "\nrun_if_script(); // The last line of the program.\n",
       .suffix = width == 3 ? "n" : "",
       .multiply = width == 2 ? "Math.imul" : NULL,
       .has_hex_escapes = true,

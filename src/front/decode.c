@@ -6,47 +6,46 @@
 
 #include "front/source.h"
 
-typedef struct {
-  const char *bytes;
-  size_t size;  // of the mark, and so of a code unit
-  bool big_endian;
-} WideMark;
-
-// UTF-32LE comes first because its mark begins with that of UTF-16LE.
-static const WideMark WIDE_MARKS[] = {
-    {"\xFF\xFE\0\0", 4, false},
-    {"\0\0\xFE\xFF", 4, true},
-    {"\xFF\xFE", 2, false},
-    {"\xFE\xFF", 2, true},
-};
-static const char UTF8_MARK[] = "\xEF\xBB\xBF";
-
-static bool starts_with(const char *bytes, size_t size, const char *prefix, size_t prefix_size) {
-  return size >= prefix_size && memcmp(bytes, prefix, prefix_size) == 0;
+// Appends what a converter makes of the bytes. Returns how many it left, from the first invalid
+// one.
+static size_t convert(iconv_t converter, const char *bytes, size_t size, Text *text) {
+  char chunk[4096], *next = (char *)bytes;
+  for (bool goes_on = true; goes_on;) {
+    char *end = chunk;
+    size_t room = sizeof chunk / 2;
+    goes_on = iconv(converter, &next, &size, &end, &room) == (size_t)-1 && errno == E2BIG;
+    // A converter may hold a letter back, in case an accent follows.
+    room += sizeof chunk / 2;
+    if (!goes_on) iconv(converter, NULL, NULL, &end, &room);
+    text_append(text, chunk, (size_t)(end - chunk));
+  }
+  return size;
 }
 
-static uint32_t read_unit(const char *bytes, const WideMark *mark) {
-  uint32_t unit = 0;
-  for (size_t i = 0; i < mark->size; i++) {
-    unit = unit << 8 | (uint8_t)bytes[mark->big_endian ? i : mark->size - 1 - i];
+static void replace_all(Text *text, const Text *character, char command) {
+  size_t kept = 0;
+  for (size_t at = 0; at < text->count; kept++) {
+    bool matches = strncmp(text->items + at, character->items, character->count) == 0;
+    text->items[kept] = (char)(matches ? command : text->items[at]);
+    at += matches ? character->count : 1;
   }
-  return unit;
+  text->count = kept;
+  text_extend(text, 0);
 }
 
-// Not left to iconv, whose converters are often missing from static and small systems. A broken
-// character is a comment either way, so it is replaced and not refused.
-static void decode_wide(Text *text, const char *bytes, size_t size, const WideMark *mark) {
-  for (size_t at = mark->size; at + mark->size <= size; at += mark->size) {
-    uint32_t unit = read_unit(bytes + at, mark);
-    if (mark->size == 2 && unit >> 10 == 0xD800 >> 10 && at + 4 <= size) {
-      uint32_t second = read_unit(bytes + at + 2, mark);
-      if (second >> 10 == 0xDC00 >> 10) {
-        unit = 0x10000 + ((unit & 0x3FF) << 10 | (second & 0x3FF));
-        at += 2;
-      }
-    }
-    text_put_utf8(text, unit > 0x10FFFF || unit >> 11 == 0xD800 >> 11 ? 0xFFFD : unit);
+// Some encodings differ from ASCII in a few bytes, as Shift-JIS has an overline for `~`. Whoever
+// typed that byte meant the command.
+static void restore_commands(iconv_t converter, Text *text) {
+  Text decoded = {0};
+  bool is_like_ascii =
+      !convert(converter, "a", 1, &decoded) && decoded.count == 1 && decoded.items[0] == 'a';
+  for (const char *command = "+-<>.,[]{}#~!"; is_like_ascii && *command; command++) {
+    decoded.count = 0;
+    if (convert(converter, command, 1, &decoded) || decoded.count < 2) continue;
+    replace_all(text, &decoded, *command);
   }
+  text->failed |= decoded.failed;
+  free(decoded.items);
 }
 
 static bfc_status decode_named(Text *text, const char *bytes, size_t size, const char *encoding,
@@ -56,18 +55,12 @@ static bfc_status decode_named(Text *text, const char *bytes, size_t size, const
     if (errno == ENOMEM) return fail_out_of_memory(error);
     return fail(error, BFC_BAD_USAGE, "unknown encoding '%s'; `iconv -l` lists them", encoding);
   }
-  bfc_status status = BFC_OK;
-  char *next = (char *)bytes;
-  while (size && !status) {
-    char chunk[4096], *end = chunk;
-    size_t room = sizeof chunk;
-    if (iconv(converter, &next, &size, &end, &room) == (size_t)-1 && errno != E2BIG) {
-      status = fail(error, BFC_BAD_SOURCE, "byte 0x%02X is not valid %s", (uint8_t)*next, encoding);
-    }
-    text_append(text, chunk, (size_t)(end - chunk));
-  }
+  size_t left = size ? convert(converter, bytes, size, text) : 0;
+  restore_commands(converter, text);
   iconv_close(converter);
-  return status;
+  if (!left) return BFC_OK;
+  return fail(error, BFC_BAD_SOURCE, "byte 0x%02X is not valid %s; check --encoding",
+              (uint8_t)bytes[size - left], encoding);
 }
 
 // Warns of the signs that comments in some other encoding are being taken for commands.
@@ -106,32 +99,34 @@ static bool is_plain_ascii(const char *bytes, size_t size) {
 bfc_status source_decode(Source *source, const char *bytes, size_t size, const char *encoding,
                          bfc_error *error) {
   if (size > BFC_MAX_SOURCE) return fail(error, BFC_LIMIT, "the source is larger than 256 MiB");
-  const WideMark *mark = NULL;
-  for (size_t i = 0; i < COUNT_OF(WIDE_MARKS) && !mark; i++) {
-    if (starts_with(bytes, size, WIDE_MARKS[i].bytes, WIDE_MARKS[i].size)) mark = &WIDE_MARKS[i];
-  }
+  Encoding marked = marked_encoding(bytes, size);
   Text text = {0};
   bfc_status status = BFC_OK;
   if (encoding) {
     status = decode_named(&text, bytes, size, encoding, error);
-  } else if (mark) {
-    decode_wide(&text, bytes, size, mark);
   } else {
-    text_append(&text, bytes, size);
+    append_decoded(&text, bytes, size, marked);
   }
   source->text = source->code = text_finish(&text, error);
   if (!source->text) return BFC_LIMIT;
-  if (starts_with(text.items, text.count, UTF8_MARK, 3)) {
+  if (strncmp(text.items, "\xEF\xBB\xBF", 3) == 0) {
     text.count -= 3;
     memmove(text.items, text.items + 3, text.count + 1);
   }
   source->size = source->end = (uint32_t)text.count;
   if (status == BFC_BAD_SOURCE) source_locate(source, source->size, error);
-  if (starts_with(text.items, text.count, "#!", 2)) {
+  if (strncmp(text.items, "#!", 2) == 0) {
     source->start = (uint32_t)strcspn(text.items, "\r\n");
   }
-  bool known = encoding || mark || is_plain_ascii(text.items, text.count);
+  bool known = encoding || marked.unit > 1 || is_plain_ascii(text.items, text.count);
   return known || warn_of_encoding(source) ? status : fail_out_of_memory(error);
+}
+
+bfc_status source_blank_code(Source *source, bfc_error *error) {
+  char *code = calloc(source->size + 1, 1);
+  if (!code) return fail_out_of_memory(error);
+  source->code = code;
+  return BFC_OK;
 }
 
 void source_free(Source *source) {

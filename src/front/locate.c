@@ -52,12 +52,6 @@ void places_print_span(const PlaceIndex *index, uint32_t offset, unsigned length
   text_printf(out, "%-13s ", span);
 }
 
-// Controls, and the marks that reorder text, could make a terminal show something else.
-static bool is_printable(uint32_t c) {
-  return c >= ' ' && !(c >= 0x7F && c < 0xA0) && !(c >= 0x2028 && c <= 0x202E) &&
-         !(c >= 0x2066 && c <= 0x2069);
-}
-
 // Not wcwidth, which depends on a locale that a library may not set.
 static uint32_t terminal_width(uint32_t c) {
   static const uint32_t WIDE[][2] = {{0x1100, 0x115F}, {0x2E80, 0xA4CF},   {0xAC00, 0xD7A3},
@@ -107,4 +101,28 @@ bfc_status source_locate(const Source *source, uint32_t offset, bfc_error *error
   error->column = place.column;
   write_excerpt(source, offset, error);
   return error->status;
+}
+
+// Returns how far the pointer moves from a block's edge to its partner, leaving out inner blocks,
+// and stores the partner, or -1 if the source ends first.
+static int64_t travel_to_bracket(const Source *source, int64_t *at, int step) {
+  int64_t travel = 0;
+  for (int64_t depth = 0; *at >= source->start && *at < source->end; *at += step) {
+    char command = source->code[*at];
+    depth += step * ((command == '[') - (command == ']'));
+    if (depth < 0) return travel;
+    if (!depth) travel += (command == '>') - (command == '<');
+  }
+  *at = -1;
+  return 0;
+}
+
+uint32_t source_find_runaway(const Source *source, uint32_t position, int direction) {
+  int64_t open = position + (source->code[position] == '['), close = open - 1;
+  for (;;) {
+    open--, close++;
+    int64_t travel = travel_to_bracket(source, &open, -1) + travel_to_bracket(source, &close, 1);
+    if (open < 0 || close < 0) return position;
+    if (travel * direction > 0) return (uint32_t)open;
+  }
 }

@@ -143,6 +143,15 @@ static bfc_status parse_commands(Parser *parser) {
   return unmatched(parser, ir->items[LAST(parser->blocks).node].position);
 }
 
+// Text without a single command is likely in another syntax, and would pass for a silent program.
+static bool warn_if_idle(Source *source) {
+  if (source->commands) return true;
+  uint32_t first = source->start + (uint32_t)strspn(source->text + source->start, " \t\r\n");
+  return first >= source->size ||
+         PUSH(source->warnings,
+              (Warning){first, "the source has text but no commands; is --syntax right?"});
+}
+
 bfc_status parse(Source *source, bool fold, Ir *ir, bfc_error *error) {
   Parser parser = {.source = source, .ir = ir, .error = error, .fold = fold};
   // An array that moves must be paged in again, so the passes get room to grow too.
@@ -150,5 +159,5 @@ bfc_status parse(Source *source, bool fold, Ir *ir, bfc_error *error) {
   bfc_status status =
       RESERVE(*ir, most + most / 4 + 64) ? parse_commands(&parser) : fail_out_of_memory(error);
   free(parser.blocks.items);
-  return status;
+  return status || warn_if_idle(source) ? status : fail_out_of_memory(error);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/config.h"
-#include "base/text.h"
+#include "base/unicode.h"
 
 typedef struct {
   uint32_t position;
@@ -28,7 +28,14 @@ void source_free(Source *source);
 
 // Checks a dictionary and, unless `source` is NULL, translates the source by it.
 bfc_status source_translate(Source *source, const char *dictionary, bfc_error *error);
-extern const char OOK_DICTIONARY[];
+bfc_status source_translate_ook(Source *source, bfc_error *error);
+
+// Gives a translation its `code`: as long as the text, with no commands yet.
+bfc_status source_blank_code(Source *source, bfc_error *error);
+
+// The `[` of the innermost loop round `position` that moves the pointer in `direction` on each
+// turn, or `position` if there is none.
+uint32_t source_find_runaway(const Source *source, uint32_t position, int direction);
 
 typedef struct {
   uint32_t offset;

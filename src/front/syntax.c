@@ -6,10 +6,6 @@
 
 #include "front/source.h"
 
-const char OOK_DICTIONARY[] =
-    "> Ook. Ook?\n< Ook? Ook.\n+ Ook. Ook.\n- Ook! Ook!\n"
-    ". Ook! Ook.\n, Ook. Ook!\n[ Ook! Ook?\n] Ook? Ook!\n";
-
 // The words form a trie, so that matching does not slow down with their number.
 typedef struct {
   uint32_t child;  // 0 for none
@@ -96,9 +92,8 @@ static const char *match(const Trie *trie, const char *next, const char *end, ch
 }
 
 static bfc_status translate(Source *source, const Trie *trie, bfc_error *error) {
-  char *code = calloc(source->size + 1, 1);
-  if (!code) return fail_out_of_memory(error);
-  source->code = code;
+  if (source_blank_code(source, error)) return BFC_LIMIT;
+  char *code = source->code;
   const char *text = source->text, *end = text + source->size;
   for (const char *next = text + source->start; next < end;) {
     const char *word = next;

@@ -1,5 +1,6 @@
 #include "native/code_memory.h"
 
+#include "base/platform.h"
 #include "native/unit.h"
 
 #if HAS_NATIVE_CODE
@@ -12,8 +13,8 @@ enum { MAPPING_SIZE = 1 << 20, ALIGNMENT = 64 };
 
 static bool add_mapping(CodeMemory *memory, size_t size) {
   if (!RESERVE(*memory, memory->count + 1)) return false;
-  void *start = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  return start != MAP_FAILED && PUSH(*memory, (Mapping){start, size, 0});
+  void *start = map_pages(size);
+  return start && PUSH(*memory, (Mapping){start, size, 0});
 }
 
 const uint8_t *code_install(CodeMemory *memory, const uint8_t *code, size_t size) {

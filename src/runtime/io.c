@@ -55,11 +55,16 @@ bool input_append(Input *input, Machine *machine, const void *data, size_t size)
   return true;
 }
 
-void input_end(Input *input, Machine *machine) {
-  input->ended = true;
+static void release_cr(Input *input, Machine *machine) {
   if (!input->held_cr) return;
   input->held_cr = input->strip_cr = false;
   accept(input, machine, "\r", 1);  // into the room that it had when it came
+  input->strip_cr = true;
+}
+
+void input_end(Input *input, Machine *machine) {
+  input->ended = true;
+  release_cr(input, machine);
 }
 
 int input_take(Input *input, Machine *machine) {
@@ -70,6 +75,10 @@ int input_take(Input *input, Machine *machine) {
     if (!room) return INPUT_NO_MEMORY;
     ptrdiff_t size = input->reader(input->context, room, CHUNK);
     if (size == BFC_IO_WAIT) return INPUT_WAITING;
+    if (size == BFC_IO_END_ONCE) {
+      release_cr(input, machine);
+      return machine->in == machine->in_end ? INPUT_ENDED : *machine->in++;
+    }
     if (size < 0 || size > CHUNK) return INPUT_FAILED;
     accept(input, machine, room, (size_t)size);
     if (!size) input_end(input, machine);
@@ -109,6 +118,7 @@ void output_discard(Output *output, Machine *machine) {
 void output_reset(Output *output, Machine *machine, uint64_t limit) {
   output->delivered = output->muted = 0;
   output->limit = limit;
+  output->is_refused = false;
   machine->out = output->buffer.items;
   output_update(output, machine);
 }
@@ -116,9 +126,17 @@ void output_reset(Output *output, Machine *machine, uint64_t limit) {
 bfc_status output_flush(Output *output, Machine *machine, bfc_error *error) {
   size_t size = output_pending(output, machine);
   if (!output->writer || !size) return BFC_OK;
-  bool failed = output->writer(output->context, output->buffer.items, size);
+  if (output->is_refused || output->writer(output->context, output->buffer.items, size)) {
+    output->is_refused = true;
+    return fail(error, BFC_BAD_USAGE, "the output could not be written");
+  }
   output_discard(output, machine);
-  return failed ? fail(error, BFC_BAD_USAGE, "the output could not be written") : BFC_OK;
+  return BFC_OK;
+}
+
+void output_take_back(Output *output, Machine *machine) {
+  machine->out--;
+  output_update(output, machine);
 }
 
 static bfc_status make_output_room(Output *output, Machine *machine, bfc_error *error) {
@@ -145,5 +163,7 @@ bfc_status output_put(Output *output, Machine *machine, uint8_t byte, bfc_error 
   if (status) return status;
   *machine->out++ = byte;
   output_update(output, machine);
-  return output->by_line && byte == '\n' ? output_flush(output, machine, error) : BFC_OK;
+  if (output->by_line && byte == '\n') status = output_flush(output, machine, error);
+  if (status) output_take_back(output, machine);
+  return status;
 }

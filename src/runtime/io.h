@@ -33,6 +33,7 @@ typedef struct {
   uint64_t limit;
   uint64_t muted;  // bytes to drop, since they were written before a step back
   bool by_line;
+  bool is_refused;  // the writer has failed, and is not called again until this is cleared
 } Output;
 
 void output_reset(Output *output, Machine *machine, uint64_t limit);
@@ -41,6 +42,7 @@ void output_reset(Output *output, Machine *machine, uint64_t limit);
 void output_update(const Output *output, Machine *machine);
 bfc_status output_put(Output *output, Machine *machine, uint8_t byte, bfc_error *error);
 bfc_status output_flush(Output *output, Machine *machine, bfc_error *error);
+void output_take_back(Output *output, Machine *machine);  // the last byte, while it is pending
 void output_discard(Output *output, Machine *machine);
 
 static inline size_t output_pending(const Output *output, const Machine *machine) {

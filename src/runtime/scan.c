@@ -81,6 +81,7 @@ static bool always(void) { return true; }
 KERNELS(portable, , SCALAR)
 
 #if defined(__x86_64__)
+#include <cpuid.h>
 #include <immintrin.h>
 
 #define AVX2 __attribute__((target("avx2,bmi,bmi2,lzcnt")))
@@ -112,10 +113,21 @@ KERNELS(sse2, , scan_vector)
 KERNELS(avx2, AVX2, scan_vector)
 KERNELS(avx512, AVX512, scan_vector)
 
+// Every extension that the targets above let the compiler use. No feature implies another: a
+// hypervisor may hide any one of them.
 static bool has_avx2(void) {
-  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
+#define HAS __builtin_cpu_supports
+#ifdef __clang__
+  unsigned unused, features = 0;
+  bool has_lzcnt =
+      __get_cpuid(0x80000001, &unused, &unused, &features, &unused) && (features & bit_LZCNT);
+#else
+  bool has_lzcnt = HAS("lzcnt");
+#endif
+  return HAS("sse3") && HAS("ssse3") && HAS("sse4.1") && HAS("sse4.2") && HAS("popcnt") &&
+         HAS("avx") && HAS("avx2") && HAS("bmi") && HAS("bmi2") && has_lzcnt;
 }
-static bool has_avx512(void) { return has_avx2() && __builtin_cpu_supports("avx512bw"); }
+static bool has_avx512(void) { return has_avx2() && HAS("avx512f") && HAS("avx512bw"); }
 
 #elif defined(__aarch64__) && !defined(__AARCH64EB__)
 #include <arm_neon.h>

@@ -63,10 +63,10 @@ static Opcode match_walk(const Bytecode *bytecode, uint8_t *at) {
   if (!loops) return OPCODE_COUNT;
   int32_t operands[4];
   memcpy(operands, at + bytecode->opcode_bytes, sizeof operands);
-  int32_t move = operands[0], cell = operands[1], sweep = operands[3];
+  int32_t move = operands[0], cell = operands[1], node = operands[3];
   if (cell || !move || ABS(move) > MAX_STRIDE) return OPCODE_COUNT;
   Opcode walk = find_walk(key);
-  return walk == OPCODE_COUNT && sweep ? OP_SWEEP : walk;
+  return walk == OPCODE_COUNT && node < 0 ? OP_SWEEP : walk;
 }
 
 typedef struct {

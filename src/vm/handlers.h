@@ -36,12 +36,17 @@
   }
 
 // Out of fuel part-way through a long instruction: it will be run again, from where it has got to.
-#define RETRY_IF_SPENT(o)   \
-  if (UNLIKELY(fuel < 0)) { \
-    p -= (o).move;          \
-    ip = o##_at;            \
-    LEAVE(STOP_FUEL);       \
+#define RETRY_IF_SPENT(o, index) \
+  if (UNLIKELY(fuel < 0)) {      \
+    p -= (o).move;               \
+    ip = o##_at;                 \
+    m->node = (uint32_t)(index); \
+    LEAVE(STOP_FUEL);            \
   }
+
+// An operand that only a rare path needs is fetched there, so that it takes no register.
+#define LATE(op, o, name) ((const WIDE(Packed##op) *)(o##_at + OPCODE_BYTES))->name
+#define LOOP_OF(o) MAX(LATE(AGAIN, o, node), ~LATE(AGAIN, o, node))
 
 // Puts a value in its register and hides where it came from. Else gcc keeps copies, and spills.
 #ifdef __wasm__
@@ -75,13 +80,16 @@
     JUMP(o);          \
     DISPATCH();       \
   }
-#define DO_AGAIN(o)                           \
-  p += (o).move;                              \
-  if (p[(o).cell]) {                          \
-    JUMP(o);                                  \
-    fuel -= (o).cost;                         \
-    if (UNLIKELY(fuel < 0)) LEAVE(STOP_FUEL); \
-    DISPATCH();                               \
+#define DO_AGAIN(o)                   \
+  p += (o).move;                      \
+  if (p[(o).cell]) {                  \
+    JUMP(o);                          \
+    fuel -= (o).cost;                 \
+    if (UNLIKELY(fuel < 0)) {         \
+      m->node = (uint32_t)LOOP_OF(o); \
+      LEAVE(STOP_FUEL);               \
+    }                                 \
+    DISPATCH();                       \
   }
 #define DO_WHEN(o) \
   if (!n) {        \
@@ -90,7 +98,7 @@
   }
 #define DO_TICK(o)  \
   fuel -= (o).cost; \
-  if (UNLIKELY(fuel < 0)) LEAVE(STOP_FUEL)
+  LEAVE_IF(fuel < 0, o, STOP_FUEL)
 #define DO_GUARD(o)                               \
   if (UNLIKELY(!IS_CLAIMED((o).low, (o).high))) { \
     m->rejoin = (o).target;                       \
@@ -100,27 +108,27 @@
 
 // A whole loop: its ENTER, a body whose operands stay in registers, and its AGAIN. One that
 // outlasts SCALAR_STEPS turns may be finished by vector code.
-#define WALK(hold_body, run_body)                       \
-  {                                                     \
-    HOLD(ENTER, enter);                                 \
-    hold_body;                                          \
-    HOLD(AGAIN, again);                                 \
-    TALLY(enter_at, HIT_STEPS, 1);                      \
-    p += enter.move;                                    \
-    TALLY(enter_at, HIT_JUMPS, !*p);                    \
-    if (*p)                                             \
-      for (int rounds = SCALAR_STEPS / ROUND;;) {       \
-        WALK_TURN(run_body);                            \
-        WALK_TURN(run_body);                            \
-        WALK_TURN(run_body);                            \
-        WALK_TURN(run_body);                            \
-        fuel -= ROUND * again.cost;                     \
-        RETRY_IF_SPENT(enter);                          \
-        if (LIKELY(--rounds) || !again.sweep) continue; \
-        VECTOR_SWEEP(again);                            \
-        RETRY_IF_SPENT(enter);                          \
-        break;                                          \
-      }                                                 \
+#define WALK(hold_body, run_body)                          \
+  {                                                        \
+    HOLD(ENTER, enter);                                    \
+    hold_body;                                             \
+    HOLD(AGAIN, again);                                    \
+    TALLY(enter_at, HIT_STEPS, 1);                         \
+    p += enter.move;                                       \
+    TALLY(enter_at, HIT_JUMPS, !*p);                       \
+    if (*p)                                                \
+      for (int rounds = SCALAR_STEPS / ROUND;;) {          \
+        WALK_TURN(run_body);                               \
+        WALK_TURN(run_body);                               \
+        WALK_TURN(run_body);                               \
+        WALK_TURN(run_body);                               \
+        fuel -= ROUND * again.cost;                        \
+        RETRY_IF_SPENT(enter, LOOP_OF(again));             \
+        if (LIKELY(--rounds) || again.node >= 0) continue; \
+        VECTOR_SWEEP(again);                               \
+        RETRY_IF_SPENT(enter, LOOP_OF(again));             \
+        break;                                             \
+      }                                                    \
   }
 #define WALK_TURN(...)                       \
   __VA_ARGS__ TALLY(again_at, HIT_STEPS, 1); \
@@ -137,8 +145,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
     fuel -= ABS(p - from);                           \
     TALLY(o##_at, HIT_TURNS, (p - from) / (stride)); \
   }
-#define VECTOR_SWEEP(o) \
-  TRAVEL(o, (o).move, m->sweep(m, m->nodes + (o).sweep - 1, (uint8_t *)p, fuel))
+#define VECTOR_SWEEP(o) TRAVEL(o, (o).move, m->sweep(m, m->nodes + ~(o).node, (uint8_t *)p, fuel))
 #define VECTOR_SCAN(o, sought)                                              \
   TRAVEL(o, (o).stride,                                                     \
          m->scan((uint8_t *)p, (o).stride *(ptrdiff_t)sizeof(Cell), sought, \
@@ -155,7 +162,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
     if (turns == 2 * ROUND) {                                              \
       p += (o).move;                                                       \
       VECTOR_SWEEP(again)                                                  \
-      RETRY_IF_SPENT(o)                                                    \
+      RETRY_IF_SPENT(o, LOOP_OF(again))                                    \
       p -= (o).move;                                                       \
     }                                                                      \
     DO_ENTER(o)                                                            \
@@ -170,20 +177,20 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
     p += (steps) * (o).stride;                \
     break;                                    \
   }
-#define DO_SCAN(o)                          \
-  p += (o).move;                            \
-  if (*p != (o).value)                      \
-    for (ptrdiff_t rounds = (o).rounds;;) { \
-      SCAN_STEP(o, 1);                      \
-      SCAN_STEP(o, 2);                      \
-      SCAN_STEP(o, 3);                      \
-      SCAN_STEP(o, 4);                      \
-      p += ROUND * (o).stride;              \
-      OPAQUE(p);                            \
-      if (--rounds) continue;               \
-      VECTOR_SCAN(o, (o).value)             \
-      RETRY_IF_SPENT(o)                     \
-      break;                                \
+#define DO_SCAN(o)                           \
+  p += (o).move;                             \
+  if (*p != (o).value)                       \
+    for (ptrdiff_t rounds = (o).rounds;;) {  \
+      SCAN_STEP(o, 1);                       \
+      SCAN_STEP(o, 2);                       \
+      SCAN_STEP(o, 3);                       \
+      SCAN_STEP(o, 4);                       \
+      p += ROUND * (o).stride;               \
+      OPAQUE(p);                             \
+      if (--rounds) continue;                \
+      VECTOR_SCAN(o, (o).value)              \
+      RETRY_IF_SPENT(o, LATE(SCAN, o, node)) \
+      break;                                 \
     }
 
 // Cells off the tape are 0, so the search ends at most one step past the edge.
@@ -199,7 +206,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
   p += (o).move;                                                            \
   if (*p > 1) {                                                             \
     fuel -= run_shuttle(m, m->nodes + (o).node, (uint8_t *)p, fuel, WIDTH); \
-    if (UNLIKELY(fuel < 0)) LEAVE(STOP_FUEL);                               \
+    LEAVE_IF(fuel < 0, o, STOP_FUEL)                                        \
   }
 
 #define DO_READ(o)                           \

@@ -107,14 +107,14 @@ static void lower_node(Lowerer *self, const Node *node) {
     case IR_LOOP:
     case IR_IF: EMIT(OP_ENTER, move, node->cell, 0); break;
     case IR_REPEAT:
-      EMIT(OP_AGAIN, move, node->cell, node->value, node->flags & SWEEPS ? node->other + 1 : 0,
-           LAST(self->blocks));
+      EMIT(OP_AGAIN, move, node->cell, node->value,
+           node->flags & SWEEPS ? ~node->other : node->other, LAST(self->blocks));
       break;
     case IR_WHEN: EMIT(OP_WHEN, 0); break;
     case IR_GUARD: EMIT(OP_GUARD, node->low, node->high, index, 0); break;
     case IR_SCAN:
       EMIT(OP_SCAN, move, node->other, scalar_steps(node->other, self->bytecode->width) / ROUND,
-           node->value);
+           index, node->value);
       break;
     case IR_SKIM: EMIT(OP_SKIM, node->other); break;
     case IR_SHUTTLE: EMIT(OP_SHUTTLE, move, index); break;
@@ -127,7 +127,7 @@ static void lower_node(Lowerer *self, const Node *node) {
     case IR_PAIRS: EMIT(OP_PAIRS, 0); break;
     case IR_ACCRUE: EMIT(OP_ACCRUE, node->cell, node->value); break;
     case IR_PRODUCT: EMIT(OP_PRODUCT, node->cell, node->other, node->value); break;
-    case IR_TICK: EMIT(OP_TICK, node->value); break;
+    case IR_TICK: EMIT(OP_TICK, node->value, index); break;
     case IR_END:
     case IR_REJOIN:
     case IR_OP_COUNT: break;
@@ -170,7 +170,8 @@ bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering) {
   Lowerer lowerer = {.ir = ir, .bytecode = bytecode, .fuse = lowering.fuse};
   bool lowered = lower_program(&lowerer);
   free(lowerer.blocks.items);
-  bytecode->code = lowerer.code.items;
+  uint8_t *trimmed = lowered ? realloc(lowerer.code.items, lowerer.code.count) : NULL;
+  bytecode->code = trimmed ? trimmed : lowerer.code.items;
   bytecode->size = lowerer.code.count;
   if (lowered) bytecode_seal(bytecode, lowering.fuse, (const void *const *)query.code);
   return lowered;

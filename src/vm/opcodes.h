@@ -26,12 +26,12 @@
   X(Y, MOVE, INT(move))                                                                        \
   /* p += move, then jump if [cell] is 0 */                                                    \
   X(Y, ENTER, INT(move) INT(cell) LINK(target))                                                \
-  /* p += move, then unless [cell] is 0, pay and jump. `sweep` is 0, or 1 + its node. */       \
-  X(Y, AGAIN, INT(move) INT(cell) INT(cost) INT(sweep) LINK(target))                           \
+  /* p += move, then unless [cell] is 0, pay and jump. A loop that sweeps has ~node. */       \
+  X(Y, AGAIN, INT(move) INT(cell) INT(cost) INT(node) LINK(target))                           \
   /* An ENTER that first lets vector code run its loop, if that looks long. */ \
   X(Y, SWEEP, INT(move) INT(cell) LINK(target)) \
   /* p += move, then p += stride until [0] is value; `rounds` of 4 steps are scalar */         \
-  X(Y, SCAN, INT(move) INT(stride) INT(rounds) CELL(value))                                    \
+  X(Y, SCAN, INT(move) INT(stride) INT(rounds) INT(node) CELL(value))                                    \
   /* The rest are the IR's operations of the same names. A `node` is an index in the IR. */    \
   X(Y, READ, INT(cell) INT(node))                                                              \
   X(Y, WRITE, INT(cell) INT(node))                                                             \
@@ -50,7 +50,7 @@
   X(Y, PAIRS, )                                                                                \
   X(Y, ACCRUE, INT(cell) CELL(factor))                                                         \
   X(Y, PRODUCT, INT(cell) INT(source) CELL(factor))                                            \
-  X(Y, TICK, INT(cost))                                                                        \
+  X(Y, TICK, INT(cost) INT(node))                                                                        \
   /* The program has ended. */                                                                 \
   X(Y, HALT, )
 // clang-format on

@@ -87,3 +87,12 @@ Test(emit, a_failure_leaves_the_old_file) {
   expect_error(sh("ulimit -f 1; bfc --emit=c -e + -o p"), 2, "File too large");
   expect_out(sh("cat p; ls -A | grep bfc"), 1, "old");
 }
+
+Test(emit, javascript_in_a_bundle_waits_to_be_called) {
+  require_command("node");
+  expect_out(
+      sh("bfc --emit=js -e '+.,.' >bundle.mjs; "
+         "echo 'console.log(run(Uint8Array.of(7).buffer).join())' >>bundle.mjs; node bundle.mjs"),
+      0, "1,7\n");
+  expect_error(sh("bfc --cpu-time=0.05 -e '+[]' " AS_JS), 4, "CPU time");
+}

@@ -177,3 +177,58 @@ Test(faults, output_never_overwrites_what_is_read) {
   expect_error(sh("bfc p.bf -o in <in"), 2, "would overwrite the input");
   expect_out(sh("cat p.bf in"), 0, ",.x");
 }
+
+static const char *const WAYS[] = {"run() { exec bfc \"$@\"; }",
+                                   "run() { bfc --emit=exe -o p \"$@\" && exec ./p; }"};
+
+Test(faults, ctrl_d_ends_the_input_once) {
+  for (size_t i = 0; i < COUNT_OF(WAYS); i++) {
+    char command[256];
+    snprintf(command, sizeof command, "%s; run --timeout=100 -e '" PROMPT ",>" PROMPT ",+.'",
+             WAYS[i]);
+    Child child = start(command, TERMINAL);
+    await(&child, "?");
+    type(&child, "\4");
+    await(&child, "?");
+    type(&child, "x\n");
+    await(&child, "y");
+    cr_expect_eq(finish(&child), 0);
+  }
+}
+
+Test(faults, the_time_limit_outlasts_blocked_signals_and_opens) {
+  for (size_t i = 0; i < COUNT_OF(WAYS); i++) {
+    char command[256];
+    sigset_t alarm;
+    sigemptyset(&alarm);
+    sigaddset(&alarm, SIGALRM);
+    sigprocmask(SIG_BLOCK, &alarm, NULL);
+    snprintf(command, sizeof command, "%s; run --timeout=0.1 -e , 2>&1", WAYS[i]);
+    Child child = start(command, PIPES);
+    await(&child, "time limit");
+    cr_expect_eq(finish(&child), 4);
+    sigprocmask(SIG_UNBLOCK, &alarm, NULL);
+  }
+  static const char *const WAITS[] = {"-e , -i", "-e . -o", "", "-e + --syntax",
+                                      "-e + --emit=c -o"};
+  sh("mkfifo fifo");
+  for (size_t i = 0; i < COUNT_OF(WAITS); i++) {
+    expect_error(sh("bfc --timeout=0.05 %s fifo", WAITS[i]), 4, "time limit");
+  }
+}
+
+Test(faults, cpu_time_leaves_out_waiting) {
+  for (size_t i = 0; i < COUNT_OF(WAYS); i++) {
+    expect_error(sh("%s; run --cpu-time=0.05 -e '+[]'", WAYS[i]), 4, "CPU time");
+  }
+  expect_out(sh("{ sleep 0.6; echo x; } | bfc --cpu-time=0.5 -e ',.-[>-[-]<-]'"), 0, "x");
+}
+
+Test(faults, an_executable_treats_files_as_bfc_does) {
+  for (size_t i = 0; i < COUNT_OF(WAYS); i++) {
+    expect_out(sh("%s; echo abc >in; { (run -e ,.); cat; } <in", WAYS[i]), 0, "abc\n");
+  }
+  expect_error(sh("bfc --emit=exe -o p --max-output=1M -e '+[.]'; ulimit -f 1; ./p >big"), 2,
+               "too large");
+  expect_out(sh("CC='A=1 cc -DB=\"c d\"' bfc --emit=exe -o p -e +. && ./p"), 0, "\1");
+}

@@ -63,3 +63,17 @@ Test(limits, a_source_of_100_mb_runs_and_one_past_the_limit_is_refused) {
   expect_error(sh("truncate -s 268435457 huge.bf; bfc huge.bf"), 4, "larger than 256 MiB");
   expect_error(sh("bfc /dev/zero"), 4, "larger than 256 MiB");
 }
+
+Test(limits, a_runaway_is_shown_with_its_direction) {
+  EACH_CHOICE(engine, "engine") {
+    const Result *result = sh("bfc --engine=%s --max-memory=1M -e '++[>+<<-]'", engine);
+    expect_error(result, 4, "-e:1:3: error");
+    expect_error(result, 4, "going left");
+    expect_error(sh("bfc --engine=%s --max-memory=1M -e '+[-]+[>+]'", engine), 4, "-e:1:6: error");
+  }
+}
+
+Test(limits, the_hint_at_the_end_of_input_names_the_other_modes) {
+  expect_error(sh("bfc --eof=unchanged --timeout=0.5 -e '+[,]'"), 4,
+               "try --eof=zero or --eof=minus-one");
+}

@@ -66,3 +66,41 @@ Test(sources, warnings_are_given_only_where_certain) {
   expect_out(sh("bfc --check -e '[a note.],[>]<[-<]' 2>&1; bfc -e ',[-][.]' 2>&1"), 0, "");
   expect_out(sh("for p in \"$PROGRAMS\"/*.bf; do bfc --check \"$p\" 2>&1; done"), 0, "");
 }
+
+Test(sources, ook_in_its_common_spellings) {
+  static const char *const SPELLINGS[] = {"Ook.Ook.Ook!Ook.",
+                                          "Ook!Ook? Ook?Ook! Ook.Ook. Ook!Ook.",
+                                          "ook. ook. OOK! ook.",
+                                          "Ook.\xC2\xA0Ook.\xC2\xA0Ook!\xC2\xA0Ook.",
+                                          ".. !.",
+                                          "Ook.\r\nOok. so Ook!\tOok."};
+  for (size_t i = 0; i < COUNT_OF(SPELLINGS); i++) {
+    save_text("a.ook", SPELLINGS[i]);
+    expect_out(sh("bfc a.ook"), 0, "\1");
+  }
+  expect_error(sh("bfc --syntax=ook -e 'Ook. Ook. Ook!'"), 1, "-e:1:11: error");
+  expect_error(sh("bfc -e 'only words'"), 0, "no commands");
+}
+
+Test(sources, a_dictionary_as_people_save_it) {
+  static const char *const SAVERS[] = {"sed 's/$/\\r/'", "tr '\\n' '\\r'",
+                                       "iconv -f UTF-8 -t UTF-16", "sed G",
+                                       "sed '1s/^/\xEF\xBB\xBF/'"};
+  for (size_t i = 0; i < COUNT_OF(SAVERS); i++) {
+    expect_out(
+        sh("printf '+ \xC3\xA9\\n. out\\n' | %s >d; bfc --syntax=d -e '\xC3\xA9 out'", SAVERS[i]),
+        0, "\1");
+  }
+}
+
+Test(sources, every_command_survives_decoding) {
+  if (sh("bfc --encoding=CP1258 -e +")->status) cr_skip_test("needs the encodings of glibc");
+  expect_out(sh("printf '+ u\\n. a\\n' >d; bfc --syntax=d --encoding=CP1258 -e ua"), 0, "\1");
+  expect_error(sh("bfc --encoding=SHIFT_JIS --ext=dump -e '+~'"), 0, "[1]");
+}
+
+Test(sources, no_part_of_a_program_is_dropped_in_silence) {
+  expect_out(sh("bfc -e ++ -e +."), 0, "\3");
+  expect_out(sh("echo '+{.}' >p; { bfc --ext=if --ext=dump -; cat; } <p"), 0, "\1");
+  expect_error(sh("echo x >in; printf 'Hi!\\n,.' >p; bfc --ext=bang p -i in"), 0, "p:1:3: warning");
+}

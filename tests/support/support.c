@@ -109,6 +109,18 @@ void require_command(const char *name) {
   if (sh("command -v %s", name)->status) cr_skip_test("needs %s", name);
 }
 
+void require_json(void) {
+  if (sh("bfc --batch --jobs-file -")->status == 0) return;
+  expect_error(sh("bfc --batch --jobs-file -"), 2, "make deps");
+  cr_skip_test("built without Jansson");
+}
+
+void make_jobs(int count) {
+  require_json();
+  save_text("reverse.bf", ">,[>,]<[.<]");
+  sh("seq %d | sed 's/.*/{\"id\":\"n&\",\"path\":\"reverse.bf\",\"input\":\"&\"}/' >jobs", count);
+}
+
 bfc_options *make_options(const char *settings) {
   bfc_options *options = bfc_options_new(NULL);
   char name[32], value[64];

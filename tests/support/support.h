@@ -36,6 +36,16 @@ void expect_shown(const Result *result, int status, const char *part);
 void require_plain_build(void);
 void require_command(const char *name);
 
+// Skips the test if bfc was built without Jansson.
+void require_json(void);
+
+#define RECORDS "bfc --batch --format=jsonl --jobs-file "
+#define WITHOUT_TIMES " | sed 's/,\"compile_us\":[0-9]*,\"run_us\":[0-9]*//'"
+#define RESULTS_ONLY WITHOUT_TIMES " | sed 's/,\"seal\":\"[0-9a-f]*\"//'"
+
+// Saves `jobs`, in which job N prints the digits of N backwards with reverse.bf.
+void make_jobs(int count);
+
 // Options are written as "name=value name=value". Both fail the test on an error.
 bfc_options *make_options(const char *settings);
 bfc_program *compile(const char *code, const char *settings);

@@ -128,3 +128,41 @@ Test(api, steps_can_be_undone_without_repeating_output) {
   bfc_run_free(run);
   bfc_program_free(program);
 }
+
+// Refuses until `context` has a first byte, and then appends to it.
+static int write_when_ready(void *context, const void *data, size_t size) {
+  if (!*(char *)context) return BFC_IO_FAILED;
+  strncat(context, data, size);
+  return 0;
+}
+
+Test(api, a_failed_writer_is_reported_and_loses_nothing) {
+  static const char *const CASES[][2] = {{"+.+.", ">\1\2"}, {"+#", ">pointer 0"}};
+  for (size_t i = 0; i < COUNT_OF(CASES); i++) {
+    char written[256] = "";
+    bfc_program *program = compile(CASES[i][0], "engine=reference ext=dump");
+    bfc_run *run = bfc_run_new(program);
+    bfc_set_writer(run, write_when_ready, written, 0);
+    bfc_set_dump_writer(run, write_when_ready, written);
+    cr_expect_eq(bfc_step(run), BFC_PAUSED);
+    cr_expect_eq(bfc_step(run), BFC_BAD_USAGE);
+    written[0] = '>';
+    cr_expect(bfc_step_back(run));
+    cr_expect_eq(bfc_resume(run, BFC_UNLIMITED), BFC_OK);
+    cr_expect(!strncmp(written, CASES[i][1], strlen(CASES[i][1])), "got '%s'", written);
+    bfc_run_free(run);
+    bfc_program_free(program);
+  }
+}
+
+Test(api, the_size_of_a_program_counts_its_code) {
+  Text code = {0};
+  for (int i = 0; i < 10000; i++) text_puts(&code, ",>");
+  bfc_program *plain = compile(code.items, "engine=reference"),
+              *lowered = compile(code.items, "level=0");
+  cr_expect_geq(bfc_program_size(plain), code.count);
+  cr_expect_geq(bfc_program_size(lowered), bfc_program_size(plain) + 4 * code.count);
+  bfc_program_free(plain);
+  bfc_program_free(lowered);
+  free(code.items);
+}

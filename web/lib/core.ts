@@ -89,14 +89,21 @@ const [MESSAGE_OFFSET, ERROR_SIZE] = [20, 788];
 export const scratch = c.malloc(ERROR_SIZE);
 export const scratchWord = () => words(scratch, 1)[0] ?? 0;
 
-export function toBytes(data: string | Uint8Array): Uint8Array {
+export type Bytes = ArrayBuffer | ArrayBufferView;
+export type Data = string | Bytes;
+
+export const isData = (value: unknown): value is Data =>
+  typeof value === "string" || value instanceof ArrayBuffer || ArrayBuffer.isView(value);
+
+export function toBytes(data: Data): Uint8Array {
+  if (!isData(data)) throw new TypeError("expected a string, a Uint8Array or an ArrayBuffer");
   if (typeof data === "string") return new TextEncoder().encode(data);
-  if (data instanceof Uint8Array) return data;
-  throw new TypeError("expected a string or a Uint8Array");
+  if (data instanceof ArrayBuffer) return new Uint8Array(data);
+  return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
 }
 
 /** Lends `use` a copy of the data in the instance's memory, followed by a 0 byte. */
-export function lend<T>(data: string | Uint8Array, use: (at: Pointer, size: number) => T): T {
+export function lend<T>(data: Data, use: (at: Pointer, size: number) => T): T {
   const source = toBytes(data);
   const at = c.malloc(source.length + 1);
   if (!at) throw outOfMemory();

@@ -3,6 +3,7 @@ import {
   BfcError,
   bytesAt,
   c,
+  type Data,
   dumpListeners,
   errorAt,
   lend,
@@ -27,6 +28,8 @@ export interface Options {
   engine?: "reference" | "switch";
   /** In seconds. */
   timeout?: number;
+  /** In seconds spent running, which leaves out the waits of a stream. */
+  cpuTime?: number;
   /** In bytes, or as "64M". */
   maxMemory?: number | string;
   maxOutput?: number | string;
@@ -50,7 +53,7 @@ export class Program {
   readonly handle: number;
 
   constructor(
-    code: string | Uint8Array,
+    code: Data,
     readonly options: Options = {},
   ) {
     const settings = c.bfc_options_new(0);
@@ -86,7 +89,7 @@ export class Run {
   private readonly program: Program;
   private readonly handle: number;
 
-  constructor(code: string | Uint8Array, options: Options = {}) {
+  constructor(code: Data, options: Options = {}) {
     this.program = new Program(code, options);
     this.handle = c.bfc_run_new(this.program.handle);
     if (!this.handle) {
@@ -103,7 +106,7 @@ export class Run {
     return state;
   }
 
-  feed(input: string | Uint8Array): void {
+  feed(input: Data): void {
     if (lend(input, (at, size) => c.bfc_feed(this.handle, at, size))) throw outOfMemory();
   }
 

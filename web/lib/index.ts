@@ -1,9 +1,8 @@
 // The package's interface.
-import { BfcError } from "./core.js";
+import { BfcError, type Bytes, type Data, isData } from "./core.js";
 import { type Options, Run, type State } from "./handles.js";
 
-export { BfcError, type Options };
-export type Data = string | Uint8Array;
+export { BfcError, type Data, type Options };
 
 const BREATH_MS = 15;
 
@@ -12,7 +11,7 @@ const BREATH_MS = 15;
  * A failure throws a BfcError that holds the output so far.
  */
 export function interpret(code: Data, input?: string, options?: Options): string;
-export function interpret(code: Data, input: Uint8Array, options?: Options): Uint8Array;
+export function interpret(code: Data, input: Bytes, options?: Options): Uint8Array;
 export function interpret(code: Data, input: Data = "", options: Options = {}): Data {
   const run = new Run(code, options);
   try {
@@ -32,7 +31,23 @@ export function interpret(code: Data, input: Data = "", options: Options = {}): 
 }
 
 async function* chunksOf(input: Data | Iterable<Data> | AsyncIterable<Data>): AsyncGenerator<Data> {
-  yield* typeof input === "string" || input instanceof Uint8Array ? [input] : input;
+  yield* isData(input) ? [input] : input;
+}
+
+async function unlessAborted<T>(wait: Promise<T>, signal?: AbortSignal): Promise<T> {
+  let onAbort = () => {};
+  try {
+    return await new Promise<T>((resolve, reject) => {
+      onAbort = () => {
+        reject(signal?.reason as Error);
+      };
+      signal?.addEventListener("abort", onAbort);
+      wait.then(resolve, reject);
+      signal?.throwIfAborted();
+    });
+  } finally {
+    signal?.removeEventListener("abort", onAbort);
+  }
 }
 
 /**
@@ -56,7 +71,7 @@ export async function* stream(
         if (output.length) yield output;
       }
       if (state === "needs input") {
-        const next = await chunks.next();
+        const next = await unlessAborted(chunks.next(), signal);
         if (next.done) run.closeInput();
         else run.feed(next.value);
       }
@@ -67,6 +82,9 @@ export async function* stream(
     }
   } finally {
     run.free();
-    await chunks.return(undefined);
+    // An input that is still being waited for ends only once it has answered.
+    const closing = chunks.return(undefined);
+    if (signal?.aborted) closing.catch(() => undefined);
+    else await closing;
   }
 }

@@ -70,3 +70,22 @@ test("the types reach the user", () => {
   const flags = ["--noEmit", "--strict", "--module", "nodenext", "--target", "es2022"];
   assert.equal(run(resolve("node_modules/.bin/tsc"), folder, ...flags, "use.ts"), "");
 });
+
+test("a stream that waits for input can be aborted", async () => {
+  const never = { [Symbol.asyncIterator]: () => ({ next: () => new Promise(() => {}) }) };
+  const controller = new AbortController();
+  setTimeout(() => controller.abort(), 20);
+  const output = stream(",.", never, { signal: controller.signal });
+  await assert.rejects(output.next(), { name: "AbortError" });
+});
+
+test("bytes may be an ArrayBuffer or any view of one", async () => {
+  const { buffer } = Uint8Array.of(1, 2, 3);
+  assert.deepEqual(interpret(",[.,]", buffer), Uint8Array.of(1, 2, 3));
+  assert.deepEqual(interpret(",[.,]", new DataView(buffer, 1)), Uint8Array.of(2, 3));
+  assert.deepEqual((await stream(",.", buffer).next()).value, Uint8Array.of(1));
+});
+
+test("CPU time can be limited", () => {
+  assert.throws(() => interpret("+[]", "", { cpuTime: 0.02 }), { status: 4 });
+});

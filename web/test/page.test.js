@@ -119,6 +119,13 @@ scenario("a link carries the program and its options", async ({ page, shows, pre
   await shows("#status", "damaged");
 });
 
+scenario("a link of the first release opens", async ({ page, shows, press }) => {
+  await page.goto(PAGE + readFileSync("../tests/compat/v1/link.txt", "utf8").trim());
+  await shows(".cm-content", ",- 字 .");
+  await press("Run");
+  await shows(".pointer b", "65535");
+});
+
 scenario(
   "the lessons work at phone width",
   async ({ page, shows, press, tab }) => {

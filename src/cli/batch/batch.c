@@ -1,22 +1,27 @@
-// The threads of a batch. Jobs pass through a window of fixed size, so that results come out in
-// order and memory does not grow with their number.
-#include "cli/batch/batch.h"
-
+// --batch. The main thread reads jobs (sources.h) into a window of fixed size. Workers finish them
+// (work.h) and deliver them in order (results.h), so memory does not grow with their number.
 #include <errno.h>
-#include <inttypes.h>
-#include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
-enum { WINDOW = 1024, MAX_THREADS = WINDOW, MAX_HELD_BYTES = 256 << 20 };
+#include "base/platform.h"
+#include "cli/batch/results.h"
+#include "cli/batch/work.h"
+#include "cli/signals.h"
+
+enum {
+  WINDOW = 1024,
+  MAX_THREADS = WINDOW,
+  MAX_HELD_BYTES = 256 << 20,
+  SPACE_PER_THREAD = 16 << 20
+};
 
 typedef struct {
-  const bfc_options *options;
   uint64_t shard, shards;  // the former from 0
-  Cache *cache;
+  Workshop shop;
   Results results;
 
   pthread_mutex_t lock;  // over all below
@@ -29,7 +34,9 @@ typedef struct {
   Job window[WINDOW];
 } Batch;
 
-static size_t held_by(const Job *job) { return job->output.count + job->expected.count; }
+static size_t held_by(const Job *job) {
+  return job->text.count + job->output.count + job->expected.count + job->record.count;
+}
 
 // Called with the lock held. One worker at a time delivers, for all.
 static void deliver_finished(Batch *batch) {
@@ -38,7 +45,7 @@ static void deliver_finished(Batch *batch) {
   Job *job;
   while (!batch->status && batch->delivered < batch->started &&
          (job = &batch->window[batch->delivered % WINDOW])->is_done) {
-    size_t held = held_by(job) + job->text.count;
+    size_t held = held_by(job);
     pthread_mutex_unlock(&batch->lock);
     int status = results_deliver(&batch->results, job);
     job_clear(job);
@@ -47,6 +54,8 @@ static void deliver_finished(Batch *batch) {
     batch->held_bytes -= held;
     batch->delivered++;
     if (status) batch->status = status;
+    // The main thread may be waiting for a job that will never come.
+    if (status) set_deadline(1e-6);
   }
   batch->is_delivering = false;
   if (batch->added - batch->delivered <= WINDOW / 2 || batch->status) {
@@ -70,11 +79,12 @@ static void *work(void *context) {
       continue;
     }
     Job *job = &batch->window[batch->started++ % WINDOW];
+    size_t held = held_by(job);
     pthread_mutex_unlock(&batch->lock);
-    job_run(job, batch->options, batch->cache, &run);
+    finish_job(&batch->shop, job, &run);
     pthread_mutex_lock(&batch->lock);
     job->is_done = true;
-    batch->held_bytes += held_by(job);
+    batch->held_bytes += held_by(job) - held;
     deliver_finished(batch);
   }
   pthread_mutex_unlock(&batch->lock);
@@ -84,12 +94,9 @@ static void *work(void *context) {
 
 // A signal does not wake a condition, so the main thread never waits long.
 static void wait_briefly(Batch *batch) {
-  struct timespec until;
-  clock_gettime(CLOCK_REALTIME, &until);
-  until.tv_nsec += 20000000;
-  until.tv_sec += until.tv_nsec / 1000000000;
-  until.tv_nsec %= 1000000000;
-  pthread_cond_timedwait(&batch->has_room, &batch->lock, &until);
+  wait_at_most(&batch->has_room, &batch->lock, 20);
+  if (!batch->status && batch->delivered < batch->added)
+    batch->status = scribe_status(&batch->results.scribe);
 }
 
 // Waits, with the lock held, until at most `most` jobs are in the window.
@@ -106,7 +113,7 @@ static bool add_job(Batch *batch, Job *job) {
   pthread_mutex_lock(&batch->lock);
   bool has_room = wait_for_room(batch, WINDOW - 1);
   if (has_room) {
-    batch->held_bytes += job->text.count;
+    batch->held_bytes += held_by(job);
     batch->window[batch->added++ % WINDOW] = *job;
     *job = (Job){0};
     pthread_cond_signal(&batch->has_work);
@@ -115,21 +122,29 @@ static bool add_job(Batch *batch, Job *job) {
   return has_room;
 }
 
-static int feed(Batch *batch, JobSource *source) {
+// Returns 0 only if every job went into the window.
+static int feed(Batch *batch, Sources *sources) {
+  Earlier *earlier = &batch->results.scribe.journal.earlier;
   int status = 0;
-  bool goes_on = true;
   Job job = {0};
-  for (uint64_t number = 1; goes_on && !status && source_next(source, &job); number++) {
-    job.number = number;
-    bool skip = (number - 1) % batch->shards != batch->shard;
-    if (!skip && batch->results.is_resuming) {
-      job_identify(&job, batch->options);
-      status = results_recall(&batch->results, &job, &skip);
+  uint64_t count = 0;
+  while (!status && sources_next(sources, &job)) {
+    job.number = ++count;
+    if ((count - 1) % batch->shards == batch->shard) {
+      if (earlier_has_more(earlier)) {
+        identify_job(&batch->shop, &job);
+        status = earlier_recall(earlier, &job);
+      }
+      if (!status && !add_job(batch, &job)) status = BFC_LIMIT;
     }
-    if (!skip && !status) goes_on = add_job(batch, &job);
     job_clear(&job);
   }
-  return status;
+  if (status || (status = sources->file.status)) return status;
+  if (!batch->added && earlier_has_more(earlier)) {
+    return complain(BFC_BAD_USAGE, "cannot resume: this batch has none of the jobs in %s",
+                    earlier->name);
+  }
+  return count ? 0 : complain(0, "%s holds no job", sources->file.stream.name);
 }
 
 // Lets the workers finish, or if the batch was cut short, ends the process between two records.
@@ -139,40 +154,31 @@ static int drain(Batch *batch, int status) {
     batch->has_ended = true;
     pthread_cond_broadcast(&batch->has_work);
     pthread_mutex_unlock(&batch->lock);
-    return status;
+    int cause = status ? scribe_status(&batch->results.scribe) : 0;
+    return cause ? cause : status;
   }
   if (!batch->status) batch->status = BFC_LIMIT;
   for (double start = clock_seconds(); batch->is_delivering && clock_seconds() - start < 1;) {
     wait_briefly(batch);
   }
-  if (!batch->is_delivering) results_close(&batch->results, batch->status);
+  status = batch->status == DONE ? BFC_BAD_USAGE : batch->status;
+  if (!batch->is_delivering) status = results_close(&batch->results, batch->status);
   if (!batch->is_delivering) fflush(stdout);
   obey_signal();
-  _exit(batch->status == DONE ? 0 : batch->status);
+  _exit(status);
 }
 
-static int run_jobs(Batch *batch, JobSource *source, uint64_t thread_count) {
+static int run_jobs(Batch *batch, Sources *sources, uint64_t thread_count) {
   pthread_t threads[MAX_THREADS];
   size_t started = 0;
-  // Workers inherit this mask, so that signals reach the thread that may be blocked in a read.
-  sigset_t all, before;
-  sigfillset(&all);
-  sigdelset(&all, SIGSEGV);
-  pthread_sigmask(SIG_SETMASK, &all, &before);
-  while (started < thread_count && !pthread_create(&threads[started], NULL, work, batch)) started++;
-  pthread_sigmask(SIG_SETMASK, &before, NULL);
+  pthread_mutex_init(&batch->lock, NULL);
+  pthread_cond_init(&batch->has_work, NULL);
+  pthread_cond_init(&batch->has_room, NULL);
+  while (started < thread_count && start_thread(&threads[started], work, batch)) started++;
   if (!started) return complain(BFC_LIMIT, "cannot start a thread");
-  int status = drain(batch, feed(batch, source));
+  int status = drain(batch, feed(batch, sources));
   while (started) pthread_join(threads[--started], NULL);
   return status;
-}
-
-static uint64_t available_cores(void) {
-#ifdef __linux__
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return (uint64_t)CPU_COUNT(&allowed);
-#endif
-  return (uint64_t)MAX(sysconf(_SC_NPROCESSORS_ONLN), 1);
 }
 
 // Returns what follows a number from 1 up, or NULL.
@@ -197,31 +203,31 @@ static int configure(Batch *batch, const Arguments *arguments, uint64_t *threads
     return complain(BFC_BAD_USAGE, "'%s' is not valid for --shard; give K/N, with K from 1 to N",
                     arguments->shard);
   }
-  if (!arguments->timeout) bfc_options_set(arguments->options, "timeout", "60", NULL);
-  if (!arguments->max_output) bfc_options_set(arguments->options, "max-output", "16M", NULL);
-  batch->options = arguments->options;
-  return 0;
+  struct rlimit space;
+  if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY) {
+    share_one_heap();
+    *threads = MIN(*threads, MAX(space.rlim_cur / SPACE_PER_THREAD, 1));
+  }
+  return workshop_open(&batch->shop, arguments) ? 0 : complain(BFC_LIMIT, "out of memory");
 }
 
 int run_batch(const Arguments *arguments) {
   Batch *batch = calloc(1, sizeof *batch);
-  Cache *cache = cache_new();
-  JobSource source = {0};
+  if (!batch) return complain(BFC_LIMIT, "out of memory");
+  Sources sources = {0};
   uint64_t threads = 0;
-  int status = batch && cache ? 0 : complain(BFC_LIMIT, "out of memory");
-  if (batch && cache && !(status = configure(batch, arguments, &threads)) &&
-      !(status = source_open(&source, arguments)) &&
-      !(status = results_open(&batch->results, arguments))) {
-    batch->cache = cache;
-    pthread_mutex_init(&batch->lock, NULL);
-    pthread_cond_init(&batch->has_work, NULL);
-    pthread_cond_init(&batch->has_room, NULL);
+  // A reader that has gone is found by EPIPE, so that the journal is closed and the status true.
+  signal(SIGPIPE, SIG_IGN);
+  int status = configure(batch, arguments, &threads);
+  if (!status) status = sources_open(&sources, arguments);
+  if (!status) status = results_open(&batch->results, arguments, &sources);
+  if (!status) {
     catch_signals();
-    status = run_jobs(batch, &source, threads);
+    status = run_jobs(batch, &sources, threads);
   }
-  int read_status = source_close(&source);
-  if (batch) status = results_close(&batch->results, status ? status : read_status);
-  cache_free(cache);
+  status = results_close(&batch->results, status);
+  sources_close(&sources);
+  cache_free(batch->shop.cache);
   free(batch);
   obey_signal();
   return status;

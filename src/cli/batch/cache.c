@@ -1,125 +1,179 @@
-// The compiled programs of a batch, by source and language options. The first job to want one
-// compiles it while the others wait. Past a budget, those that were used longest ago are dropped.
+#include "cli/batch/cache.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/queue.h>
+#include <sys/resource.h>
 
-#include "cli/batch/batch.h"
+#include "cli/files.h"
 
-// A program takes some BYTES_PER_BYTE for each byte of its source.
-enum { BUCKETS = 1 << 14, BUDGET = 256 << 20, BYTES_PER_BYTE = 16, OVERHEAD = 8192 };
+enum { BUCKETS = 1 << 14, BUDGET = 256 << 20, MAX_WARNED = 20 };
+
+typedef enum { UNREAD, READ, COMPILED } Stage;
 
 struct Entry {
-  LIST_ENTRY(Entry) in_bucket;
-  TAILQ_ENTRY(Entry) by_age;  // while no job holds it
+  // Under the cache's lock.
+  Entry *next_in_bucket;
+  Entry *older, *newer;  // a ring through the cache's `idle`, while no job holds it
   Text key;
-  size_t users, weight;
-  bool is_ready;
+  size_t bucket, users, weight;
+
+  pthread_mutex_t lock;  // held while the stage advances
+  _Atomic Stage stage;
+  Text code;  // of a file, until it is compiled
+  Digest digest;
   bfc_program *program;
   bfc_error error;
 };
 
 struct Cache {
   pthread_mutex_t lock;
-  pthread_cond_t compiled;
-  LIST_HEAD(, Entry) buckets[BUCKETS];
-  TAILQ_HEAD(, Entry) idle;
-  size_t weight;
+  Entry *buckets[BUCKETS], idle;
+  size_t weight, budget;
+  atomic_uint warned;
 };
 
 Cache *cache_new(void) {
   Cache *cache = calloc(1, sizeof *cache);
   if (!cache) return NULL;
   pthread_mutex_init(&cache->lock, NULL);
-  pthread_cond_init(&cache->compiled, NULL);
-  TAILQ_INIT(&cache->idle);
+  cache->idle.older = cache->idle.newer = &cache->idle;
+  struct rlimit space = {.rlim_cur = RLIM_INFINITY};
+  getrlimit(RLIMIT_AS, &space);
+  cache->budget = (size_t)MIN(space.rlim_cur / 8, BUDGET);
   return cache;
 }
 
+static void leave_ring(Entry *entry) {
+  entry->older->newer = entry->newer;
+  entry->newer->older = entry->older;
+}
+
 static void trim(Cache *cache, size_t budget, const Entry *spared) {
-  for (Entry *entry = TAILQ_FIRST(&cache->idle), *next; entry != spared && cache->weight > budget;
+  for (Entry *entry = cache->idle.newer, *next; entry != spared && cache->weight > budget;
        entry = next) {
-    next = TAILQ_NEXT(entry, by_age);
-    TAILQ_REMOVE(&cache->idle, entry, by_age);
-    LIST_REMOVE(entry, in_bucket);
+    next = entry->newer;
+    leave_ring(entry);
+    Entry **link = &cache->buckets[entry->bucket];
+    while (*link != entry) link = &(*link)->next_in_bucket;
+    *link = entry->next_in_bucket;
     cache->weight -= entry->weight;
+    pthread_mutex_destroy(&entry->lock);
     bfc_program_free(entry->program);
+    free(entry->code.items);
     free(entry->key.items);
     free(entry);
   }
 }
 
 void cache_free(Cache *cache) {
-  if (cache) trim(cache, 0, NULL);
+  if (cache) trim(cache, 0, &cache->idle);
   free(cache);
-}
-
-static size_t bucket_of(const Text *key) {
-  uint32_t hash = 2166136261U;
-  for (size_t i = 0; i < key->count; i++) hash = (hash ^ (uint8_t)key->items[i]) * 16777619U;
-  return hash % BUCKETS;
-}
-
-// Returns the entry's weight.
-static size_t compile(Entry *entry, Job *job, const bfc_options *options) {
-  double start = clock_seconds();
-  Text file = {0};
-  const Text *code = job->is_inline ? &job->source : &file;
-  if (job->is_inline || !read_file(job->source.items, BFC_MAX_SOURCE, &file, &entry->error)) {
-    entry->program = bfc_compile(code->items, code->count, options, &entry->error);
-  }
-  free(file.items);
-  job->compile_seconds = clock_seconds() - start;
-  return OVERHEAD + entry->key.count + (entry->program ? code->count * BYTES_PER_BYTE : 0);
 }
 
 // Called with the lock held. A new entry takes the key over.
 static Entry *find_or_add(Cache *cache, Text *key, size_t bucket) {
-  Entry *entry;
-  LIST_FOREACH(entry, &cache->buckets[bucket], in_bucket) {
+  Entry *entry = cache->buckets[bucket];
+  for (; entry; entry = entry->next_in_bucket) {
     if (entry->key.count != key->count || memcmp(entry->key.items, key->items, key->count) != 0)
       continue;
-    if (!entry->users++) TAILQ_REMOVE(&cache->idle, entry, by_age);
+    if (!entry->users++) leave_ring(entry);
     return entry;
   }
   if (!(entry = malloc(sizeof *entry))) return NULL;
-  *entry = (Entry){.key = *key, .users = 1};
+  *entry =
+      (Entry){.next_in_bucket = cache->buckets[bucket], .key = *key, .bucket = bucket, .users = 1};
+  pthread_mutex_init(&entry->lock, NULL);
   key->items = NULL;
-  LIST_INSERT_HEAD(&cache->buckets[bucket], entry, in_bucket);
-  return entry;
+  return cache->buckets[bucket] = entry;
 }
 
-const bfc_program *cache_acquire(Cache *cache, Job *job, const bfc_options *options,
-                                 Entry **acquired) {
+// Returns true, with the entry locked, if it falls to this job to bring it to the stage.
+static bool begin_stage(Entry *entry, Stage stage) {
+  if (entry->stage >= stage) return false;
+  pthread_mutex_lock(&entry->lock);
+  if (entry->stage < stage) return true;
+  pthread_mutex_unlock(&entry->lock);
+  return false;
+}
+
+static void end_stage(Cache *cache, Entry *entry, Stage stage) {
+  size_t weight = sizeof *entry + entry->key.capacity + entry->code.capacity +
+                  (entry->program ? bfc_program_size(entry->program) : 0);
+  pthread_mutex_lock(&cache->lock);
+  cache->weight += weight - entry->weight;
+  entry->weight = weight;
+  trim(cache, cache->budget, &cache->idle);
+  pthread_mutex_unlock(&cache->lock);
+  entry->stage = stage;
+  pthread_mutex_unlock(&entry->lock);
+}
+
+static const Text *code_of(const Entry *entry, const Job *job) {
+  return job->is_inline ? &job->source : &entry->code;
+}
+
+Entry *cache_acquire(Cache *cache, Job *job) {
   Text key = {0};
   text_append(&key, job->language.items, job->language.count);
   text_puts(&key, job->is_inline ? "\ncode " : "\npath ");
   text_append(&key, job->source.items, job->source.count);
-  size_t bucket = bucket_of(&key);
+  size_t bucket = digest_add((Digest){0}, key.items, key.count).low % BUCKETS;
   pthread_mutex_lock(&cache->lock);
-  Entry *entry = *acquired = key.failed ? NULL : find_or_add(cache, &key, bucket);
-  if (entry && !key.items) {
-    pthread_mutex_unlock(&cache->lock);
-    entry->weight = compile(entry, job, options);
-    pthread_mutex_lock(&cache->lock);
-    cache->weight += entry->weight;
-    entry->is_ready = true;
-    pthread_cond_broadcast(&cache->compiled);
-  }
-  while (entry && !entry->is_ready) pthread_cond_wait(&cache->compiled, &cache->lock);
+  Entry *entry = key.failed ? NULL : find_or_add(cache, &key, bucket);
   pthread_mutex_unlock(&cache->lock);
   free(key.items);
-  if (!entry) fail_out_of_memory(&job->error);
-  if (entry && !entry->program) job->error = entry->error;
-  return entry ? entry->program : NULL;
+  if (!entry) return NULL;
+  if (begin_stage(entry, READ)) {
+    Reading how = {"source", BFC_MAX_SOURCE, job->patience};
+    if (!job->is_inline && read_file(job->source.items, how, &entry->code, &entry->error)) {
+      entry->digest =
+          digest_add((Digest){.low = 1}, entry->error.message, strlen(entry->error.message));
+    } else {
+      entry->digest =
+          digest_add((Digest){0}, code_of(entry, job)->items, code_of(entry, job)->count);
+    }
+    end_stage(cache, entry, READ);
+  }
+  job->identity.low ^= entry->digest.low;
+  job->identity.high ^= entry->digest.high;
+  return entry;
+}
+
+static void warn(Cache *cache, const bfc_program *program, const Job *job) {
+  bool is_ignored = job->input.count && bfc_own_input(program) >= 0;
+  if (!is_ignored && !bfc_warning(program, 0, &(bfc_error){0})) return;
+  unsigned earlier = cache->warned++;
+  if (earlier < MAX_WARNED)
+    print_warnings(program, job->is_inline ? job->id.items : job->source.items, is_ignored);
+  if (earlier == MAX_WARNED) complain(0, "more programs have warnings; --check shows a program's");
+}
+
+const bfc_program *cache_compile(Cache *cache, Entry *entry, Job *job, const bfc_options *options) {
+  if (begin_stage(entry, COMPILED)) {
+    double start = clock_seconds();
+    const Text *code = code_of(entry, job);
+    if (!entry->error.status)
+      entry->program = bfc_compile(code->items, code->count, options, &entry->error);
+    free(entry->code.items);
+    entry->code = (Text){0};
+    job->compile_seconds = MAX(clock_seconds() - start, 1e-6);
+    if (entry->program) warn(cache, entry->program, job);
+    end_stage(cache, entry, COMPILED);
+  }
+  if (!entry->program) job->error = entry->error;
+  return entry->program;
 }
 
 void cache_release(Cache *cache, Entry *entry) {
   if (!entry) return;
   pthread_mutex_lock(&cache->lock);
   if (!--entry->users) {
-    TAILQ_INSERT_TAIL(&cache->idle, entry, by_age);
-    trim(cache, BUDGET, entry);
+    entry->older = cache->idle.older;
+    entry->newer = &cache->idle;
+    entry->older->newer = cache->idle.older = entry;
+    trim(cache, cache->budget, entry);
   }
   pthread_mutex_unlock(&cache->lock);
 }

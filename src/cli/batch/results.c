@@ -1,31 +1,27 @@
-// Where results go: records, output files, a progress bar and a summary.
-//
-// Records are written whole and in job order, so a file of them is also the journal for --resume:
-// however the batch ended, it holds the first so many jobs and at worst a torn last line.
-#include <ctype.h>
+#include "cli/batch/results.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/batch/batch.h"
+#include "base/platform.h"
+#include "cli/batch/verdict.h"
+#include "cli/claims.h"
+#include "cli/files.h"
 
-enum { BAR_WIDTH = 30, MAX_NAME = 100, NOT_ALL_PASSED = 1 };
+enum { BAR_WIDTH = 30, NOT_ALL_PASSED = 1 };
 
-static int make_folder(const char *path) {
-  struct stat kind;
-  if (mkdir(path, 0777) == 0 || (stat(path, &kind) == 0 && S_ISDIR(kind.st_mode))) return 0;
-  return complain(BFC_BAD_USAGE, "cannot create the folder %s: %s", path, strerror(errno));
-}
-
-static int open_journal(Results *results, const char *path) {
-  int status = open_stream(&results->records, path, O_WRONLY | O_CREAT | O_APPEND, "write");
-  if (!status) status = open_input(&results->earlier.stream, path);
-  results->is_resuming = !status;
-  return status;
+static int open_folder(Stream *folder, const char *path) {
+  if (mkdir(path, 0777) == 0) sync_folder_of(path);
+  int cause = errno;
+  *folder = (Stream){open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC), path, 0};
+  if (folder->fd >= 0) return 0;
+  folder->name = NULL;
+  return complain(BFC_BAD_USAGE, "cannot create the folder %s: %s", path,
+                  strerror(errno == ENOENT ? cause : errno));
 }
 
 // Shards may share a folder, so each has a journal of its own there.
@@ -38,70 +34,71 @@ static const char *name_journal(Results *results, const char *shard) {
   return path->failed ? NULL : path->items;
 }
 
-int results_open(Results *results, const Arguments *arguments) {
+static bool exists(const char *path) { return path && access(path, F_OK) == 0; }
+
+static void choose_display(Results *results, bool as_records) {
+  const Scribe *scribe = &results->scribe;
+  const Stream *records = scribe->stream.name ? &scribe->stream : &scribe->journal.stream;
+  bool has_screen = isatty(STDERR_FILENO) && !(as_records && isatty(records->fd));
+  bool has_stdout = (fcntl(STDOUT_FILENO, F_GETFL) & O_ACCMODE) != O_RDONLY;
+  results->summary = !as_records && has_stdout ? stdout : has_screen ? stderr : NULL;
+  results->shows_progress = has_screen;
+  results->start_time = clock_seconds();
+}
+
+int results_open(Results *results, const Arguments *arguments, Sources *sources) {
+  Scribe *scribe = &results->scribe;
   bool as_records = arguments->format && strcmp(arguments->format, "jsonl") == 0;
   const char *path =
       arguments->output && strcmp(arguments->output, "-") != 0 ? arguments->output : NULL;
   if (path && !as_records) return complain(BFC_BAD_USAGE, "in a batch, -o needs --format=jsonl");
-  results->out_dir = arguments->out_dir;
-  if (results->out_dir && make_folder(results->out_dir)) return BFC_BAD_USAGE;
-  if (results->out_dir && !as_records && !(path = name_journal(results, arguments->shard))) {
-    return complain(BFC_LIMIT, "out of memory");
-  }
-  if (is_same_file(path, arguments->jobs_file)) {
-    return complain(BFC_BAD_USAGE, "%s would overwrite the jobs file", path);
-  }
-  if (arguments->resume && !path) {
+  if (arguments->resume && !path && !arguments->out_dir) {
     return complain(BFC_BAD_USAGE, "--resume needs --out-dir, or --format=jsonl with -o FILE");
   }
-  int status = arguments->resume    ? open_journal(results, path)
-               : path || as_records ? open_output(&results->records, path)
-                                    : 0;
-  if (status) return status;
-  bool has_screen = isatty(STDERR_FILENO) && !(as_records && isatty(results->records.fd));
-  results->summary = !as_records ? stdout : has_screen ? stderr : NULL;
-  results->shows_progress = has_screen;
-  results->start_time = clock_seconds();
-  return 0;
-}
-
-int results_recall(Results *results, const Job *job, bool *skip) {
-  size_t size;
-  const char *line = source_line(&results->earlier, &size);
-  Text *head = &results->line;
-  head->count = 0;
-  write_record_head(job, head);
-  if (head->failed) return complain(BFC_LIMIT, "out of memory");
-  if (results->earlier.stream.error) return BFC_BAD_USAGE;
-  if (line && memcmp(line, head->items, MIN(size, head->count)) != 0) {
-    return complain(BFC_BAD_USAGE, "cannot resume: %s does not have job %" PRIu64 " of this batch",
-                    results->records.name, job->number);
-  }
-  *skip = line && line[size] == '\n' && size > head->count;
-  if (*skip) {
-    ++*(strncmp(line + head->count, "\"passed\"", 8) == 0 ? &results->passed : &results->failed);
-    results->skipped++;
-    results->earlier_size += (off_t)size + 1;
-    return 0;
-  }
-  results->is_resuming = false;
-  if (ftruncate(results->records.fd, results->earlier_size) != 0) results->records.error = errno;
-  return report_stream(&results->records, "write");
-}
-
-// The job's number makes the name unique, and the id gives it only harmless characters.
-static int save_output(const Results *results, const Job *job, Text *path) {
-  text_printf(path, "%s/%" PRIu64 "-", results->out_dir, job->number);
-  for (size_t i = 0; i < MIN(job->id.count, MAX_NAME); i++) {
-    char letter = job->id.items[i];
-    text_append(path, isalnum((uint8_t)letter) || letter == '-' || letter == '.' ? &letter : "_",
-                1);
-  }
-  text_puts(path, ".out");
-  if (path->failed) return complain(BFC_LIMIT, "out of memory");
+  results->out_dir = arguments->out_dir;
+  results->replaces_revocably = sources_are_piped(sources);
   bfc_error error;
-  unlink(path->items);  // or a link of that name would lead out of the folder
-  bool failed = replace_file(path->items, job->output.items, job->output.count, 0666, &error);
+  int status = exists(path) || exists(results->out_dir) ? sources_claim(sources) : 0;
+  if (!status && !path && claim_standard_output(&error)) status = report(NULL, &error);
+  if (!status && results->out_dir) status = open_folder(&scribe->folder, results->out_dir);
+  if (status) return status;
+  if (as_records && !path) scribe->stream = (Stream){STDOUT_FILENO, "standard output", 0};
+  if (results->out_dir && !path && !(path = name_journal(results, arguments->shard))) {
+    return complain(BFC_LIMIT, "out of memory");
+  }
+  unsigned flags = arguments->resume ? RESUME : scribe->stream.name ? IF_FREE : 0;
+  if (results->replaces_revocably) flags |= REVOCABLY;
+  // `> DIR/results.jsonl` makes standard output the journal.
+  if (path && scribe->stream.name && is_standard_output(path)) scribe->stream = (Stream){0};
+  if (path && (status = journal_open(&scribe->journal, path, flags))) return status;
+  choose_display(results, as_records);
+  return scribe_start(scribe);
+}
+
+// An old file is removed and not written to, or a link could lead out of the folder.
+static bfc_status write_output(const Results *results, const Job *job, const char *path,
+                               bfc_error *error) {
+  unsigned flags = CAN_SYNC_FILE_SYSTEM ? 0 : SYNCED;
+  const Text *output = &job->output;
+  struct stat old, link;
+  if (lstat(path, &link) == 0) {
+    if (stat(path, &old) == 0 && claim_output(&old, path, error)) return error->status;
+    if (results->replaces_revocably && S_ISREG(link.st_mode)) {
+      return replace_file(path, output->items, output->count, flags | REVOCABLE, error);
+    }
+    unlink(path);
+  }
+  return create_file(path, output->items, output->count, flags, error);
+}
+
+static int save_output(const Results *results, const Job *job) {
+  Text path = {0};
+  bfc_error error;
+  text_printf(&path, "%s/", results->out_dir);
+  job_name_output(job, &path);
+  bool failed =
+      path.failed ? fail_out_of_memory(&error) : write_output(results, job, path.items, &error);
+  free(path.items);
   return failed ? report(NULL, &error) : 0;
 }
 
@@ -121,49 +118,38 @@ static void draw_progress(Results *results, double progress) {
   fprintf(stderr, "%" PRIu64 " passed, %" PRIu64 " failed", results->passed, results->failed);
 }
 
-static int save_record(Results *results, const Job *job, const char *output_file) {
-  Text *line = &results->line;
-  line->count = 0;
-  write_record(job, output_file, line);
-  if (line->failed) return complain(BFC_LIMIT, "out of memory");
-  if (!stream_write(&results->records, line->items, line->count)) return 0;
-  return results->records.error == EPIPE ? DONE : report_stream(&results->records, "write");
-}
-
 int results_deliver(Results *results, const Job *job) {
-  Text path = {0};
-  int status = results->out_dir ? save_output(results, job, &path) : 0;
-  if (!status && results->records.name) {
-    status = save_record(results, job, path.items ? strrchr(path.items, '/') + 1 : NULL);
-  }
-  free(path.items);
-  if (status) return status;
-  bool passed = job_passed(job);
-  ++*(passed ? &results->passed : &results->failed);
-  if (!passed && results->summary) {
+  if (job->record.failed) return complain(BFC_LIMIT, "out of memory");
+  if (claims_have_clashed()) return report_clash();
+  int status = results->out_dir && !job->is_recalled ? save_output(results, job) : 0;
+  if (status || (status = scribe_add(&results->scribe, job))) return status;
+  ++*(job->has_passed ? &results->passed : &results->failed);
+  results->recalled += job->is_recalled;
+  if (!job->has_passed && !job->is_recalled && results->summary) {
     erase_progress(results);
     write_failure(job, results->summary);
-    fflush(results->summary);
+    if (fflush(results->summary) != 0 && errno == EPIPE) return DONE;
   }
   if (results->shows_progress) draw_progress(results, job->progress);
   return 0;
 }
 
 int results_close(Results *results, int status) {
+  int written = scribe_close(&results->scribe, !status);
+  if (written && written != DONE && (!status || status == DONE)) status = written;
+  settle_claims();
   erase_progress(results);
   if (results->summary) {
     fprintf(results->summary, "%" PRIu64 " passed, %" PRIu64 " failed in %.2f s", results->passed,
             results->failed, clock_seconds() - results->start_time);
-    if (results->skipped)
-      fprintf(results->summary, " (%" PRIu64 " done earlier)", results->skipped);
+    if (results->recalled)
+      fprintf(results->summary, " (%" PRIu64 " done earlier)", results->recalled);
     fputs(status ? "; the batch was cut short\n" : "\n", results->summary);
   }
-  int read_status = source_close(&results->earlier);
-  if (results->records.fd > STDERR_FILENO && close(results->records.fd) != 0 && !status) {
-    results->records.error = errno;
-    status = report_stream(&results->records, "write");
-  }
   free(results->journal_path.items);
-  free(results->line.items);
-  return status ? status : read_status ? read_status : results->failed ? NOT_ALL_PASSED : 0;
+  if (status == DONE) {
+    complain(0, "the reader of the results has gone, so not every job was run");
+    return results->failed ? NOT_ALL_PASSED : BFC_BAD_USAGE;
+  }
+  return status ? status : results->failed ? NOT_ALL_PASSED : 0;
 }

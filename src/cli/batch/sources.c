@@ -1,37 +1,53 @@
-// Where jobs come from: the programs and folders that were named, then the lines of a jobs file.
+#include "cli/batch/sources.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
-#include "cli/batch/batch.h"
+#include "cli/batch/job_json.h"
+#include "cli/batch/job_path.h"
+#include "cli/settings.h"
 
-enum { CHUNK = 1 << 16, MAX_LINE = 1 << 30 };
-
-static bool is_program(const char *name) {
-  const char *dot = strrchr(name, '.');
-  return dot && (strcmp(dot, ".b") == 0 || strcmp(dot, ".bf") == 0);
-}
+typedef struct {
+  size_t programs, inputs, outputs;
+} Census;
 
 // Not alphasort, which goes by the locale: shards on different machines must agree.
 static int by_name(const struct dirent **a, const struct dirent **b) {
   return strcmp((*a)->d_name, (*b)->d_name);
 }
 
-static int add_path(JobSource *source, const char *path) {
+static int add_path(Sources *sources, const char *path, bool may_differ_in_case) {
   char *copy = strdup(path);
-  if (copy && PUSH(source->paths, copy)) return 0;
+  if (copy && PUSH(sources->paths, (ProgramPath){copy, may_differ_in_case})) return 0;
   free(copy);
   return complain(BFC_LIMIT, "out of memory");
 }
 
+// Counts inputs and expected outputs. Returns whether any has a capital in its extension.
+static bool count_companions(struct dirent **entries, int count, Census *census) {
+  bool has_capitals = false;
+  for (int i = 0; i < count; i++) {
+    const char *dot = strrchr(entries[i]->d_name + 1, '.');
+    bool is_input = dot && strcasecmp(dot, ".in") == 0,
+         is_output = dot && strcasecmp(dot, ".out") == 0;
+    census->inputs += is_input;
+    census->outputs += is_output;
+    has_capitals |= (is_input || is_output) && strpbrk(dot, "INOUT");
+  }
+  return has_capitals;
+}
+
 // Links to folders are not followed, so the depth is bounded by the length of a path.
-static int add_folder(JobSource *source, const char *folder) {  // NOLINT(misc-no-recursion)
+static int add_folder(Sources *sources, const char *folder,
+                      Census *census) {  // NOLINT(misc-no-recursion)
   struct dirent **entries;
   int count = scandir(folder, &entries, NULL, by_name), status = 0;
   if (count < 0) return complain(BFC_BAD_USAGE, "cannot read %s: %s", folder, strerror(errno));
+  bool has_capitals = count_companions(entries, count, census);
   for (int i = 0; i < count; i++) {
     const char *name = entries[i]->d_name;
     Text path = {0};
@@ -39,10 +55,13 @@ static int add_folder(JobSource *source, const char *folder) {  // NOLINT(misc-n
     text_printf(&path, "%s%s%s", folder, folder[strlen(folder) - 1] == '/' ? "" : "/", name);
     if (path.failed && !status) status = complain(BFC_LIMIT, "out of memory");
     if (!status && name[0] != '.') {
-      if (lstat(path.items, &kind) == 0 && S_ISDIR(kind.st_mode)) {
-        status = add_folder(source, path.items);
-      } else if (is_program(name)) {
-        status = add_path(source, path.items);
+      if (lstat(path.items, &kind) != 0) {
+        status = complain(BFC_BAD_USAGE, "cannot read %s: %s", path.items, strerror(errno));
+      } else if (S_ISDIR(kind.st_mode)) {
+        status = add_folder(sources, path.items, census);
+      } else if (syntax_by_name(name)) {
+        status = add_path(sources, path.items, has_capitals);
+        census->programs++;
       }
     }
     free(path.items);
@@ -52,91 +71,76 @@ static int add_folder(JobSource *source, const char *folder) {  // NOLINT(misc-n
   return status;
 }
 
-int source_open(JobSource *source, const Arguments *arguments) {
-  struct stat kind;
+static int search_folder(Sources *sources, const char *folder) {
+  Census census = {0};
+  int status = add_folder(sources, folder, &census);
+  if (status) return status;
+  if (!census.programs)
+    return complain(BFC_BAD_USAGE, "%s holds no .b or .bf file, nor an .ook file", folder);
+  fputs("bfc: ", stderr);
+  print_plain(stderr, folder);
+  fprintf(stderr, ": found %zu program%s, %zu .in and %zu .out\n", census.programs,
+          census.programs == 1 ? "" : "s", census.inputs, census.outputs);
+  return 0;
+}
+
+int sources_open(Sources *sources, const Arguments *arguments) {
   for (size_t i = 0; i < arguments->files.count; i++) {
     const char *path = arguments->files.items[i];
-    size_t before = source->paths.count;
+    struct stat kind;
     bool is_folder = stat(path, &kind) == 0 && S_ISDIR(kind.st_mode);
-    int status = is_folder ? add_folder(source, path) : add_path(source, path);
+    int status = is_folder ? search_folder(sources, path) : add_path(sources, path, true);
     if (status) return status;
-    if (source->paths.count == before) {
-      return complain(BFC_BAD_USAGE, "%s holds no .b or .bf file", path);
-    }
-  }
-  for (size_t i = 0; i < source->paths.count; i++) {
-    if (!is_part_of_job(arguments->output, source->paths.items[i])) continue;
-    return complain(BFC_BAD_USAGE, "-o %s would overwrite a job's file", arguments->output);
   }
   if (!arguments->jobs_file) return 0;
-  if (!HAS_JSON) {
-    return complain(BFC_BAD_USAGE,
-                    "this bfc was built without Jansson, which --jobs-file needs; add it with "
-                    "`make deps all`");
-  }
-
-  int status = open_input(&source->stream, arguments->jobs_file);
-  if (status) source->stream = (Stream){0};
-  if (!status && fstat(source->stream.fd, &kind) == 0 && S_ISREG(kind.st_mode)) {
-    source->file_size = (double)kind.st_size;
-  }
-  return status;
+  if (HAS_JSON) return jobs_file_open(&sources->file, arguments->jobs_file);
+  return complain(BFC_BAD_USAGE,
+                  "this bfc was built without Jansson, which --jobs-file needs; add it with "
+                  "`make deps all`");
 }
 
-int source_close(JobSource *source) {
-  for (size_t i = 0; i < source->paths.count; i++) free(source->paths.items[i]);
-  free(source->paths.items);
-  free(source->buffer.items);
-  if (source->stream.fd > STDERR_FILENO) close(source->stream.fd);
-  return report_stream(&source->stream, "read");
+void sources_close(Sources *sources) {
+  for (size_t i = 0; i < sources->paths.count; i++) free(sources->paths.items[i].path);
+  free(sources->paths.items);
+  jobs_file_close(&sources->file);
 }
 
-static bool read_more(JobSource *source) {
-  Text *buffer = &source->buffer;
-  buffer->count -= source->taken;
-  if (source->taken) memmove(buffer->items, buffer->items + source->taken, buffer->count);
-  source->taken = 0;
-  if (buffer->count > MAX_LINE || !RESERVE(*buffer, buffer->count + CHUNK + 1)) {
-    source->stream.error = buffer->count > MAX_LINE ? EFBIG : ENOMEM;
-    return false;
+bool sources_are_piped(const Sources *sources) {
+  return sources->file.stream.name && sources->file.start < 0;
+}
+
+int sources_claim(Sources *sources) {
+  bfc_error error = {0};
+  for (size_t i = 0; i < sources->paths.count; i++) {
+    ProgramPath program = sources->paths.items[i];
+    if (claim_path_job(program.path, program.may_differ_in_case, &error))
+      return report(NULL, &error);
   }
-  ptrdiff_t size = stream_read(&source->stream, buffer->items + buffer->count, CHUNK);
-  source->has_ended = !size;
-  return size >= 0 && text_extend(buffer, (size_t)size);
-}
-
-const char *source_line(JobSource *source, size_t *size) {
-  for (size_t searched = 0; source->stream.name;) {
-    size_t left = source->buffer.count - source->taken;
-    const char *line = left ? source->buffer.items + source->taken : "";
-    const char *end = memchr(line + searched, '\n', left - searched);
-    if (end || source->has_ended) {
-      *size = end ? (size_t)(end - line) : left;
-      source->taken += *size + !!end;
-      source->bytes_used += (double)(*size + !!end);
-      return left ? line : NULL;
-    }
-    searched = left;
-    if (!read_more(source)) break;
+  if (!sources->file.stream.name || sources_are_piped(sources)) return 0;
+  Text last = {0};
+  size_t size;
+  for (const char *json; !error.status && (json = jobs_file_next(&sources->file, &size));) {
+    claim_json_job(json, size, &last, &error);
   }
-  return NULL;
+  free(last.items);
+  if (error.status) return report(NULL, &error);
+  return sources->file.status ? sources->file.status : jobs_file_rewind(&sources->file);
 }
 
-bool source_next(JobSource *source, Job *job) {
-  if (source->next_path < source->paths.count) {
-    text_puts(&job->text, source->paths.items[source->next_path++]);
-    if (!source->stream.name)
-      job->progress = (double)source->next_path / (double)source->paths.count;
+bool sources_next(Sources *sources, Job *job) {
+  if (sources->next_path < sources->paths.count) {
+    ProgramPath program = sources->paths.items[sources->next_path++];
+    text_puts(&job->text, program.path);
+    job->may_differ_in_case = program.may_differ_in_case;
+    if (!sources->file.stream.name)
+      job->progress = (double)sources->next_path / (double)sources->paths.count;
     return true;
   }
   size_t size;
-  for (const char *line; (line = source_line(source, &size));) {
-    if (size >= 3 && memcmp(line, "\xEF\xBB\xBF", 3) == 0) line += 3, size -= 3;
-    if (strspn(line, " \t\r") >= size) continue;
-    text_append(&job->text, line, size);
-    job->is_line = true;
-    if (source->file_size) job->progress = source->bytes_used / source->file_size;
-    return true;
-  }
-  return false;
+  const char *json = jobs_file_next(&sources->file, &size);
+  if (!json) return false;
+  text_append(&job->text, json, size);
+  job->is_json = true;
+  job->progress = jobs_file_progress(&sources->file);
+  return true;
 }

@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 #include "cli/debug/debugger.h"
@@ -152,7 +153,7 @@ static const Command *parse(Debugger *self, char *line, Operands *given) {
   const char *operands = line + length + !!line[length];
   line[length] = 0;
   for (const Command *command = COMMANDS; command < COMMANDS + COUNT_OF(COMMANDS); command++) {
-    if (strcmp(line, command->name) != 0 && strcmp(line, command->alias) != 0) continue;
+    if (strcasecmp(line, command->name) != 0 && strcasecmp(line, command->alias) != 0) continue;
     if (command->obey == do_info) operands = "";  // as in gdb's `info breakpoints`
     if (parse_operands(operands, given) && given->count >= command->least &&
         given->count <= command->most) {

@@ -2,6 +2,8 @@
 // shows it.
 #pragma once
 
+#include "cli/cli.h"
+#include "cli/signals.h"
 #include "cli/streams.h"
 
 // A breakpoint at a source offset, or a watchpoint on a cell.

@@ -4,13 +4,15 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/claims.h"
 #include "cli/debug/debugger.h"
+#include "cli/files.h"
 
 static ptrdiff_t read_input(void *context, void *buffer, size_t capacity) {
   Debugger *self = context;
   if (self->asks_for_input) say(self, "input> ");
   fflush(stdout);
-  return self->input.name ? stream_read(&self->input, buffer, capacity) : 0;
+  return self->input.name ? stream_read_input(&self->input, buffer, capacity) : 0;
 }
 
 static int write_output(void *context, const void *data, size_t size) {
@@ -44,23 +46,38 @@ static int debug(Debugger *self, FILE *commands) {
   return self->status < BFC_PAUSED ? (int)self->status : 0;
 }
 
+// A saved file of commands may be in any form of Unicode. A pipe is obeyed as it comes.
+static FILE *open_commands(const char *path, Text *text, bfc_error *error) {
+  struct stat file;
+  if (!path || strcmp(path, "-") == 0)
+    return claim_input_path("-", "commands", error) ? NULL : stdin;
+  bool is_saved = stat(path, &file) == 0 && S_ISREG(file.st_mode);
+  if (is_saved && read_text_file(path, (Reading){"commands", 1 << 30, 0}, text, error)) return NULL;
+  FILE *commands =
+      is_saved && text->count ? fmemopen(text->items, text->count, "r") : fopen(path, "r");
+  if (!commands) fail_file(error, "read", path);
+  return commands;
+}
+
 int debug_program(const Arguments *arguments, const bfc_program *program, const char *name) {
   Debugger self = {.program = program, .name = name, .status = BFC_PAUSED};
   self.source = bfc_source(program, &self.source_size);
-  if (open_input(&self.input, arguments->input) || open_output(&self.output, arguments->output)) {
-    return BFC_BAD_USAGE;
-  }
-  const char *path = arguments->debug_commands;
-  FILE *commands = path && strcmp(path, "-") != 0 ? fopen(path, "r") : stdin;
-  if (!commands) return complain(BFC_BAD_USAGE, "cannot read %s: %s", path, strerror(errno));
+  Text script = {0};
+  bfc_error error;
+  set_deadline(arguments->patience);
+  FILE *commands = open_commands(arguments->debug_commands, &script, &error);
+  int status = commands ? open_input(&self.input, arguments->input) : report(NULL, &error);
+  if (!status) status = open_output(&self.output, arguments->output);
+  set_deadline(0);
   // Commands on a pipe are never the program's input; on a terminal the prompt says whose turn it
   // is.
   if (commands == stdin && self.input.fd == STDIN_FILENO) {
     self.asks_for_input = isatty(STDIN_FILENO);
     if (!self.asks_for_input) self.input.name = NULL;
   }
-  int status = debug(&self, commands);
-  if (commands != stdin) fclose(commands);
+  if (commands && !status) status = debug(&self, commands);
+  if (commands && commands != stdin) fclose(commands);
+  free(script.items);
   bfc_run_free(self.run);
   free(self.breaks);
   free(self.traps.items);

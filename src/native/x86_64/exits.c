@@ -19,9 +19,10 @@ Exit *exit_if(Generator *self, Condition condition, int stop, uint32_t node) {
   return &LAST(self->exits);
 }
 
-void spend_fuel(Generator *self, uint64_t amount) {
-  compute_wide(self, X86_SUB, QWORD, direct(FUEL), (int64_t)amount);
-  exit_if(self, IF_NEGATIVE, STOP_FUEL, 0);
+void spend_fuel(Generator *self, const Node *node) {
+  compute_wide(self, X86_SUB, QWORD, direct(FUEL), (int64_t)node->value);
+  uint32_t index = (uint32_t)(node->op == IR_REPEAT ? node->other : node - self->ir->items);
+  exit_if(self, IF_NEGATIVE, STOP_FUEL, index);
 }
 
 // An Enter, and then the code that leaves with the stop in RAX, its node in RDX and `next` in RCX.
@@ -55,7 +56,7 @@ static void generate_exit(Generator *self, const Exit *exit) {
     x86_store(unit, QWORD, MACHINE_FIELD(rejoin), RAX);
   }
   x86_load_constant(unit, RAX, (uint64_t)exit->stop);
-  if (exit->stop != STOP_FUEL) x86_load_constant(unit, RDX, exit->node);
+  x86_load_constant(unit, RDX, exit->node);
   Label next = x86_load_label(unit, RCX);
   x86_jump_back(unit, ALWAYS, self->leave);
   bool is_ready = !exit->copies.held && !exit->lag;

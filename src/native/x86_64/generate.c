@@ -101,7 +101,7 @@ static void close_block(Layout *layout, const Node *node) {
     self->copies.held = 0;
   } else if (node->op == IR_REPEAT) {
     // The last turn pays as well, which leaves one taken branch a turn.
-    spend_fuel(self, node->value);
+    spend_fuel(self, node);
     compare_cell(self, block->node, node->cell, 0);
     restore_copies(self, &block->carried);
     x86_jump_back(self->unit, IF_NOT_EQUAL, block->head);
@@ -176,7 +176,7 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     case IR_SCAN: generate_travel(layout, node); break;
     case IR_SKIM: generate_skim(self, node); break;
     case IR_SHUTTLE: generate_shuttle(self, node); break;
-    case IR_TICK: spend_fuel(self, node->value); break;
+    case IR_TICK: spend_fuel(self, node); break;
     default: generate_arithmetic(self, node); break;
   }
   return node + 1;

@@ -83,6 +83,6 @@ void generate_shuttle(Generator *self, const Node *shuttle);
 // the next is made.
 Exit *exit_if(Generator *self, Condition condition, int stop, uint32_t node);
 void resume_here(const Generator *self, Exit *exit);
-void spend_fuel(Generator *self, uint64_t amount);
+void spend_fuel(Generator *self, const Node *node);
 void generate_doorway(Generator *self);
 void generate_exits(Generator *self);

@@ -177,7 +177,7 @@ void generate_shuttle(Generator *self, const Node *shuttle) {
   x86_load_constant(self->unit, RAX, (uintptr_t)run_shuttle);
   x86_call(self->unit, direct(RAX));
   x86_compute(self->unit, X86_SUB, QWORD, direct(FUEL), RAX);
-  exit_if(self, IF_NEGATIVE, STOP_FUEL, 0);
+  exit_if(self, IF_NEGATIVE, STOP_FUEL, (uint32_t)(shuttle - self->ir->items));
   x86_land(self->unit, one_trip);
 }
 #endif

@@ -34,22 +34,12 @@ dist:
 	@mkdir -p $(BUILD)
 	tar -czf $(BUILD)/bfc-$(VERSION).tar.gz --transform 's|^|bfc-$(VERSION)/|' --owner=0 --group=0 \
 	  --exclude=node_modules --exclude=dist --exclude=__pycache__ --exclude=.mypy_cache \
-	  Makefile README.md LICENSE .ci .clang-format .clang-tidy .flake8 .prettierrc include src tests bench programs docs web
+	  Makefile README.md LICENSE .ci .clang-format .clang-tidy .flake8 .prettierrc include src packaging tests bench programs docs web
 
-DEB = $(abspath $(BUILD))/deb
-deb: all
-	rm -rf "$(DEB)"
-	$(MAKE) install PREFIX=/usr LIBDIR=/usr/lib DESTDIR="$(DEB)"
-	strip --strip-unneeded "$(DEB)/usr/bin/bfc" "$(DEB)/usr/lib/libbfc.so.$(VERSION)"
-	gzip -9n "$(DEB)/usr/share/man/man1/bfc.1"
-	mv "$(DEB)/usr/share/zsh/site-functions" "$(DEB)/usr/share/zsh/vendor-completions"
-	install -D -m 644 LICENSE "$(DEB)/usr/share/doc/bfc/copyright"
-	install -D -m 644 -t "$(DEB)/usr/share/doc/bfc/examples" programs/*.bf
-	install -d "$(DEB)/DEBIAN"
-	echo 'activate-noawait ldconfig' >"$(DEB)/DEBIAN/triggers"
-	printf '%s\n' 'Package: bfc' 'Version: $(VERSION)' "Architecture: $$(dpkg --print-architecture)" \
-	  'Section: devel' 'Priority: optional' 'Maintainer: The bfc developers' \
-	  "Depends: libc6 (>= $$(getconf GNU_LIBC_VERSION | cut -d' ' -f2))$(if $(filter -l%,$(JANSSON)),$(COMMA) libjansson4)" \
-	  'Recommends: libedit2' 'Description: optimizing Brainfuck compiler and virtual machine' \
-	  >"$(DEB)/DEBIAN/control"
-	dpkg-deb --root-owner-group --build "$(DEB)" $(BUILD)
+DEB_MAINTAINER ?= The bfc developers <bfc-developers@bfc.invalid>
+DEB_BUILD = $(abspath $(BUILD))/debian
+deb:
+	rm -rf "$(DEB_BUILD)/root"
+	$(MAKE) install BUILD=$(BUILD)/debian PREFIX=/usr LIBDIR=/usr/lib DESTDIR="$(DEB_BUILD)/root" \
+	  LINK_MODE=-pie LDFLAGS='$(LDFLAGS) -Wl,-z,relro,-z,now' CPPFLAGS='$(CPPFLAGS) -D_FORTIFY_SOURCE=2'
+	packaging/deb "$(DEB_BUILD)/root" $(VERSION) "$(DEB_MAINTAINER)" $(BUILD)

@@ -1,0 +1,114 @@
+#undef _XOPEN_SOURCE
+#define _GNU_SOURCE       // NOLINT(bugprone-reserved-identifier)
+#define _DARWIN_C_SOURCE  // NOLINT(bugprone-reserved-identifier)
+#include "base/platform.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#ifndef __wasm__
+#include <sys/mman.h>
+#endif
+#ifdef __linux__
+#include <malloc.h>
+#include <sched.h>
+#endif
+
+void *allocate_huge(size_t size) {
+#ifdef MADV_HUGEPAGE
+  enum { HUGE_PAGE = 2 << 20 };
+  void *memory;
+  if (size >= HUGE_PAGE && posix_memalign(&memory, HUGE_PAGE, size) == 0) {
+    madvise(memory, size / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    return memory;
+  }
+#endif
+  (void)size;
+  return NULL;
+}
+
+void *map_pages(size_t size) {
+#ifdef MAP_ANON
+  void *pages = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
+  if (pages != MAP_FAILED) return pages;
+#endif
+  (void)size;
+  return NULL;
+}
+
+enum { MAX_PATH = 4096 };
+
+// Reads up to two numbers. A word such as "max" leaves them as they were.
+static void read_numbers(const char *folder, const char *name, double *first, double *second) {
+  char path[2 * MAX_PATH + 64], line[64], *rest;
+  snprintf(path, sizeof path, "%s/%s", folder, name);
+  FILE *file = fopen(path, "r");
+  if (!file) return;
+  if (fgets(line, sizeof line, file) && line[0] >= '0' && line[0] <= '9') {
+    *first = strtod(line, &rest);
+    if (second) *second = strtod(rest, NULL);
+  }
+  fclose(file);
+}
+
+static unsigned tighter(unsigned a, unsigned b) { return !a || (b && b < a) ? b : a; }
+
+// A group is bound by its ancestors' quotas too. A container may see only the topmost.
+static unsigned quota_of_group(const char *root, const char *mount, const char *group) {
+  char folder[2 * MAX_PATH];
+  size_t top = (size_t)snprintf(folder, MAX_PATH, "%.2048s/sys/fs/cgroup%s", root, mount);
+  snprintf(folder + top, MAX_PATH, "%.*s", (int)strcspn(group, "\n"), group);
+  unsigned cores = 0;
+  for (char *end = folder + strlen(folder); end; end = strrchr(folder + top, '/')) {
+    double quota = 0, period = 0;
+    *end = 0;
+    read_numbers(folder, "cpu.max", &quota, &period);
+    read_numbers(folder, "cpu.cfs_quota_us", &quota, NULL);
+    read_numbers(folder, "cpu.cfs_period_us", &period, NULL);
+    if (quota && period) cores = tighter(cores, quota < period ? 1 : (unsigned)(quota / period));
+  }
+  return cores;
+}
+
+// Each line is ID:CONTROLLERS:GROUP, with no controllers in version 2.
+unsigned quota_in_cores(const char *root) {
+  char line[MAX_PATH];
+  snprintf(line, sizeof line, "%s/proc/self/cgroup", root);
+  FILE *groups = fopen(line, "r");
+  unsigned cores = 0;
+  while (groups && fgets(line, sizeof line, groups)) {
+    char *controllers = strchr(line, ':'), *group = controllers ? strchr(controllers + 1, ':') : 0;
+    if (!group) continue;
+    bool is_unified = group == controllers + 1;
+    *controllers = *group++ = ',';
+    if (is_unified || strstr(controllers, ",cpu,")) {
+      cores = tighter(cores, quota_of_group(root, is_unified ? "" : "/cpu", group));
+    }
+  }
+  if (groups) fclose(groups);
+  return cores;
+}
+
+unsigned available_cores(void) {
+  long cores = sysconf(_SC_NPROCESSORS_ONLN);
+#ifdef __linux__
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) cores = CPU_COUNT(&allowed);
+#endif
+  return tighter(cores > 0 ? (unsigned)cores : 1, quota_in_cores(""));
+}
+
+void share_one_heap(void) {
+#ifdef M_ARENA_MAX
+  mallopt(M_ARENA_MAX, 1);
+#endif
+}
+
+#ifdef __linux__
+const bool CAN_SYNC_FILE_SYSTEM = true;
+int sync_file_system(int fd) { return syncfs(fd); }
+#else
+const bool CAN_SYNC_FILE_SYSTEM = false;
+int sync_file_system(int fd) { return fsync(fd); }
+#endif

@@ -1,0 +1,28 @@
+// All that bfc asks of a system beyond POSIX. Every other file is compiled with POSIX alone in
+// view.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+// Returns memory for free() that is backed by huge pages, or NULL if `size` is too small for them
+// or the system has none.
+void *allocate_huge(size_t size);
+
+// Returns inaccessible pages for munmap(), or NULL.
+void *map_pages(size_t size);
+
+// The cores that this process may keep busy, by its affinity and its control group's quota.
+unsigned available_cores(void);
+
+// The quota alone, in whole cores, or 0 if there is none. `root` is put before every system path.
+unsigned quota_in_cores(const char *root);
+
+// Keeps the allocator from reserving address space for each thread.
+void share_one_heap(void);
+
+// Whether sync_file_system can put many files on disk at once. If not, each needs its own fsync.
+extern const bool CAN_SYNC_FILE_SYSTEM;
+
+// Waits until all that was written to the file system of `fd` is on disk. Returns 0, or -1.
+int sync_file_system(int fd);
