@@ -4,7 +4,8 @@ usage: superinstructions.py BFC FOLDER...
 
 The common pairs and short walks are always included, so that code unlike any measured program is
 still served. The rest are picked one at a time: each is the one that saves the largest share of
-dispatches, averaged over the programs.
+dispatches, averaged over the programs. Of the `stubborn` set it sees every other one, and only
+their rules, so that the rest can check its choice.
 """
 
 import heapq
@@ -15,15 +16,17 @@ import sys
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import workloads
 
-TOTAL = 175
+TOTAL = 215
 MAX_SEQUENCE = 5
 MAX_WALK = 6
 STORES = ["ADD", "SET", "SUM", "COPY", "DRAIN", "MUL"]
 TESTS = ["ENTER", "AGAIN", "SCAN"]
 UNFUSED = {"HALT", "DUMP", "TICK", "SHUTTLE", "READ"}
+LEAVING = {"JUMP", "SWITCH"}
 
 Parts = tuple[str, ...]  # a walk's begin with "WALK"
 
@@ -39,12 +42,32 @@ class Instruction:
     walk: Parts = ()
 
 
+def profile(bfc: str, work: workloads.Workload, *flags: str) -> dict[str, Any]:
+    command = [bfc, f"--cell={work.cell}", "--timeout=60", str(work.source), *flags]
+    command += ["-i", str(work.input), "--profile=json"]
+    report = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    return dict(json.loads(report.stderr.splitlines()[-1]))
+
+
+def measure_rules(bfc: str, work: workloads.Workload) -> list[Instruction]:
+    """The code that the run makes for itself, if most of its work is done there."""
+    report = profile(bfc, work)
+    rules = [rule["instructions"] for rule in report["rules"]]
+    total = sum(runs for rule in rules for _, runs, _ in rule)
+    code: list[Instruction] = []
+    for rule in rules if 2 * total > report["work"] else []:
+        if rule[0][1] > total * 1e-5:
+            first = len(code)
+            code += [Instruction(name, r / total, j / total, 0, True) for name, r, j in rule]
+            code[first].landings = code[first].runs
+            code.append(Instruction("HALT", 0, 0, 0, False))
+    return code
+
+
 def measure(bfc: str, work: workloads.Workload) -> list[Instruction]:
-    command = [bfc, f"--cell={work.cell}", "--timeout=60", str(work.source)]
-    listing = subprocess.check_output([*command, "--emit=bytecode"], text=True)
-    profile = [*command, "-i", str(work.input), "--profile=json"]
-    report = subprocess.run(profile, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
-    counts = {row[0]: row[1:] for row in json.loads(report.stderr.splitlines()[-1])["instructions"]}
+    command = [bfc, f"--cell={work.cell}", str(work.source), "--emit=bytecode"]
+    listing = subprocess.check_output(command, text=True)
+    counts = {row[0]: row[1:] for row in profile(bfc, work, "-fno-speculate")["instructions"]}
     total = sum(runs for runs, _ in counts.values())
     rows = [line.split() for line in listing.splitlines()]
     # Cold code is left out, with a HALT to stand for each gap.
@@ -75,6 +98,7 @@ def measure(bfc: str, work: workloads.Workload) -> list[Instruction]:
 def sequences_at(code: list[Instruction], i: int) -> list[Parts]:
     names = [instruction.name for instruction in code[i : i + MAX_SEQUENCE]]
     usable = next((n for n, name in enumerate(names) if name in UNFUSED), len(names))
+    usable = min([usable] + [n + 1 for n, name in enumerate(names) if name in LEAVING])
     return [tuple(names[:n]) for n in range(2, usable + 1)]
 
 
@@ -108,6 +132,10 @@ def choose(programs: list[list[Instruction]]) -> set[Parts]:
     chosen |= {("GUARD", a) for a in STORES} | {("GUARD", "MOVE", "SKIM", "AGAIN")}
     starts: list[Parts] = [(), ("GUARD",), *((a,) for a in STORES)]
     chosen |= {(*start, "MOVE", test) for start in starts for test in ("ENTER", "AGAIN")}
+    # A rule is checks, stores and a jump.
+    chosen |= {("CHECK",) * n for n in range(2, 5)} | {("CHECK", a) for a in STORES[:4]}
+    chosen |= {(a, "JUMP") for a in ("CHECK", "ADD", "SET", "FILL")}
+    chosen |= {("COUNT", a, "ENSURE") for a in ("WITHIN", "EXCEEDS", "PLUS")}
     options = [[sequences_at(code, i) for i in range(len(code))] for code in programs]
     users: dict[Parts, set[int]] = defaultdict(set)
     for number, code in enumerate(programs):
@@ -141,7 +169,10 @@ def macro(name: str, rows: list[Parts]) -> str:
 
 def main(bfc: str, folders: list[str]) -> None:
     found = [w for folder in folders for w in workloads.load(Path(folder), ["heavy", "startup"])]
-    chosen = choose([measure(bfc, work) for work in found if work.name != "hello"])
+    stubborn = [w for folder in folders for w in workloads.load(Path(folder), ["stubborn"])]
+    code = [measure(bfc, work) for work in found if work.name != "hello"]
+    code += [rules for work in found + stubborn[::2] if (rules := measure_rules(bfc, work))]
+    chosen = choose(code)
     print(
         f"""// Written by bench/superinstructions.py, from measured counts. Any row is valid: its
 // handler is made of its parts' handlers, and fuse.c finds where it applies.

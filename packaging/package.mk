@@ -40,6 +40,6 @@ DEB_MAINTAINER ?= The bfc developers <bfc-developers@bfc.invalid>
 DEB_BUILD = $(abspath $(BUILD))/debian
 deb:
 	rm -rf "$(DEB_BUILD)/root"
-	$(MAKE) install BUILD=$(BUILD)/debian PREFIX=/usr LIBDIR=/usr/lib DESTDIR="$(DEB_BUILD)/root" \
+	$(MAKE) install BUILD=$(BUILD)/debian PREFIX=/usr LIBDIR=/usr/lib/$$($(CC) -print-multiarch) DESTDIR="$(DEB_BUILD)/root" \
 	  LINK_MODE=-pie LDFLAGS='$(LDFLAGS) -Wl,-z,relro,-z,now' CPPFLAGS='$(CPPFLAGS) -D_FORTIFY_SOURCE=2'
 	packaging/deb "$(DEB_BUILD)/root" $(VERSION) "$(DEB_MAINTAINER)" $(BUILD)

@@ -9,14 +9,15 @@ unset MAKEFLAGS MAKELEVEL PREPARED
 
 # The root, which is empty for a real installation, and the prefix.
 try_installation() {
+  lib=$(dirname "$(find "$1$2" -name libbfc.a)")
   "$1$2/bin/bfc" "$checkout/programs/mandelbrot.bf" | cmp - "$checkout/programs/mandelbrot.out"
-  flags=$(PKG_CONFIG_SYSROOT_DIR=$1 PKG_CONFIG_LIBDIR=$1$2/lib/pkgconfig pkg-config --cflags --libs bfc)
+  flags=$(PKG_CONFIG_SYSROOT_DIR=$1 PKG_CONFIG_LIBDIR=$lib/pkgconfig pkg-config --cflags --libs bfc)
   # shellcheck disable=SC2086
   cc -Wall -Wextra -Werror -o "$work/example" "$work/example.c" $flags
-  LD_LIBRARY_PATH=$1$2/lib "$work/example" | cmp - "$work/expected"
-  cc -o "$work/example" -I"$1$2/include" "$work/example.c" "$1$2/lib/libbfc.a"
+  LD_LIBRARY_PATH=$lib "$work/example" | cmp - "$work/expected"
+  cc -o "$work/example" -I"$1$2/include" "$work/example.c" "$lib/libbfc.a"
   "$work/example" | cmp - "$work/expected"
-  if nm -g --defined-only "$1$2/lib/libbfc.a" "$1$2/lib/libbfc.so" -D 2>/dev/null | grep ' [TDRB] ' | grep -v ' bfc_'; then
+  if nm -g --defined-only "$lib/libbfc.a" "$lib/libbfc.so" -D 2>/dev/null | grep ' [TDRB] ' | grep -v ' bfc_'; then
     echo "the libraries export more than the API" >&2
     exit 1
   fi

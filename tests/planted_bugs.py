@@ -1,4 +1,7 @@
-"""Plant plausible bugs in a copy of the optimizer, one at a time, and see each one caught."""
+"""Plant plausible bugs in a copy of the optimizer, one at a time, and see each one caught.
+
+usage: planted_bugs.py [START OF A FILE'S PATH IN src]...
+"""
 
 import shutil
 import subprocess
@@ -63,6 +66,19 @@ BUGS = [
         "self->copies.held &= other->held;",
         "",
     ),
+    ("speculate/trace.c", "half of a split range is trusted", "!is_split ? both", "1 ? both"),
+    ("speculate/trace.c", "a far cell needs no claim", "LIKELY(ABS(from_root) <= MAX_REACH)", "1"),
+    ("speculate/rules.c", "an exit trusts the check that failed", "node == failed ?", "0 ?"),
+    ("speculate/rewrite.c", "a rule outlives its anchor's zeros", " && !is_undermined) b", ") b"),
+    ("speculate/zeros.c", "zeros survive a store", "if (writes_cell(each))", "if (0)"),
+    ("speculate/cycle.c", "a leap goes one turn too far", "low - 1 - change.constant", "low - 1"),
+    ("speculate/cycle.c", "ordered values may cross", "return !closes ||", "return 1 ||"),
+    ("speculate/leap.c", "the least bound is not guarded", "i == least ||", "1 ||"),
+    ("speculate/stores.c", "stores go in any order", "readers[next->index]) c", "pending[0].index < -1) c"),
+    ("speculate/march.c", "a march skips its tests", "if (!self->is_fresh[i] || cell", "if (1 || cell"),
+    ("speculate/symbolic.c", "a minimum is not guarded", "if (!trace_assume_order(", "if (0 && !trace_assume_order("),
+    ("runtime/march.c", "a march runs off the tape", "if (march->flags & IS_FAR) {", "if (0) {"),
+    ("runtime/row.c", "a row of cells is always blank", "return !found;", "return 1;"),
 ]
 
 
@@ -85,14 +101,15 @@ def is_caught(copy: Path, file: str, right: str, wrong: str) -> bool:
 
 def main() -> int:
     caught = 0
+    bugs = [bug for bug in BUGS if sys.argv[1:] == [] or bug[0].startswith(tuple(sys.argv[1:]))]
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "bfc"
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("build", ".git", "node_modules"))
-        for file, bug, right, wrong in BUGS:
+        for file, bug, right, wrong in bugs:
             print(f"{file}: {bug}", flush=True)
             caught += is_caught(copy, file, right, wrong)
-    print(f"{caught} of {len(BUGS)} planted bugs caught")
-    return caught < len(BUGS)
+    print(f"{caught} of {len(bugs)} planted bugs caught")
+    return caught < len(bugs)
 
 
 if __name__ == "__main__":

@@ -27,10 +27,9 @@ test: $(BUILD)/bfc $(BUILD)/tests $(if $(findstring sanitize,$(CFLAGS)),,$(BUILD
 CHECKED := CPPFLAGS=-DBFC_CHECKED
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
-# Instrumenting a function that holds every handler takes many minutes. All techniques share their
-# handlers' text, so only `tail` is instrumented, and the searches use it as their VM.
+# A function that holds every handler takes many minutes to optimize once it is instrumented.
 ifneq ($(findstring sanitize,$(CFLAGS)),)
-$(call objects,$(filter-out %/tail.c,$(wildcard src/vm/dispatch/*.c))): EXTRA = -fno-sanitize=all
+$(call objects,$(filter-out %/tail.c %/call.c,$(wildcard src/vm/dispatch/*.c))): EXTRA = -O0
 endif
 
 test-sanitized:

@@ -28,6 +28,9 @@ static const Choice CHOICES[] = {
     {"ext", "bang", "what follows the first ! outside a loop is the input"},
     {"syntax", "brainfuck", "the default"},
     {"syntax", "ook", "Ook!"},
+    {"speculation", "thrifty", "on hot code, while it pays; the default"},
+    {"speculation", "eager", "on all code, from its first turn; for tests"},
+    {"speculation", "brittle", "eager, with guards so narrow that most fail; for tests"},
 };
 
 static Choice find_choice(const char *option, size_t index) {

@@ -13,7 +13,8 @@ static void emit_ir(const bfc_program *program, Text *out, bfc_error *error) {
 static void emit_bytecode(const bfc_program *program, Text *out, bfc_error *error) {
   (void)error;
   Bytecode bytecode;
-  Lowering lowering = {&SWITCH_DISPATCH, has_pass(program->passes, PASS_FUSE), true};
+  Lowering lowering = {&SWITCH_DISPATCH, has_pass(program->passes, PASS_FUSE),
+                       .with_offsets = true};
   if (bytecode_build(&bytecode, &program->ir, lowering)) {
     bytecode_print(&bytecode, &program->ir, &program->source, out);
   } else {

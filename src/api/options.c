@@ -197,6 +197,7 @@ static bfc_status set_choice(bfc_options *options, const char *name, const char 
   if (found < 0) return fail_choice(name, value, error);
   unsigned index = (unsigned)found;
   if (strcmp(name, "cell") == 0) options->config.width = index;
+  if (strcmp(name, "speculation") == 0) options->config.speculation = index;
   if (strcmp(name, "eof") == 0) options->config.eof = index;
   if (strcmp(name, "engine") == 0) options->engine = engine_at(index);
   if (strcmp(name, "vector") == 0) options->config.vector = best_vector_level(index);
@@ -253,6 +254,7 @@ char *bfc_options_describe(const bfc_options *options) {
   NUMBER("preset-tape", config.preset_tape)
   NUMBER("max-memory", config.limits.memory)
   NUMBER("max-output", config.limits.output)
+  NUMBER("speculation", config.speculation)
   NUMBER("level", level)
   const Limits *limits = &given->config.limits;
   if (limits->seconds) text_printf(&out, "timeout=%" PRIu64 "ns ", NANOSECONDS(limits->seconds));

@@ -3,10 +3,13 @@
 
 #include <stdlib.h>
 
+#include "speculate/summary.h"
+
 // A loop's nodes may suggest several forms; the last of these that applies is reported.
-typedef enum { MERGED, CLEAR, MULTIPLY, IF, LOOP, WALK, SCAN, LADDER, CLOSED, SHUTTLE } Form;
-static const char *const FORM_NAMES[] = {"merged", "clear", "multiply", "if",          "loop",
-                                         "walk",   "scan",  "ladder",   "closed form", "shuttle"};
+typedef enum { MERGED, CLEAR, MULTIPLY, IF, LOOP, WALK, SCAN, LADDER, CLOSED, SHUTTLE, RULES } Form;
+static const char *const FORM_NAMES[] = {"merged",      "clear",   "multiply", "if",
+                                         "loop",        "walk",    "scan",     "ladder",
+                                         "closed form", "shuttle", "rules"};
 
 static uint64_t hits(const bfc_run *run, size_t offset, int kind) {
   return run->machine.hits[offset * HIT_KINDS + (size_t)kind];
@@ -88,6 +91,22 @@ static void attribute_node(Profile *profile, LoopMap *map, const bfc_run *run, s
   if (form == SCAN) loop->trips += turns;
 }
 
+// A rule's work goes to the loop that holds its anchor.
+static void attribute_rules(Profile *profile, LoopMap *map, const bfc_run *run) {
+  const Learner *learner = &run->speculator.learner;
+  const Rules *rules = &learner->rules;
+  for (size_t i = 1; i < rules->rules.count; i++) {
+    const Rule *rule = &rules->rules.items[i];
+    const Node *anchor =
+        &run->program->ir.items[rules->anchors.items[rules->exits.items[rule->exit].anchor].node];
+    uint32_t number = map->loop_of[commands_find(&map->commands, anchor->position)];
+    uint64_t work = rule_work(&learner->backend, rule);
+    if (work > profile->loops.items[number].work) map->forms[number] = RULES;
+    profile->loops.items[number].work += work;
+    profile->work += work;
+  }
+}
+
 static int by_work(const void *a, const void *b) {
   const LoopProfile *left = a, *right = b;
   if (left->work != right->work) return left->work < right->work ? 1 : -1;
@@ -99,6 +118,7 @@ static bool profile_loops(Profile *profile, const bfc_run *run) {
   bool mapped = map_loops(&map, profile, run->program);
   if (mapped) {
     for (size_t i = 0; i < run->program->ir.count; i++) attribute_node(profile, &map, run, i);
+    attribute_rules(profile, &map, run);
     size_t kept = 0;
     for (size_t i = 1; i < profile->loops.count; i++) {
       LoopProfile *loop = &profile->loops.items[i];
@@ -119,24 +139,39 @@ static int by_count(const void *a, const void *b) {
   return (left < right) - (left > right);
 }
 
+typedef struct {
+  uint64_t singles[OPCODE_COUNT], pairs[PRIMITIVE_COUNT][PRIMITIVE_COUNT];
+} Tally;
+
+static void tally_code(Tally *tally, const uint8_t *sizes, const uint8_t *code, size_t size,
+                       const uint64_t *counters) {
+  for (size_t at = 0, next; at < size; at = next) {
+    const uint64_t *own = &counters[at * HIT_KINDS];
+    Opcode first = opcode_first_part(code[at]);
+    next = at + sizes[first];
+    tally->singles[code[at]] += own[HIT_DISPATCHES];
+    if (next < size)
+      tally->pairs[first][opcode_first_part(code[next])] += own[HIT_STEPS] - own[HIT_JUMPS];
+  }
+}
+
 static bool profile_opcodes(Profile *profile, const bfc_run *run) {
   const Bytecode *bytecode = &run->program->bytecode;
-  uint64_t singles[OPCODE_COUNT] = {0}, pairs[PRIMITIVE_COUNT][PRIMITIVE_COUNT] = {0};
-  for (size_t at = 0, next; at < bytecode->size; at = next) {
-    Opcode first = opcode_first_part(bytecode->code[at]);
-    next = at + bytecode->sizes[first];
-    singles[bytecode->code[at]] += hits(run, at, HIT_DISPATCHES);
-    profile->dispatches += hits(run, at, HIT_DISPATCHES);
-    if (next == bytecode->size) break;
-    uint64_t fell_through = hits(run, at, HIT_STEPS) - hits(run, at, HIT_JUMPS);
-    pairs[first][opcode_first_part(bytecode->code[next])] += fell_through;
-  }
+  const Backend *backend = &run->speculator.learner.backend;
+  Tally tally = {0};
+  tally_code(&tally, bytecode->sizes, bytecode->code, bytecode->size, run->machine.hits);
+  if (backend->chunks.count)
+    tally_code(&tally, bytecode->sizes, backend->chunks.items[0], backend->chunk_used,
+               backend->hits);
+  const uint64_t *singles = tally.singles;
   bool ok = RESERVE(profile->opcodes, 1) && RESERVE(profile->pairs, 1);
   for (size_t a = 0; a < OPCODE_COUNT && ok; a++) {
+    profile->dispatches += singles[a];
     if (singles[a]) ok = PUSH(profile->opcodes, (OpcodeProfile){OPCODE_NAMES[a], NULL, singles[a]});
     for (size_t b = 0; a < PRIMITIVE_COUNT && b < PRIMITIVE_COUNT && ok; b++) {
-      if (!pairs[a][b]) continue;
-      ok = PUSH(profile->pairs, (OpcodeProfile){OPCODE_NAMES[a], OPCODE_NAMES[b], pairs[a][b]});
+      if (!tally.pairs[a][b]) continue;
+      ok = PUSH(profile->pairs,
+                (OpcodeProfile){OPCODE_NAMES[a], OPCODE_NAMES[b], tally.pairs[a][b]});
     }
   }
   if (!ok) return false;

@@ -59,7 +59,8 @@ static bfc_status build(bfc_program *program, const void *bytes, size_t size,
   if (trimmed) program->ir.items = trimmed, program->ir.capacity = program->ir.count + 1;
   if (program->kind != ENGINE_BYTECODE) return BFC_OK;
   Lowering lowering = {program->technique, has_pass(program->passes, PASS_FUSE),
-                       program->config.profile};
+                       .with_offsets = program->config.profile,
+                       .with_doors = has_pass(program->passes, PASS_SPECULATE)};
   return bytecode_build(&program->bytecode, &program->ir, lowering) ? BFC_OK
                                                                     : fail_out_of_memory(error);
 }
@@ -104,7 +105,7 @@ size_t bfc_program_size(const bfc_program *program) {
   size_t offsets = program->bytecode.offsets ? program->ir.count * sizeof(size_t) : 0;
   return sizeof *program + (size_t)source->size * (source->code == source->text ? 1 : 2) +
          program->ir.capacity * sizeof(Node) + program->ir.open.capacity * sizeof(uint32_t) +
-         program->bytecode.size + offsets;
+         program->bytecode.size + offsets + program->bytecode.doors.capacity * sizeof(Door);
 }
 
 void bfc_locate(const bfc_program *program, size_t offset, bfc_error *place) {

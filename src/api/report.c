@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "api/profile.h"
+#include "speculate/summary.h"
 
 enum { TEXT_ROWS = 15, CODE_SHOWN = 40 };
 
@@ -39,6 +40,7 @@ static void stats_as_text(const bfc_run *run, Text *out) {
   text_printf(out, "compile time      %.3f ms\n", program->compile_seconds * 1e3);
   text_printf(out, "run time          %.3f ms\n", run->seconds * 1e3);
   text_printf(out, "tape used         %" PRId64 " cells\n", cells_used(run));
+  summarize_speculation(&run->speculator, &program->source, false, out);
 }
 
 static void stats_as_json(const bfc_run *run, Text *out) {
@@ -53,9 +55,10 @@ static void stats_as_json(const bfc_run *run, Text *out) {
   }
   text_printf(out, "],\"bytecode_bytes\":%zu,\"native_bytes\":%zu,", program->bytecode.size,
               run->native.code_bytes);
-  text_printf(out,
-              "\"compile_us\":%" PRIu64 ",\"run_us\":%" PRIu64 ",\"tape_cells\":%" PRId64 "}\n",
+  text_printf(out, "\"compile_us\":%" PRIu64 ",\"run_us\":%" PRIu64 ",\"tape_cells\":%" PRId64,
               microseconds(program->compile_seconds), microseconds(run->seconds), cells_used(run));
+  summarize_speculation(&run->speculator, &program->source, true, out);
+  text_puts(out, "}\n");
 }
 
 // The start of a loop's commands, with runs counted, as in [->9+<9].
@@ -103,6 +106,7 @@ static void profile_as_text(const bfc_run *run, const Profile *profile, const Pl
   }
   counts_as_text("opcode", profile->opcodes.items, profile->opcodes.count, out);
   counts_as_text("pair of primitives", profile->pairs.items, profile->pairs.count, out);
+  profile_rules(&run->speculator, places, false, out);
 }
 
 static void counts_as_json(const char *key, const OpcodeProfile *rows, size_t count, Text *out) {
@@ -144,6 +148,7 @@ static void profile_as_json(const bfc_run *run, const Profile *profile, const Pl
   counts_as_json("opcodes", profile->opcodes.items, profile->opcodes.count, out);
   counts_as_json("pairs", profile->pairs.items, profile->pairs.count, out);
   instructions_as_json(run, out);
+  profile_rules(&run->speculator, places, true, out);
   text_puts(out, "}\n");
 }
 

@@ -160,7 +160,7 @@ static uint64_t run_slice(bfc_run *run, uint64_t fuel) {
   machine->pointer = tape_address(tape, run->pointer);
   machine->low = tape_address(tape, tape->low);
   machine->high = tape_address(tape, tape->high);
-  run->pending = run->interpreter ? run->interpreter(machine) : native_run(&run->native, machine);
+  run->pending = speculator_run(&run->speculator, machine);
   run->pointer = tape_index(tape, machine->pointer);
   if (run->program->config.tape == TAPE_GROW) {
     tape->stray = MAX(tape->stray, granted - machine->fuel + UNPAID_REACH);
@@ -220,7 +220,7 @@ bfc_status bfc_resume(bfc_run *run, uint64_t fuel) {
   if (!run->started) run->start_time = start;
   run->started = true;
   run->history_depth = 0;  // what runs now is not recorded, so no earlier step can be undone
-  bool counts_cpu = run->limits.cpu_seconds;
+  bool counts_cpu = run->limits.cpu_seconds > 0;
   if (counts_cpu) run->cpu_seconds -= thread_seconds();
   bfc_status status = mind_the_clock(run, start);
   if (!status) status = drive(run, fuel);

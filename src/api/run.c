@@ -14,6 +14,7 @@ bfc_run *bfc_run_new(const bfc_program *program) {
 void bfc_run_free(bfc_run *run) {
   if (!run) return;
   tape_free(&run->tape);
+  speculator_free(&run->speculator);
   native_free(&run->native);
   commands_free(&run->commands);
   free(run->input.buffer.items);
@@ -32,13 +33,15 @@ static bool prepare_engine(bfc_run *run) {
     return run->commands.commands ||
            commands_build(&run->commands, &program->source, program->config.extensions);
   }
+  Backend backend = {&program->ir, program->kind == ENGINE_NATIVE ? NULL : program->technique,
+                     has_pass(program->passes, PASS_FUSE), &program->bytecode,
+                     .native = &run->native};
+  speculator_reset(&run->speculator, backend, has_pass(program->passes, PASS_SPECULATE));
   if (program->kind == ENGINE_NATIVE) {
-    run->interpreter = NULL;
     run->native.ir = &program->ir;
     run->native.source = &program->source;
     return true;
   }
-  run->interpreter = program->technique->run[program->config.width];
   machine->next = machine->code = program->bytecode.code;
   if (!program->config.profile) return true;
   machine->hits = calloc(program->bytecode.size, HIT_KINDS * sizeof *machine->hits);
@@ -60,6 +63,7 @@ bfc_status bfc_reset(bfc_run *run, const bfc_program *program) {
   const Config *config = &program->config;
   if (run->program != program || run->program_identity != program->identity) {
     commands_free(&run->commands);
+    speculator_free(&run->speculator);
     native_free(&run->native);
   }
   run->program = program;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "api/program.h"
-#include "native/native.h"
 #include "runtime/io.h"
+#include "speculate/speculator.h"
 #include "vm/reference.h"
 
 // What one bfc_step changed.
@@ -18,8 +18,8 @@ struct bfc_run {
   Identity program_identity;
   Limits limits;
   Machine machine;
-  Interpreter *interpreter;  // NULL for native code
   Native native;
+  Speculator speculator;  // runs every engine but the reference
   Tape tape;
   int64_t pointer;  // between slices; the tape may move, so the machine's address cannot be kept
   Input input;

@@ -6,6 +6,7 @@
 typedef enum { EOF_ZERO, EOF_UNCHANGED, EOF_MINUS_ONE, EOF_ERROR } EofMode;
 typedef enum { TAPE_GROW, TAPE_RIGHT, TAPE_CLAMP, TAPE_FIXED, TAPE_WRAP } TapeMode;
 enum { EXTENSION_IF = 1, EXTENSION_DUMP = 2, EXTENSION_BANG = 4 };
+typedef enum { THRIFTY, EAGER, BRITTLE } Speculation;
 enum { MAX_NESTING = 1000000 };
 
 typedef struct {
@@ -20,6 +21,7 @@ typedef struct {
   TapeMode tape;
   int64_t tape_size;  // for TAPE_FIXED and TAPE_WRAP
   unsigned extensions;
+  Speculation speculation;
   unsigned vector;  // index into the table of scan kernels
   bool strip_cr;
   bool lint;

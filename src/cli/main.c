@@ -113,7 +113,8 @@ int main(int argc, char **argv) {
   bfc_options_free(arguments.options);
   free(arguments.files.items);
   free(arguments.code.items);
-  if (fflush(stdout) != 0 && errno != EPIPE) {
+  // Some C libraries have tried already, and then have nothing left to flush.
+  if ((fflush(stdout) != 0 || ferror(stdout)) && errno != EPIPE) {
     return complain(BFC_BAD_USAGE, "cannot write standard output: %s", strerror(errno));
   }
   return status == DONE ? 0 : status;

@@ -69,7 +69,7 @@ static void define_source(const Language *language, const Translation *program, 
     while (length-- > 1 && at + 1 < skeleton.count) bytes[++at] = '_';
   }
   out->failed |= !bytes;
-  define_string(language, "SOURCE", bytes, skeleton.count, out);
+  define_string(language, "SOURCE", bytes, bytes ? skeleton.count : 0, out);
   free(skeleton.items);
 }
 

@@ -109,7 +109,7 @@ static int64_t travel_to_bracket(const Source *source, int64_t *at, int step) {
   int64_t travel = 0;
   for (int64_t depth = 0; *at >= source->start && *at < source->end; *at += step) {
     char command = source->code[*at];
-    depth += step * ((command == '[') - (command == ']'));
+    if (command == '[' || command == ']') depth += command == '[' ? step : -step;
     if (depth < 0) return travel;
     if (!depth) travel += (command == '>') - (command == '<');
   }

@@ -55,10 +55,10 @@ ptrdiff_t straight_walk_size(const Ir *ir, size_t start) {
   return node->op == IR_MOVE && node->cell && node + 1 == &LAST(*ir) ? node - body : -1;
 }
 
-void ir_link(Ir *ir) {
+void ir_link_from(Ir *ir, size_t first) {
   // Each open block holds the index of the one round it, so the stack needs no memory.
   int32_t innermost = -1;
-  for (size_t i = 0; i < ir->count; i++) {
+  for (size_t i = first; i < ir->count; i++) {
     Node *node = &ir->items[i];
     if (opens_block(node)) {
       node->other = innermost;

@@ -9,37 +9,51 @@
 #include "front/source.h"
 
 // In the descriptions c, o and v are a node's `cell`, `other` and `value`, and
-// `term` is [c] * v + o.
-#define IR_OPS(X)                                                                     \
-  X(ADD, "add")         /* [c] += v */                                                \
-  X(SET, "set")         /* [c] = v */                                                 \
-  X(MUL, "mul")         /* [c] += [o] * v */                                          \
-  X(COPY, "copy")       /* [c] = [o] * v */                                           \
-  X(MOVE, "move")       /* p += c */                                                  \
-  X(READ, "read")       /* [c] = the next input */                                    \
-  X(WRITE, "write")     /* output [c] */                                              \
-  X(PRINT, "print")     /* output v */                                                \
-  X(DUMP, "dump")       /* show the tape round p + c */                               \
-  X(LOOP, "loop")       /* while [c] != 0 { */                                        \
-  X(REPEAT, "repeat")   /* } and each jump back costs v fuel */                       \
-  X(IF, "if")           /* if [c] != 0 { */                                           \
-  X(WHEN, "when")       /* if n != 0 { */                                             \
-  X(END, "end")         /* } */                                                       \
-  X(GUARD, "guard")     /* if cells low to high are on the tape { */                  \
-  X(REJOIN, "rejoin")   /* } else run the source between the two exactly */           \
-  X(SCAN, "scan")       /* while [0] != v: p += o */                                  \
-  X(SKIM, "skim")       /* a scan for 0 that may stop early, and stays on the tape */ \
-  X(SHUTTLE, "shuttle") /* may do all the turns of the next loop at once */           \
-  X(COUNT, "count")     /* n = term */                                                \
-  X(LIMIT, "limit")     /* n = min(n, term) */                                        \
-  X(DIVIDE, "divide")   /* n = n / term, or 0 if term is 0 */                         \
-  X(EXPECT, "expect")   /* n = 0 unless [c] == v */                                   \
-  X(EXCLUDE, "exclude") /* n = 0 if [c] == v */                                       \
-  X(WITHIN, "within")   /* n = 0 unless cells low to high are on the tape */          \
-  X(PAIRS, "pairs")     /* n = n * (n - 1) / 2 */                                     \
-  X(ACCRUE, "accrue")   /* [c] += n * v */                                            \
-  X(PRODUCT, "product") /* [c] += n * [o] * v */                                      \
-  X(TICK, "tick")       /* spend v fuel */
+// `term` is [c] * v + o. The nodes marked * are made only during a run: see speculate/.
+#define IR_OPS(X)                                                                                 \
+  X(ADD, "add")         /* [c] += v */                                                            \
+  X(SET, "set")         /* [c] = v */                                                             \
+  X(MUL, "mul")         /* [c] += [o] * v */                                                      \
+  X(COPY, "copy")       /* [c] = [o] * v */                                                       \
+  X(MOVE, "move")       /* p += c */                                                              \
+  X(READ, "read")       /* [c] = the next input */                                                \
+  X(WRITE, "write")     /* output [c] */                                                          \
+  X(PRINT, "print")     /* output v */                                                            \
+  X(DUMP, "dump")       /* show the tape round p + c */                                           \
+  X(LOOP, "loop")       /* while [c] != 0 { */                                                    \
+  X(REPEAT, "repeat")   /* } and each jump back costs v fuel */                                   \
+  X(IF, "if")           /* if [c] != 0 { */                                                       \
+  X(WHEN, "when")       /* if n != 0 { */                                                         \
+  X(END, "end")         /* } */                                                                   \
+  X(GUARD, "guard")     /* if cells low to high are on the tape { */                              \
+  X(REJOIN, "rejoin")   /* } else run the source between the two exactly */                       \
+  X(SCAN, "scan")       /* while [0] != v: p += o */                                              \
+  X(SKIM, "skim")       /* a scan for 0 that may stop early, and stays on the tape */             \
+  X(ROW, "row")         /* * do the next node v times, o cells further each time */               \
+  X(MARCH, "march")     /* * do at most n turns of stride o, as the next c nodes describe them */ \
+  X(SHUTTLE, "shuttle") /* may do all the turns of the next loop at once */                       \
+  X(COUNT, "count")     /* n = term */                                                            \
+  X(PLUS, "plus")       /* * n += term */                                                         \
+  X(EXCEEDS, "exceeds") /* * n = 1 if n > term, else 0 */                                         \
+  X(LIMIT, "limit")     /* n = min(n, term) */                                                    \
+  X(DIVIDE, "divide")   /* n = n / term, or 0 if term is 0 */                                     \
+  X(EXPECT, "expect")   /* n = 0 unless [c] == v */                                               \
+  X(EXCLUDE, "exclude") /* n = 0 if [c] == v */                                                   \
+  X(WITHIN, "within")   /* n = 0 unless cells low to high are on the tape */                      \
+  X(PAIRS, "pairs")     /* n = n * (n - 1) / 2 */                                                 \
+  X(ACCRUE, "accrue")   /* [c] += n * v */                                                        \
+  X(PRODUCT, "product") /* [c] += n * [o] * v */                                                  \
+  X(TICK, "tick")       /* spend v fuel */                                                        \
+  X(FILL, "fill")       /* * the o cells from [c] on, which are 4 to 8 bytes, = the bytes of v */ \
+  X(CHECK, "check")     /* * leave by exit o unless [c] is one of low, low + 1 ... high */        \
+  X(ENSURE, "ensure")   /* * the same for n */                                                    \
+  X(SWITCH, "switch")   /* * leave by exit o + the low byte of [c] */                             \
+  X(JUMP, "jump")       /* * p += c, spend v fuel and leave by exit o */                          \
+  X(BLANK, "blank")     /* * in a row: n = 0 unless [c + i] is 0 for each bit i of v */           \
+  X(PASSES, "passes")   /* * in a march: a turn finds [c] in low to high */                       \
+  X(CARRIES, "carries") /* * it hands [c] * o + v on to the next turn, where o is 0 or 1 */       \
+  X(SHIFTS, "shifts")   /* * it leaves [o] + v behind in [c] */                                   \
+  X(LAYS, "lays")       /* * it leaves v behind in [c], which matters in the first o turns */
 
 #define X(op, name) IR_##op,
 typedef enum { IR_OPS(X) IR_OP_COUNT } IrOp;
@@ -52,6 +66,7 @@ enum {
   CLEARS = 4,   // an `if` whose cell is 0 afterwards
   SWEEPS = 8,   // a loop that may run each of its nodes over all turns before the next node
   WALKS = 16,   // a short loop of stores and one move, which may pay by the round of turns
+  IS_FAR = 32,  // a march that must stay on claimed cells, and so need not pay for its travel
 };
 
 // How far code may stray without asking the runtime. The tape keeps this much slack in hand.
@@ -62,6 +77,8 @@ enum {
   ROUND = 4,          // turns of a walk or steps of a scan that back ends unroll
   SCALAR_STEPS = 32,  // the most of those before vector code takes over
   MAX_SHUTTLE_NODES = 48,
+  MAX_MARCH_NODES = 48,
+  BLANK_BYTES = 16,  // that a `blank` may span, and reads
 };
 
 typedef struct Node {
@@ -118,6 +135,13 @@ static inline int scalar_steps(int32_t stride, unsigned width) {
   return bytes > 8 ? SCALAR_STEPS : 2 * ROUND;
 }
 
+// Four of a fill's bytes, as they are loaded from memory.
+static inline int32_t fill_bytes(const Node *fill, int64_t from) {
+  int32_t bytes;
+  __builtin_memcpy(&bytes, (const uint8_t *)&fill->value + from, sizeof bytes);
+  return bytes;
+}
+
 // A node that stands for the same source as `origin`.
 static inline Node derive(const Node *origin, IrOp op, int32_t cell, int32_t other,
                           uint64_t value) {
@@ -164,8 +188,9 @@ void ir_rewrite_loops(Ir *ir, void (*rewrite)(Ir *ir, size_t start, void *contex
 // For such a loop whose body is affine nodes and then one move, the number of the former; else -1.
 ptrdiff_t straight_walk_size(const Ir *ir, size_t start);
 
-// Makes the two nodes of each block point at each other.
-void ir_link(Ir *ir);
+// Makes the two nodes of each block from items[first] on point at each other.
+void ir_link_from(Ir *ir, size_t first);
+static inline void ir_link(Ir *ir) { ir_link_from(ir, 0); }
 
 void ir_free(Ir *ir);
 
@@ -173,6 +198,9 @@ extern const char *const IR_OP_NAMES[IR_OP_COUNT];
 
 // Lists a program, one node a line.
 void ir_print(const Ir *ir, const Source *source, Text *out);
+
+// Prints one node.
+void ir_print_node(Text *out, const Node *node, unsigned width);
 
 // Returns the first rule of this file that the program breaks, or NULL.
 const char *ir_verify(const Ir *ir);

@@ -21,7 +21,7 @@ static void print_term(Text *out, const Node *node, int64_t factor) {
   if (node->other) text_printf(out, " %+d", node->other);
 }
 
-static void print_node(Text *out, const Node *node, unsigned width) {
+void ir_print_node(Text *out, const Node *node, unsigned width) {
   int64_t value = cell_signed(node->value, width);
   text_puts(out, IR_OP_NAMES[node->op]);
   switch ((IrOp)node->op) {
@@ -53,14 +53,39 @@ static void print_node(Text *out, const Node *node, unsigned width) {
     case IR_SCAN:
     case IR_SKIM: text_printf(out, " by %d for %" PRId64, node->other, value); break;
     case IR_COUNT:
+    case IR_PLUS:
+    case IR_EXCEEDS:
     case IR_LIMIT:
     case IR_DIVIDE:
       text_puts(out, " ");
       print_term(out, node, value);
       break;
+    case IR_ROW: text_printf(out, " of %" PRIu64 " by %d", node->value, node->other); break;
+    case IR_BLANK: text_printf(out, " [%d], cells 0x%" PRIX64, node->cell, node->value); break;
+    case IR_MARCH: text_printf(out, " by %d", node->other); break;
+    case IR_CARRIES:
+    case IR_LAYS:
+      text_printf(out,
+                  node->op == IR_CARRIES && node->other ? " [%d] %+" PRId64 : " [%d], %" PRId64,
+                  node->cell, value);
+      break;
+    case IR_SHIFTS:
+      text_printf(out, " [%d], [%d] %+" PRId64, node->cell, node->other, value);
+      break;
+    case IR_PASSES:
+    case IR_CHECK: text_printf(out, " [%d]", node->cell); __attribute__((fallthrough));
+    case IR_ENSURE:
+      text_printf(out, node->low == node->high ? " is %d" : " in %d", node->low);
+      if (node->low != node->high) text_printf(out, " to %d", node->high);
+      break;
+    case IR_FILL:
+      text_printf(out, " [%d] to [%d]", node->cell, node->cell + node->other - 1);
+      break;
+    case IR_SWITCH: text_printf(out, " [%d]", node->cell); break;
+    case IR_JUMP: text_printf(out, " after move %d", node->cell); break;
     default: break;
   }
-  text_puts(out, node->op == IR_LOOP && (node->flags & SWEEPS) ? ", sweeps\n" : "\n");
+  if (node->op == IR_LOOP && (node->flags & SWEEPS)) text_puts(out, ", sweeps");
 }
 
 void ir_print(const Ir *ir, const Source *source, Text *out) {
@@ -74,7 +99,8 @@ void ir_print(const Ir *ir, const Source *source, Text *out) {
     depth -= closes_block(node);
     places_print_span(&places, node->position, node->length, out);
     text_printf(out, "%*s", 2 * MIN(depth, MAX_INDENT), "");
-    print_node(out, node, ir->config->width);
+    ir_print_node(out, node, ir->config->width);
+    text_puts(out, "\n");
     depth += opens_block(node);
   }
   free(places.marks);

@@ -10,55 +10,97 @@ bool native_is_available(void) {
   return is_allowed;
 }
 
-static bool install(Native *native, const Unit *unit, uint32_t piece) {
-  Pieces *pieces = &native->pieces;
-  if (unit->failed || !RESERVE(*pieces, pieces->count + unit->postponed.count)) return false;
-  const uint8_t *code = code_install(&native->memory, unit->code.items, unit->code.count);
-  if (!code) return false;
-  for (size_t i = 0; i < unit->postponed.count; i++) {
-    Postponed later = unit->postponed.items[i];
-    pieces->items[pieces->count++] =
-        (Piece){code + later.start, code + later.after, later.first, later.end};
-  }
-  pieces->items[piece].start = code + unit->start;
+static const uint8_t *install(Native *native, const Unit *unit) {
+  const uint8_t *code =
+      unit->failed ? NULL : code_install(&native->memory, unit->code.items, unit->code.count);
+  if (!code) return NULL;
   native->enter = code;
   native->code_bytes += unit->code.count;
   if (native->ir->config->perf_map) write_perf_map(native, unit, code);
-  return true;
+  return code;
 }
 
+static void unit_free(Unit *unit) {
+  free(unit->code.items);
+  free(unit->postponed.items);
+  free(unit->landmarks.items);
+  free(unit->doors.items);
+}
+
+// A failure may have left pages that are no longer executable, so then all the code goes.
 static bool compile(Native *native, uint32_t piece) {
+  Pieces *pieces = &native->pieces;
   Unit unit = {0};
-  generate_unit(&unit, native->ir, &native->pieces, piece);
-  bool installed = install(native, &unit, piece);
-  free(unit.code.items);
-  free(unit.postponed.items);
-  free(unit.landmarks.items);
-  return installed;
+  generate_unit(&unit, native->ir, pieces, piece);
+  unit.failed |= !RESERVE(*pieces, pieces->count + unit.postponed.count) ||
+                 !RESERVE(native->doors, native->doors.count + unit.doors.count);
+  const uint8_t *code = install(native, &unit);
+  for (size_t i = 0; code && i < unit.postponed.count; i++) {
+    Postponed later = unit.postponed.items[i];
+    pieces->items[pieces->count++] =
+        (Piece){code + later.start, code + later.after, later.first, later.end, false};
+  }
+  for (size_t i = 0; code && i < unit.doors.count; i++) {
+    native->doors.items[native->doors.count++] =
+        (Door){unit.doors.items[i].loop, code + unit.doors.items[i].offset};
+  }
+  if (code) {
+    pieces->items[piece].start = code + unit.start;
+    pieces->items[piece].is_compiled = true;
+  } else {
+    Native blank = {.ir = native->ir, .source = native->source};
+    native_free(native);
+    *native = blank;
+  }
+  unit_free(&unit);
+  return code;
+}
+
+static bool begin(Native *native) {
+  if (native->enter) return true;
+  native->pieces.count = 0;
+  return PUSH(native->pieces, (Piece){.end = (uint32_t)native->ir->count}) && compile(native, 0);
 }
 
 Stop native_run(Native *native, Machine *machine) {
-  if (!native->enter) {
-    native->pieces.count = 0;
-    Piece whole = {.end = (uint32_t)native->ir->count};
-    if (!PUSH(native->pieces, whole) || !compile(native, 0)) return STOP_NO_MEMORY;
-  }
+  if (!begin(native)) return STOP_NO_MEMORY;
   if (!machine->next) machine->next = native->pieces.items[0].start;
   for (;;) {
     int stop = ((Enter *)native->enter)(machine, native->pieces.items);
     if (stop != STOP_UNCOMPILED) return (Stop)stop;
-    if (compile(native, machine->node)) continue;
-    // A failure may have left pages that are no longer executable.
-    Native blank = {.ir = native->ir, .source = native->source};
-    native_free(native);
-    *native = blank;
-    return STOP_NO_MEMORY;
+    if (!compile(native, machine->node)) return STOP_NO_MEMORY;
   }
+}
+
+// Of the pieces that hold a node, one at a time is left to compile.
+const uint8_t *native_door(Native *native, uint32_t loop) {
+  if (!begin(native)) return NULL;
+  for (size_t door = 0, piece = 0;; piece++) {
+    for (; door < native->doors.count; door++) {
+      if (native->doors.items[door].loop == loop) return native->doors.items[door].code;
+    }
+    const Piece *next = &native->pieces.items[piece];
+    if (next->is_compiled || loop < next->first || loop >= next->end) continue;
+    if (!compile(native, (uint32_t)piece)) return NULL;
+  }
+}
+
+const uint8_t *native_add_rule(Native *native, size_t first) {
+  Unit unit = {0};
+  generate_rule(&unit, native->ir, first);
+  const uint8_t *code = install(native, &unit);
+  unit_free(&unit);
+  return code ? code + unit.start : NULL;
+}
+
+Stop native_run_rules(const Native *native, Machine *machine) {
+  return (Stop)((Enter *)native->enter)(machine, machine->exits);
 }
 
 void native_free(Native *native) {
   code_free(&native->memory);
   free(native->pieces.items);
+  free(native->doors.items);
   *native = (Native){0};
 }
 #else
@@ -66,6 +108,21 @@ bool native_is_available(void) { return false; }
 
 // Without a back end no program chooses this engine, so there is no code to run or to free.
 Stop native_run(Native *native, Machine *machine) {
+  (void)native, (void)machine;
+  return STOP_NO_MEMORY;
+}
+
+const uint8_t *native_door(Native *native, uint32_t loop) {
+  (void)native, (void)loop;
+  return NULL;
+}
+
+const uint8_t *native_add_rule(Native *native, size_t first) {
+  (void)native, (void)first;
+  return NULL;
+}
+
+Stop native_run_rules(const Native *native, Machine *machine) {
   (void)native, (void)machine;
   return STOP_NO_MEMORY;
 }

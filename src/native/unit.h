@@ -15,6 +15,7 @@ typedef struct {
   const uint8_t *start;  // at first, code that stops with STOP_UNCOMPILED
   const uint8_t *after;
   uint32_t first, end;  // nodes
+  bool is_compiled;
 } Piece;
 
 typedef ARRAY(Piece) Pieces;
@@ -35,6 +36,11 @@ typedef struct {
 } Landmark;
 static const uint32_t NO_LOOP = UINT32_MAX;
 
+// A Door, as an offset in its unit.
+typedef struct {
+  uint32_t loop, offset;
+} Doorstep;
+
 // The code for one piece. It may be copied to any address that is a multiple of 64, and begins with
 // an Enter.
 typedef struct {
@@ -42,11 +48,16 @@ typedef struct {
   uint32_t start;
   ARRAY(Postponed) postponed;  // these will be added to the pieces, in order
   ARRAY(Landmark) landmarks;   // only for a perf map
+  ARRAY(Doorstep) doors;
   bool failed;
 } Unit;
 
 // Loads the machine's registers and jumps to its `next`.
-typedef int Enter(Machine *machine, const Piece *pieces);
+// `table` is the pieces, or for speculated code the machine's exits.
+typedef int Enter(Machine *machine, const void *table);
 
 // Piece 0 is the whole program.
 void generate_unit(Unit *unit, const Ir *ir, const Pieces *pieces, uint32_t piece);
+
+// For the nodes from `first` on, which leave only by their exits and so postpone nothing.
+void generate_rule(Unit *unit, const Ir *ir, size_t first);

@@ -7,13 +7,15 @@
 // `debt` bounds the cost not yet paid, over all paths to a point. A jump back pays what the turn
 // added; a `tick` pays everything, and goes wherever the debt would pass MAX_DEBT.
 //
+// A move inside a guard ends on a claimed cell, with all the slack round it, so its length is free.
+//
 // The scalar steps of a scan or a sweep, and one round of any other walk, are charged whether they
 // run or not, so the short ones, which are the most, need no arithmetic on fuel at all.
 #include "opt/passes.h"
 
 enum { MAX_WALK_NODES = 24 };
 
-static uint32_t cost(const Node *node, unsigned width) {
+uint32_t fuel_for(const Node *node, unsigned width) {
   if (node->op == IR_MOVE) return 1 + (uint32_t)ABS(node->cell);
   if (node->op == IR_SCAN) return (uint32_t)(scalar_steps(node->other, width) * ABS(node->other));
   return 1;
@@ -26,7 +28,7 @@ static uint32_t settle(Ir *ir, const Node *near, uint32_t debt) {
     Node move = LAST(*ir);
     LAST(*ir) = tick;
     ir_put(ir, move);
-    return cost(&move, 0);
+    return fuel_for(&move, 0);
   }
   ir_put(ir, tick);
   return 0;
@@ -45,6 +47,7 @@ static bool mark_walk(Ir *ir, Node *repeat) {
 
 void insert_fuel(Ir *ir) {
   uint32_t debt = 0;
+  bool is_guarded = false;
   Node node;
   for (ir_sweep(ir); ir_take(ir, &node);) {
     if (opens_block(&node)) {
@@ -52,13 +55,13 @@ void insert_fuel(Ir *ir) {
       if (debt > MAX_DEBT / 2) debt = settle(ir, &node, debt);
       if (!PUSH(ir->open, debt)) ir->failed = true;
     }
-    debt += cost(&node, ir->config->width);
+    if (node.op == IR_GUARD || node.op == IR_REJOIN) is_guarded = node.op == IR_GUARD;
+    debt += is_guarded && node.op == IR_MOVE ? 1 : fuel_for(&node, ir->config->width);
     if (closes_block(&node)) {
       uint32_t on_entry = ir->open.items[--ir->open.count];
       if (node.op == IR_REPEAT) {
         node.value = debt > on_entry ? debt - on_entry : 1;
-        uint32_t prepaid = node.flags & SWEEPS ? SCALAR_STEPS : ROUND;
-        if (mark_walk(ir, &node)) debt += (prepaid - 1) * (uint32_t)node.value;
+        if (mark_walk(ir, &node)) debt += (prepaid_turns(&node) - 1) * (uint32_t)node.value;
       }
       debt = MAX(debt, on_entry);
     }

@@ -3,7 +3,8 @@
 
 #include "ir/ir.h"
 
-// In the order of their first run. `fold` is done by the parser and `fuse` by the VM's lowering.
+// In the order of their first run. `fold` is done by the parser, `fuse` by the VM's lowering and
+// `speculate` by the run.
 #define PASS_LIST(X)                                                                               \
   X(FOLD, "fold", 1, NULL, "runs of +- and <> as one operation")                                   \
   X(OFFSETS, "offsets", 2, pass_offsets, "offsets in place of moves")                              \
@@ -19,7 +20,9 @@
   X(LADDERS, "ladders", 2, pass_ladders, "nested ifs that count one cell down, without branches")  \
   X(PEEL, "peel", 2, pass_peel, "walks without the stores that their next turn undoes")            \
   X(SWEEPS, "sweeps", 2, pass_sweeps, "long walks as vector code")                                 \
-  X(FUSE, "fuse", 2, NULL, "superinstructions, and short loops as one instruction")
+  X(FUSE, "fuse", 2, NULL, "superinstructions, and short loops as one instruction")                \
+  X(SPECULATE, "speculate", 2, NULL,                                                               \
+    "optimize hot code again during the run, by what it is seen to do")
 
 #define X(id, name, level, run, summary) PASS_##id,
 typedef enum { PASS_LIST(X) PASS_COUNT } PassId;
@@ -52,6 +55,14 @@ bfc_status optimize(Ir *ir, const Source *source, PassSet passes, PassLog *log, 
 // The two steps that are not optional.
 void insert_guards(Ir *ir, const Source *source);
 void insert_fuel(Ir *ir);
+
+// The fuel for passing a node once, where a guard has not already vouched for its travel.
+uint32_t fuel_for(const Node *node, unsigned width);
+
+// The turns of a walk that are paid for whether they run or not.
+static inline uint32_t prepaid_turns(const Node *bracket) {
+  return bracket->flags & SWEEPS ? SCALAR_STEPS : ROUND;
+}
 
 void pass_offsets(Ir *ir);
 void pass_dead_loops(Ir *ir);

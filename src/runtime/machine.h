@@ -16,6 +16,7 @@ typedef enum {
   STOP_DUMP,
   STOP_GUARD,  // the range of a guard is not all claimed
   STOP_TOUCH,  // the reference engine is about to touch a cell that is not claimed
+  STOP_EXIT,   // speculated code has taken an exit that leads nowhere yet; `node` is its number
   STOP_NO_MEMORY,
 } Stop;
 
@@ -30,6 +31,8 @@ typedef struct Machine {
   uint32_t node;          // the index of the IR node that stopped
   const uint8_t *rejoin;  // after STOP_GUARD, the code that follows the region
   const Node *nodes;
+  const uint8_t *const *exits;  // of speculated code: where each leads, or NULL
+  uint64_t marched;             // the nodes that marches have stood for
   ScanKernel *scan;
   SweepKernel *sweep;  // NULL only if no loop is marked SWEEPS
   const uint8_t *code;
@@ -45,6 +48,19 @@ enum { OVERDRAFT = 1 << 15 };
 // the fuel used.
 int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
                     unsigned width);
+
+// Does the node after `row` for each of its cells, and returns the new value of n.
+uint64_t run_row(const Node *row, uint8_t *pointer, uint64_t count, unsigned width);
+
+// Does a march on the machine's pointer, count and fuel.
+void run_march(Machine *machine, const Node *march, unsigned width);
+
+// A place where an engine's code can be entered: at the test of a loop, which must be going to
+// pass.
+typedef struct {
+  uint32_t loop;  // the index of its first node
+  const uint8_t *code;
+} Door;
 
 ALWAYS_INLINE uint64_t load_cell(const uint8_t *address, unsigned width) {
   switch (width) {

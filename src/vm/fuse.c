@@ -10,7 +10,7 @@
 #include "vm/bytecode.h"
 
 // A key is a row of primitives, the first in the highest digit that is used.
-enum { DIGIT_BITS = 5 };
+enum { DIGIT_BITS = 6 };
 _Static_assert(PRIMITIVE_COUNT < 1 << DIGIT_BITS, "a primitive is one digit of a key");
 
 #define OPEN(op, unused) (

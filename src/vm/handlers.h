@@ -71,19 +71,19 @@
   p[(o).cell] = (p[(o).cell] & (o).keep) + TIMES(p[(o).source], (o).factor) + (o).value
 #define DO_MOVE(o) p += (o).move
 
-#define JUMP(o) TALLY(o##_at, HIT_JUMPS, 1), ip = (o).target
+#define BRANCH(o) TALLY(o##_at, HIT_JUMPS, 1), ip = (o).target
 
 // Each side of a branch has its own DISPATCH, so the CPU predicts each from its own history.
 #define DO_ENTER(o)   \
   p += (o).move;      \
   if (!p[(o).cell]) { \
-    JUMP(o);          \
+    BRANCH(o);        \
     DISPATCH();       \
   }
 #define DO_AGAIN(o)                   \
   p += (o).move;                      \
   if (p[(o).cell]) {                  \
-    JUMP(o);                          \
+    BRANCH(o);                        \
     fuel -= (o).cost;                 \
     if (UNLIKELY(fuel < 0)) {         \
       m->node = (uint32_t)LOOP_OF(o); \
@@ -93,7 +93,7 @@
   }
 #define DO_WHEN(o) \
   if (!n) {        \
-    JUMP(o);       \
+    BRANCH(o);     \
     DISPATCH();    \
   }
 #define DO_TICK(o)  \
@@ -229,6 +229,45 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 #define DO_PAIRS(o) n = TIMES(n >> 1, (n - 1U) | 1)
 #define DO_ACCRUE(o) p[(o).cell] += TIMES(n, (o).factor)
 #define DO_PRODUCT(o) p[(o).cell] += TIMES(n, TIMES(p[(o).source], (o).factor))
+
+#define DO_PLUS(o) n += TERM(o)
+#define DO_EXCEEDS(o) n = n > TERM(o)
+#define DO_ROW(o) n = (Cell)run_row(m->nodes + (o).node, (uint8_t *)p, n, WIDTH)
+
+#define DO_MARCH(o)                         \
+  SAVE_REGISTERS();                         \
+  run_march(m, m->nodes + (o).node, WIDTH); \
+  p = (Cell *)m->pointer;                   \
+  fuel = m->fuel
+
+#define PUT_4_BYTES(offset, bits) \
+  __builtin_memcpy((uint8_t *)p + (offset), &(int32_t){(int32_t)(bits)}, 4)
+#define DO_FILL(o) PUT_4_BYTES((o).first, (o).head), PUT_4_BYTES((o).last, (o).tail)
+
+#define TAKE_EXIT(o, number)     \
+  {                              \
+    TALLY(o##_at, HIT_JUMPS, 1); \
+    ptrdiff_t taken = (number);  \
+    ip = m->exits[taken];        \
+    if (UNLIKELY(!ip)) {         \
+      m->node = (uint32_t)taken; \
+      LEAVE(STOP_EXIT);          \
+    }                            \
+    DISPATCH();                  \
+  }
+#define DO_CHECK(o) \
+  if (UNLIKELY((Cell)(p[(o).cell] - (o).low) > (o).span)) TAKE_EXIT(o, LATE(CHECK, o, exit))
+#define DO_ENSURE(o) \
+  if (UNLIKELY((Cell)(n - (o).low) > (o).span)) TAKE_EXIT(o, LATE(ENSURE, o, exit))
+#define DO_SWITCH(o) TAKE_EXIT(o, (o).exit + (uint8_t)p[(o).cell])
+#define DO_JUMP(o)                           \
+  p += (o).move;                             \
+  fuel -= (o).cost;                          \
+  if (UNLIKELY(fuel < 0)) {                  \
+    m->node = (uint32_t)LATE(JUMP, o, node); \
+    LEAVE(STOP_FUEL);                        \
+  }                                          \
+  TAKE_EXIT(o, (o).exit)
 
 // In a function with every handler, gcc would rather give a register to some walk's operand than to
 // `ip`, unless it is told.

@@ -8,7 +8,7 @@
 typedef struct {
   const Ir *ir;
   Bytecode *bytecode;
-  bool fuse;
+  Lowering how;
   ARRAY(uint8_t) code;
   ARRAY(size_t) blocks;  // for each open block, the offset at which its body begins
   const Node *node;      // the last that has been taken
@@ -51,7 +51,7 @@ static inline void emit(Lowerer *self, Opcode op, const uint64_t *operands) {
 
 static const Node *peek(const Lowerer *self) {
   static const Node NONE = {.op = IR_OP_COUNT};
-  return self->fuse && self->node != &LAST(*self->ir) ? self->node + 1 : &NONE;
+  return self->how.fuse && self->node != &LAST(*self->ir) ? self->node + 1 : &NONE;
 }
 
 // Takes the next node into this instruction if it is this operation on this cell.
@@ -71,6 +71,12 @@ static void lower_multiply(Lowerer *self, const Node *node) {
   } else {
     EMIT(node->op == IR_MUL ? OP_SUM : OP_COPY, node->cell, node->other, value);
   }
+}
+
+static void lower_fill(Lowerer *self, const Node *node) {
+  int64_t size = 1 << self->bytecode->width, first = node->cell * size,
+          last = node->other * size - 4;
+  EMIT(OP_FILL, first, first + last, fill_bytes(node, 0), fill_bytes(node, last));
 }
 
 static bool carries_move(const Node *node) {
@@ -128,22 +134,45 @@ static void lower_node(Lowerer *self, const Node *node) {
     case IR_ACCRUE: EMIT(OP_ACCRUE, node->cell, node->value); break;
     case IR_PRODUCT: EMIT(OP_PRODUCT, node->cell, node->other, node->value); break;
     case IR_TICK: EMIT(OP_TICK, node->value, index); break;
-    case IR_END:
-    case IR_REJOIN:
-    case IR_OP_COUNT: break;
+    case IR_PLUS: EMIT(OP_PLUS, node->cell, node->value, node->other); break;
+    case IR_EXCEEDS: EMIT(OP_EXCEEDS, node->cell, node->value, node->other); break;
+    case IR_ROW:
+      EMIT(OP_ROW, index);
+      self->node++;
+      break;
+    case IR_CHECK:
+      EMIT(OP_CHECK, node->cell, node->other, node->low, (int64_t)node->high - node->low);
+      break;
+    case IR_ENSURE: EMIT(OP_ENSURE, node->other, node->low, (int64_t)node->high - node->low); break;
+    case IR_MARCH:
+      EMIT(OP_MARCH, index);
+      self->node += node->cell;
+      break;
+    case IR_FILL: lower_fill(self, node); break;
+    case IR_SWITCH: EMIT(OP_SWITCH, node->cell, node->other); break;
+    case IR_JUMP: EMIT(OP_JUMP, node->cell, node->value, node->other, index); break;
+    default: break;  // the ends of blocks, and the parts of a march
   }
+}
+
+// Until the code has its final place, a door holds an offset.
+static bool add_door(Lowerer *self, const Node *loop) {
+  Door door = {(uint32_t)(loop - self->ir->items),
+               (const uint8_t *)self->code.count};  // NOLINT(performance-no-int-to-ptr)
+  return PUSH(self->bytecode->doors, door);
 }
 
 static bool lower_program(Lowerer *self) {
   const Node *nodes = self->ir->items, *end = nodes + self->ir->count;
   size_t *offsets = self->bytecode->offsets;
-  size_t likely = self->ir->count * (self->bytecode->opcode_bytes + 12) + ROOM;
+  size_t likely = (self->ir->count - self->how.first) * (self->bytecode->opcode_bytes + 12) + ROOM;
   if (!RESERVE(self->code, likely)) return false;
-  for (const Node *node = nodes; node < end; node = self->node + 1) {
+  for (const Node *node = nodes + self->how.first; node < end; node = self->node + 1) {
     size_t start = self->code.count;
     if (!RESERVE(self->code, start + ROOM)) return false;
     lower_node(self, self->node = node);
     if (opens_block(node) && !PUSH(self->blocks, self->code.count)) return false;
+    if (node->op == IR_LOOP && self->how.with_doors && !add_door(self, node)) return false;
     if (closes_block(node)) close_block(self);
     for (; offsets && node <= self->node; node++) offsets[node - nodes] = start;
   }
@@ -167,17 +196,38 @@ bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering) {
     bytecode->offsets = calloc(ir->count + 1, sizeof(size_t));
     if (!bytecode->offsets) return false;
   }
-  Lowerer lowerer = {.ir = ir, .bytecode = bytecode, .fuse = lowering.fuse};
+  Lowerer lowerer = {.ir = ir, .bytecode = bytecode, .how = lowering};
   bool lowered = lower_program(&lowerer);
   free(lowerer.blocks.items);
-  uint8_t *trimmed = lowered ? realloc(lowerer.code.items, lowerer.code.count) : NULL;
-  bytecode->code = trimmed ? trimmed : lowerer.code.items;
+  if (!lowered) {
+    free(lowerer.code.items);
+    return false;
+  }
   bytecode->size = lowerer.code.count;
-  if (lowered) bytecode_seal(bytecode, lowering.fuse, (const void *const *)query.code);
-  return lowered;
+  if (lowering.home) {
+    bytecode->code = memcpy(lowering.home, lowerer.code.items, bytecode->size);
+    free(lowerer.code.items);
+  } else {
+    uint8_t *trimmed = realloc(lowerer.code.items, bytecode->size);
+    bytecode->code = trimmed ? trimmed : lowerer.code.items;
+  }
+  for (size_t i = 0; i < bytecode->doors.count; i++) {
+    bytecode->doors.items[i].code = bytecode->code + (uintptr_t)bytecode->doors.items[i].code;
+  }
+  bytecode_seal(bytecode, lowering.fuse, (const void *const *)query.code);
+  return true;
+}
+
+const uint8_t *bytecode_door(const Bytecode *bytecode, uint32_t loop) {
+  const Door *first = bytecode->doors.items;
+  for (size_t count = bytecode->doors.count; count > 1; count -= count / 2) {
+    if (first[count / 2].loop <= loop) first += count / 2;
+  }
+  return first->code;
 }
 
 void bytecode_free(Bytecode *bytecode) {
   free(bytecode->code);
   free(bytecode->offsets);
+  free(bytecode->doors.items);
 }

@@ -51,6 +51,17 @@
   X(Y, ACCRUE, INT(cell) CELL(factor))                                                         \
   X(Y, PRODUCT, INT(cell) INT(source) CELL(factor))                                            \
   X(Y, TICK, INT(cost) INT(node))                                                                        \
+  X(Y, PLUS, INT(cell) CELL(factor) CELL(value))                                               \
+  X(Y, EXCEEDS, INT(cell) CELL(factor) CELL(value))                                            \
+  X(Y, ROW, INT(node))                                                                         \
+  X(Y, MARCH, INT(node)) \
+  X(Y, SWITCH, INT(cell) INT(exit))                                                            \
+  X(Y, JUMP, INT(move) INT(cost) INT(exit) INT(node))                                          \
+  /* Two stores of 4 bytes, which may overlap. Here the offsets are in bytes. */ \
+  X(Y, FILL, INT(first) INT(last) INT(head) INT(tail)) \
+  /* Leave by the exit unless [cell] - low, or n - low, is at most span. */                    \
+  X(Y, CHECK, INT(cell) INT(exit) CELL(low) CELL(span))                                        \
+  X(Y, ENSURE, INT(exit) CELL(low) CELL(span))                                                 \
   /* The program has ended. */                                                                 \
   X(Y, HALT, )
 // clang-format on

@@ -7,6 +7,41 @@ enum { MAX_SEQUENCE = 5 };
 // clang-format off
 // Primitives that run in a row with one dispatch.
 #define SEQUENCES(X, Y) \
+  X(Y, CHECK, CHECK) \
+  X(Y, COUNT, MARCH) \
+  X(Y, CHECK, CHECK, CHECK) \
+  X(Y, CHECK, CHECK, CHECK, CHECK) \
+  X(Y, CHECK, CHECK, CHECK, CHECK, CHECK) \
+  X(Y, CHECK, JUMP) \
+  X(Y, CHECK, CHECK, JUMP) \
+  X(Y, CHECK, SET) \
+  X(Y, CHECK, ADD) \
+  X(Y, CHECK, COPY) \
+  X(Y, CHECK, SUM) \
+  X(Y, CHECK, COUNT) \
+  X(Y, COUNT, WITHIN, ENSURE) \
+  X(Y, COUNT, EXCEEDS, ENSURE) \
+  X(Y, COUNT, PLUS, ENSURE) \
+  X(Y, COUNT, ENSURE) \
+  X(Y, SET, JUMP) \
+  X(Y, ADD, JUMP) \
+  X(Y, FILL, JUMP) \
+  X(Y, SET, SET, JUMP) \
+  X(Y, SET, SET, SET, JUMP) \
+  X(Y, SET, SET, SET) \
+  X(Y, SET, SET, SET, SET) \
+  X(Y, FILL, FILL) \
+  X(Y, FILL, FILL, FILL) \
+  X(Y, FILL, SET) \
+  X(Y, SET, FILL) \
+  X(Y, COPY, COPY, COPY) \
+  X(Y, COPY, COPY, COPY, COPY, COPY) \
+  X(Y, ADD, ADD, ADD) \
+  X(Y, SCAN, JUMP) \
+  X(Y, ADD, SET, JUMP) \
+  X(Y, COUNT, ROW, ENSURE) \
+  X(Y, CHECK, SET, JUMP) \
+  X(Y, CHECK, ADD, JUMP) \
   X(Y, ACCRUE, ACCRUE) \
   X(Y, ACCRUE, ACCRUE, ACCRUE, ENTER) \
   X(Y, ACCRUE, ACCRUE, COUNT, LIMIT, EXPECT) \

@@ -43,6 +43,7 @@ bfc_program *compile_case(const Case *test, const Variant *variant, bool profile
   set(options, "level", variant->level);
   set(options, "vector", variant->vector);
   set(options, "pass", variant->pass_off ? pass : NULL);
+  set(options, "speculation", variant->speculation);
   set(options, "profile", profile ? "yes" : NULL);
   bfc_program *program = bfc_compile(test->code.items, test->code.count, options, NULL);
   bfc_options_free(options);
@@ -63,12 +64,30 @@ static bfc_status drive(bfc_run *run, const Text *input, uint64_t slice, uint64_
   }
 }
 
+// Rules that were learned on other input meet tapes that they did not expect, and take their exits.
+void rehearse(bfc_run *run, const bfc_program *program, const Case *test) {
+  uint64_t unused = 0;
+  bfc_set_writer(run, hash_bytes, &unused, false);
+  bfc_set_dump_writer(run, NULL, NULL);
+  for (size_t skipped = test->code.count % 3; skipped; skipped--) {
+    for (size_t i = 0; i < test->input.count; i++) {
+      char byte = test->input.items[(i + 1) % test->input.count];
+      bfc_feed(run, (i + skipped) % 4 ? &test->input.items[i] : &byte, 1);
+    }
+    bfc_close_input(run);
+    bfc_resume(run, REFERENCE_FUEL);
+    if (bfc_reset(run, program)) abort();
+  }
+  bfc_set_writer(run, NULL, NULL, false);
+}
+
 static Outcome observe(bfc_run **reused, const Case *test, const Variant *variant, uint64_t fuel) {
   Outcome outcome = {.status = BFC_BAD_SOURCE};
   bfc_program *program = compile_case(test, variant, false);
   if (!program) return outcome;
   if (*reused ? bfc_reset(*reused, program) != BFC_OK : !(*reused = bfc_run_new(program))) abort();
   bfc_run *run = *reused;
+  if (variant->speculation) rehearse(run, program, test);
   bfc_set_writer(run, hash_bytes, &outcome.output_hash, false);
   bfc_set_dump_writer(run, hash_bytes, &outcome.dump_hash);
   outcome.status = drive(run, &test->input, variant->slice, fuel);
@@ -111,6 +130,13 @@ Verdict compare_all(bfc_run **run, const Case *test, Variant *culprit) {
   for (size_t i = 0; i < COUNT_OF(engines); i++) {
     *end++ = (Variant){engines[i], .slice = 1 + turn % 97};
     *end++ = (Variant){engines[turn++ % 2], .level = i ? "1" : "0"};
+  }
+  for (size_t i = 1; (name = bfc_choice("speculation", i, NULL)); i++) {
+    for (size_t j = 0; j < COUNT_OF(engines); j++) {
+      *end++ = (Variant){engines[j], .speculation = name};
+    }
+    *end++ = (Variant){engines[turn++ % 2], .speculation = name, .slice = 1 + turn % 61,
+                       .pass_off = i == 1 ? "leaps" : "multiply"};
   }
   for (size_t i = 0; (name = bfc_choice("pass", i, NULL)); i++) {
     *end++ = (Variant){engines[turn++ % 2], .pass_off = name};

@@ -22,7 +22,7 @@ typedef struct {
 
 // A way to run a case. NULL leaves an option at its default.
 typedef struct {
-  const char *engine, *level, *pass_off, *vector;
+  const char *engine, *level, *pass_off, *vector, *speculation;
   uint64_t slice;  // the fuel of each resume; if not 0, input also comes a byte at a time
 } Variant;
 
@@ -31,6 +31,9 @@ typedef enum { AGREED, TOO_LONG, DIFFERED } Verdict;
 // Replaces the case's code, input, end-of-input mode and tape size by those of `seed`.
 void generate_case(Case *test, uint64_t seed);
 void case_free(Case *test);
+
+// Runs the program a few times on changed input, and leaves the run reset.
+void rehearse(bfc_run *run, const bfc_program *program, const Case *test);
 
 // Returns NULL if the code is invalid.
 bfc_program *compile_case(const Case *test, const Variant *variant, bool profile);

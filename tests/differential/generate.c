@@ -59,6 +59,15 @@ static const char *const BALANCED[] = {
     "a[-R[-R+L]L]",
     "a[->>+>+>++[>[-<+>]<[-]<]<]",
     "a>>[-]<[-]<[->>+>++[[->>+<<]<]<]",
+    // For the run's optimizer: carries, timers, recurrences, swaps and chains of comparisons.
+    "a,+++++++++[-b+d+b[d-b[-e+b]]e[-b+e]d[-c+d]a]",
+    "b[-]++a,++++++[-b-d+b[d-b[-e+b]]e[-b+e]d[-c+b+++d]a]",
+    "a,++++[-c[-]+++b[-c-b]c[-b+d+c]a]",
+    "a,[-b[-d+b]c[-b+c]d[-c++d]a]",
+    "a,+++[>+>+<[>-]>[-<<->>>]<<-<-]",
+    "a,[-d+a[-d+e+a[-d++a[-d+++e-a[-e+a]]]]]d.",
+    "a,++++++++++++++++++++[-b*c-d+c[d-c[-e+c]]e[-c+e]d[-f+c*d]a]",
+    "a,++++++++[-b,[-c+d+b]d[-b+d]b[-c[-e+f+c]f[-c+f]b]a]",
 };
 
 // Each starts on the first record of a row, whose own cell is not 0.
@@ -82,6 +91,14 @@ static const char *const TRAVELS[] = {
     "[R]>,[-<L[L]>+<R[R]>]",
     ">,[-[-R+L]R]",
     "[.R]",
+    // Counted walks that carry a payload, lay a trail, or shift the records that they pass.
+    "L[-]L,++++[-[-L+R]>[-L+R]<+L]R[-R]",
+    "L,+++++[-R[-<L+R>]L[-R+L]R]",
+    ">>,<,+++<<[-]>>[->[->+<]<[->+<]>]",
+    "<<[-]>[-]>>>[-]<<,+++[->>[-<<<+>>>]<[->+<]<[->+<]>]",
+    ">,++++++++++++++[-[-R+L]+R]L[-L]",
+    ">[-]++++++++++++++++++++[-[-L+R]>[-L+R]<+L]R[-R]",
+    "[-]>[-]>[-]+>[-]>[-]>[-]*>[-]>[-]>[-]<<<<<<<<",
 };
 
 static unsigned below(Generator *self, unsigned limit) {

@@ -70,6 +70,7 @@ void print_command(FILE *stream, const Case *test, const Variant *variant) {
   if (variant->vector) fprintf(stream, "BFC_VECTOR=%s ", variant->vector);
   fprintf(stream, "bfc --ext=if,dump --cell=%s --tape=%s --tape-size=%u --eof=%s --engine=%s",
           test->cell, test->tape, test->tape_size, test->eof, variant->engine);
+  if (variant->speculation) fprintf(stream, " --speculation=%s", variant->speculation);
   if (variant->level) fprintf(stream, " -O%s", variant->level);
   if (variant->pass_off) fprintf(stream, " -fno-%s", variant->pass_off);
   fprintf(stream, " -e '%.*s#'", (int)test->code.count, test->code.items);

@@ -19,8 +19,9 @@ static void *multiply_often(void *program) {
 }
 
 Test(threads, share_a_program) {
-  const char *settings[] = {"engine=reference", "level=2", "level=3", "engine=tail tape=right",
-                            "profile=yes"};
+  const char *settings[] = {"engine=reference",           "level=2",     "level=3",
+                            "engine=tail tape=right",     "profile=yes", "speculation=eager",
+                            "speculation=brittle level=3"};
   for (size_t i = 0; i < COUNT_OF(settings); i++) {
     bfc_program *program = compile(",>,<[->[->+>+<<]>>[-<<+>>]<<<]>>.<<<>", settings[i]);
     pthread_t threads[THREADS];

@@ -42,8 +42,8 @@ static bool count_companions(struct dirent **entries, int count, Census *census)
 }
 
 // Links to folders are not followed, so the depth is bounded by the length of a path.
-static int add_folder(Sources *sources, const char *folder,
-                      Census *census) {  // NOLINT(misc-no-recursion)
+// NOLINTNEXTLINE(misc-no-recursion)
+static int add_folder(Sources *sources, const char *folder, Census *census) {
   struct dirent **entries;
   int count = scandir(folder, &entries, NULL, by_name), status = 0;
   if (count < 0) return complain(BFC_BAD_USAGE, "cannot read %s: %s", folder, strerror(errno));

@@ -45,6 +45,11 @@ void compare_address(Generator *self, int32_t cell, Operand bound) {
   x86_compute_from(self->unit, X86_CMP, QWORD, RDX, bound);
 }
 
+void load_node_address(Generator *self, Register to, const Node *node) {
+  x86_load_constant(self->unit, to, (uint64_t)(node - self->ir->items) * sizeof(Node));
+  x86_compute_from(self->unit, X86_ADD, QWORD, to, MACHINE_FIELD(nodes));
+}
+
 // Returns a register that holds the product: RAX, or `from` itself.
 static Register scale(Generator *self, Register from, int64_t factor) {
   unsigned width = register_width(self);
@@ -176,6 +181,17 @@ void generate_arithmetic(Generator *self, const Node *node) {
     case IR_MUL: add_multiple(self, node, load_copy(self, node->other), value); break;
     case IR_COPY: set_from(self, node, scale(self, load_copy(self, node->other), value)); break;
     case IR_COUNT: load_term(self, node, COUNT); break;
+    case IR_PLUS:
+      load_term(self, node, RDX);
+      x86_compute(self->unit, X86_ADD, self->width, direct(COUNT), RDX);
+      break;
+    case IR_EXCEEDS:
+      load_term(self, node, RDX);
+      x86_compute(self->unit, X86_CMP, QWORD, direct(COUNT), RDX);
+      x86_load_constant(self->unit, COUNT, 0);
+      x86_load_constant(self->unit, RAX, 1);
+      x86_move_if(self->unit, IF_ABOVE, COUNT, RAX);
+      break;
     case IR_LIMIT:
       load_term(self, node, RDX);
       x86_compute(self->unit, X86_CMP, QWORD, direct(COUNT), RDX);

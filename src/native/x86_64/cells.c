@@ -31,7 +31,7 @@ static bool overwrites_cell(const Node *node) {
 static bool reads_cell(const Node *node) {
   return (writes_cell(node) && !overwrites_cell(node)) || node->op == IR_WRITE ||
          node->op == IR_LOOP || node->op == IR_REPEAT || node->op == IR_IF || node->op == IR_SCAN ||
-         (node->op >= IR_COUNT && node->op <= IR_EXCLUDE);
+         (node->op >= IR_COUNT && node->op <= IR_EXCLUDE) || node->op == IR_CHECK;
 }
 
 static bool drops_copies(const Node *node) {

@@ -36,6 +36,8 @@ void generate_doorway(Generator *self) {
   x86_load(unit, QWORD, COUNT, MACHINE_FIELD(count));
   x86_jump_through(unit, MACHINE_FIELD(next));
 
+  self->dead_end = here(unit);
+  x86_load_constant(unit, RAX, STOP_EXIT);
   self->leave = here(unit);
   x86_store(unit, QWORD, MACHINE_FIELD(pointer), POINTER);
   x86_store(unit, QWORD, MACHINE_FIELD(fuel), FUEL);
@@ -46,9 +48,21 @@ void generate_doorway(Generator *self) {
   x86_return(unit);
 }
 
+void take_exit(Generator *self, Operand entry) {
+  x86_load(self->unit, QWORD, RAX, entry);
+  x86_test(self->unit, QWORD, RAX);
+  x86_jump_back(self->unit, IF_EQUAL, self->dead_end);
+  x86_jump_through(self->unit, direct(RAX));
+}
+
 static void generate_exit(Generator *self, const Exit *exit) {
   Unit *unit = self->unit;
   for (int i = 0; i < 2 && exit->jumps[i]; i++) x86_land(unit, exit->jumps[i]);
+  if (exit->stop == STOP_EXIT) {
+    x86_load_constant(unit, RDX, exit->node);
+    take_exit(self, memory(EXITS, (int32_t)(exit->node * sizeof(void *))));
+    return;
+  }
   if (exit->has_detour) generate_detour(self, exit);
   move_pointer(self, exit->lag);
   if (exit->stop == STOP_GUARD) {
@@ -60,7 +74,11 @@ static void generate_exit(Generator *self, const Exit *exit) {
   Label next = x86_load_label(unit, RCX);
   x86_jump_back(unit, ALWAYS, self->leave);
   bool is_ready = !exit->copies.held && !exit->lag;
-  x86_link(unit, next, is_ready ? exit->resume : here(unit));
+  Label door = is_ready ? exit->resume : here(unit);
+  x86_link(unit, next, door);
+  if (exit->stop == STOP_FUEL && self->ir->items[exit->node].op == IR_LOOP) {
+    unit->failed |= !PUSH(unit->doors, (Doorstep){exit->node, door});
+  }
   if (is_ready) return;
   self->copies.held = 0;
   self->lag = 0;

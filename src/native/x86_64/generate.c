@@ -4,13 +4,13 @@
 #include "native/x86_64/generator.h"
 
 #if HAS_NATIVE_CODE
-// A small program is compiled whole. In a large one, a unit takes its first EAGER nodes as they
+// A small program is compiled whole. In a large one, a unit takes its first AT_ONCE nodes as they
 // come, then postpones the blocks of over SMALL_BLOCK nodes, and at MAX_UNIT all that is left.
 // Checked builds make these tiny, so that short test programs cross every kind of seam.
 #ifdef BFC_CHECKED
-enum { SMALL_PROGRAM = 40, EAGER = 8, SMALL_BLOCK = 12, MAX_UNIT = 60 };
+enum { SMALL_PROGRAM = 40, AT_ONCE = 8, SMALL_BLOCK = 12, MAX_UNIT = 60 };
 #else
-enum { SMALL_PROGRAM = 1 << 13, EAGER = 128, SMALL_BLOCK = 64, MAX_UNIT = 1 << 14 };
+enum { SMALL_PROGRAM = 1 << 13, AT_ONCE = 128, SMALL_BLOCK = 64, MAX_UNIT = 1 << 14 };
 #endif
 
 // A short loop is bound by the chain of its moves, so there the pointer lags, as far as a one-byte
@@ -177,6 +177,13 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     case IR_SKIM: generate_skim(self, node); break;
     case IR_SHUTTLE: generate_shuttle(self, node); break;
     case IR_TICK: spend_fuel(self, node); break;
+    case IR_ROW:
+    case IR_MARCH:
+    case IR_FILL:
+    case IR_CHECK:
+    case IR_ENSURE:
+    case IR_SWITCH:
+    case IR_JUMP: return generate_speculated(self, node);
     default: generate_arithmetic(self, node); break;
   }
   return node + 1;
@@ -200,7 +207,7 @@ static const Node *postpone_if_due(Layout *layout, const Node *node) {
     postpone(layout, node, end);
     return end;
   }
-  if (layout->left > MAX_UNIT - EAGER || self->ir->count <= SMALL_PROGRAM) return node;
+  if (layout->left > MAX_UNIT - AT_ONCE || self->ir->count <= SMALL_PROGRAM) return node;
   if ((node->op != IR_LOOP && node->op != IR_IF) || is_small(node, &nodes[node->other]))
     return node;
   set_lag(self, 0);
@@ -211,11 +218,24 @@ static const Node *postpone_if_due(Layout *layout, const Node *node) {
   return &nodes[node->other + 1];
 }
 
-static void generate_piece(Layout *layout, const Node *node, uint32_t piece) {
+static bool begin_unit(Layout *layout) {
   Generator *self = &layout->generator;
+  self->unit->failed = !RESERVE(self->exits, 1);
   generate_doorway(self);
   self->unit->start = here(self->unit);
+  mark_loop(layout, layout->loop);
+  return !self->unit->failed;
+}
+
+static void end_unit(Layout *layout) {
+  generate_exits(&layout->generator);
   mark_loop(layout, NO_LOOP);
+  free(layout->generator.exits.items);
+  free(layout->blocks.items);
+}
+
+static void generate_piece(Layout *layout, const Node *node, uint32_t piece) {
+  Generator *self = &layout->generator;
   while (node < layout->end && !self->unit->failed) {
     const Node *next = postpone_if_due(layout, node);
     if (next == node) {
@@ -231,18 +251,24 @@ static void generate_piece(Layout *layout, const Node *node, uint32_t piece) {
   } else {
     exit_if(self, ALWAYS, STOP_END, 0)->copies.held = 0;
   }
-  generate_exits(self);
-  mark_loop(layout, NO_LOOP);
 }
 
 void generate_unit(Unit *unit, const Ir *ir, const Pieces *pieces, uint32_t piece) {
   Layout layout = {.generator = {.unit = unit, .ir = ir, .width = ir->config->width},
                    .end = ir->items + pieces->items[piece].end,
                    .left = MAX_UNIT,
-                   .next_piece = (uint32_t)pieces->count};
-  unit->failed = !RESERVE(layout.generator.exits, 1);
-  if (!unit->failed) generate_piece(&layout, ir->items + pieces->items[piece].first, piece);
-  free(layout.generator.exits.items);
-  free(layout.blocks.items);
+                   .next_piece = (uint32_t)pieces->count,
+                   .loop = NO_LOOP};
+  if (begin_unit(&layout)) generate_piece(&layout, ir->items + pieces->items[piece].first, piece);
+  end_unit(&layout);
+}
+
+void generate_rule(Unit *unit, const Ir *ir, size_t first) {
+  const Node *node = ir->items + first, *end = ir->items + ir->count;
+  Layout layout = {.generator = {.unit = unit, .ir = ir, .width = ir->config->width, .limit = end},
+                   .loop = node->position};
+  begin_unit(&layout);
+  while (node < end && !unit->failed) node = generate_node(&layout, node);
+  end_unit(&layout);
 }
 #endif

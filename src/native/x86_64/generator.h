@@ -6,6 +6,7 @@
 
 // RAX and RDX are scratch, and the other eight registers hold cells.
 static const Register POINTER = RBX, MACHINE = RBP, FUEL = R12, COUNT = R13, PIECES = R14;
+#define EXITS PIECES  // speculated code has no pieces
 #define MACHINE_FIELD(name) memory(MACHINE, offsetof(Machine, name))
 
 // Which cell each of those eight holds a copy of. Every write also goes to the tape, so a copy can
@@ -37,7 +38,7 @@ typedef struct {
   Copies copies;
   uint32_t last_use[COPY_REGISTERS], clock;
   ARRAY(Exit) exits;
-  Label leave;
+  Label leave, dead_end;
 } Generator;
 
 static inline int32_t in_bytes(const Generator *self, int32_t cells) {
@@ -69,6 +70,9 @@ void set_lag(Generator *self, int32_t lag);
 // Compares a cell's address with the machine's `low` or `high`.
 void compare_address(Generator *self, int32_t cell, Operand bound);
 
+// Loads the address of a node through the machine, since speculated nodes move as they multiply.
+void load_node_address(Generator *self, Register to, const Node *node);
+
 // For any node that only computes on cells and n.
 void generate_arithmetic(Generator *self, const Node *node);
 
@@ -79,10 +83,14 @@ void generate_detour(Generator *self, const Exit *exit);
 void generate_skim(Generator *self, const Node *skim);
 void generate_shuttle(Generator *self, const Node *shuttle);
 
+// rules.c: for the nodes that only speculated code has. Returns the next node to do.
+const Node *generate_speculated(Generator *self, const Node *node);
+
 // exits.c. An exit resumes where it was made, unless its record is changed; the record lasts until
 // the next is made.
 Exit *exit_if(Generator *self, Condition condition, int stop, uint32_t node);
 void resume_here(const Generator *self, Exit *exit);
 void spend_fuel(Generator *self, const Node *node);
+void take_exit(Generator *self, Operand entry);  // whose number is in RDX
 void generate_doorway(Generator *self);
 void generate_exits(Generator *self);

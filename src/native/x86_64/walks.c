@@ -48,7 +48,7 @@ static void call_scan(Generator *self, const Node *scan) {
 // The arguments of a sweep or a shuttle: the machine, the node, the pointer and the fuel.
 static void pass_node(Generator *self, const Node *node) {
   x86_load(self->unit, QWORD, RDI, direct(MACHINE));
-  x86_load_constant(self->unit, RSI, (uintptr_t)node);
+  load_node_address(self, RSI, node);
   x86_load_address(self->unit, RDX, cell_address(self, 0));
   x86_load(self->unit, QWORD, RCX, direct(FUEL));
 }

@@ -1,0 +1,73 @@
+#include "speculate/account.h"
+
+static const double SHARE = 0.03;  // of the time in the program's own code
+static const double TOLL = 0.15;   // on the time in rules, since savings are only estimates
+static const double STAKE = 9e4;   // that a trial starts with
+static const double FIRST_GRANT = 15e4, GRANT_PER_COST = 3, GRANT_PER_WAIT = 2;
+static const double FIRST_FUND = 4e6, MAX_FUND = 16e7;
+static const double FUND_RAMP = 1e8;    // the wait at which the fund has grown by as much again
+static const double MAX_BALANCE = 5e7;  // so that one good phase cannot pay for a long bad one
+static const double MAX_LOSS = 15e4, MAX_HOPEFUL_LOSS = 2e6;  // by the rules of one trial
+static const double MAX_TIME_PER_FUEL = 8;  // any more was spent waiting, or paused
+enum { MAX_SETBACKS = 5 };
+
+static bool is_hopeful(const Account *account) { return account->promise > 0.5; }
+
+static void grant(Account *account, double amount) {
+  double fund = MIN(FIRST_FUND + account->waited * account->waited / FUND_RAMP, MAX_FUND);
+  amount = MIN(amount, MAX(fund - account->granted, 0));
+  account->granted += amount;
+  account->balance += amount;
+}
+
+void account_pay(Account *account, double cost) {
+  account->balance -= cost;
+  account->spent_lately += cost;
+}
+
+void account_learn(Account *account, bool is_promising) {
+  if (is_promising) grant(account, MAX(account->spent_lately * GRANT_PER_COST, STAKE));
+  account->spent_lately = 0;
+  account->promise += (is_promising - account->promise) / 8;
+  account->has_learned |= is_promising;
+}
+
+void account_save(Account *account, double saving, double time) {
+  saving -= time * TOLL;
+  account->balance = MIN(account->balance + saving, MAX_BALANCE);
+  account->saved_lately = MIN(account->saved_lately + saving, MAX_BALANCE / 4);
+  if (saving > 0) account->granted = MAX(account->granted - saving, 0);
+}
+
+void account_wait(Account *account, int64_t fuel) {
+  double now = nanoseconds(), time = account->last_look ? now - account->last_look : 0;
+  time = MIN(time, (double)fuel * MAX_TIME_PER_FUEL);
+  account->last_look = now;
+  account->waited += time;
+  account->balance += time * SHARE;
+  if (is_hopeful(account)) grant(account, time * GRANT_PER_WAIT);
+}
+
+bool account_allows_trial(const Account *account) {
+  return account->balance >= STAKE * (1 << account->setbacks);
+}
+
+// What was put by during a longer wait is not spent on a longer trial.
+void account_begin_trial(Account *account) {
+  if (account->setbacks) account->balance = STAKE;
+  if (!account->trials++) grant(account, FIRST_GRANT);
+  account->saved_lately = account->last_look = 0;
+  account->has_learned = false;
+}
+
+bool account_ends_trial(const Account *account) {
+  return account->balance < 0 ||
+         account->saved_lately < -(is_hopeful(account) ? MAX_HOPEFUL_LOSS : MAX_LOSS);
+}
+
+// Rules that lose time with nothing more to learn have had their chance.
+void account_end_trial(Account *account) {
+  if (account->saved_lately < -MAX_LOSS && !account->has_learned) account->promise = 0;
+  bool is_setback = account->saved_lately < 0 && !is_hopeful(account);
+  account->setbacks = is_setback ? MIN(account->setbacks + 1, MAX_SETBACKS) : 0;
+}

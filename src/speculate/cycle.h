@@ -1,0 +1,27 @@
+// A cycle is a trace that ends where it began, and moves each cell by the same step every time:
+//
+//     [0] in 1 to 255,  [1] in 0 to 254       [0] -= 1,  [1] += 1
+//
+// Each guard then holds for a number of repeats that is a quotient, here [0] - 1 and 254 - [1], and
+// the least of those is how far the run may leap.
+#pragma once
+
+#include "speculate/march.h"
+
+enum { MAX_BOUNDS = 8 };
+
+// The guards hold for room / rate more repeats after the first.
+typedef struct {
+  Affine room, rate;
+} Bound;
+
+typedef struct {
+  Trace *trace;
+  Affine steps[MAX_CYCLE_CELLS];  // in terms of cells that do not move
+  Bound bounds[MAX_BOUNDS];
+  int bound_count;
+  March march;  // if the trace shifts
+} Cycle;
+
+// Returns whether the trace is a march, or a cycle that must end. It may add guards to make it one.
+bool cycle_analyze(Cycle *cycle, Trace *trace);

@@ -1,0 +1,23 @@
+// Where a trace should end. A longer one saves more each time, but is tied to one way among more,
+// and each of those needs a rule.
+#pragma once
+
+#include "speculate/sites.h"
+#include "speculate/trace.h"
+
+typedef struct {
+  bool is_bold;  // it ends for doubt alone: see rewrite.c
+  uint64_t statements, most_statements;
+  uint64_t steps;      // the statements, and those of the cycles that were tried
+  bool has_gone_back;  // with its last statement
+  bool has_gone_far;   // through a long loop of steady trips
+  uint32_t unrolled_loop;
+  int narrowings_before;  // that loop
+} Course;
+
+// Whether to leave this test of a loop or a scan to another rule, which every way here can share.
+bool ends_before(Course *course, const Survey *survey, const Trace *trace, const Node *test,
+                 const Affine *tested);
+
+// Notes the outcome of a loop's test. `was_open` says that the trace did not know it already.
+void note_loop_test(Course *course, Site *site, bool was_open, bool is_done);

@@ -1,0 +1,16 @@
+// The statements that a trace cannot improve, which a rule runs as they stand.
+#pragma once
+
+#include "speculate/sites.h"
+
+// Returns the end of the statement at `node` if it is such a one, else NULL.
+const Node *end_of_opaque(const Survey *survey, const Node *node);
+
+// About how many nodes the opaque statements from `node` up to `end` run.
+double opaque_work(const Survey *survey, const Node *node, const Node *end);
+
+// Whether a loop is worth trying as a march.
+bool may_march(const Survey *survey, const Node *loop);
+
+// Returns the end of the closed form that starts with this `count`.
+const Node *end_of_closed_form(const Ir *ir, const Node *count);

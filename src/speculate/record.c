@@ -1,0 +1,187 @@
+#include "speculate/record.h"
+
+#include <limits.h>
+
+#include "speculate/leap.h"
+#include "speculate/opaque.h"
+#include "speculate/symbolic.h"
+
+enum {
+  MAX_STEPS = 24000,
+  MAX_EAGER_STEPS = 400,  // so that tests make many rules, and soon
+  MAX_CYCLE_STEPS = 3000,
+  MAX_CYCLE_DOUBT = 16,
+  MAX_CYCLE_MOVES = 5,
+  MAX_FAILURES_ONCE_FOUND = 96,
+  RETRY_PERIOD = 16,
+  LIKELY_REPEATS = 8,
+  MARCH = -1,  // in place of a level
+};
+
+// NOLINTBEGIN(misc-no-recursion): cycles nest at most TRACE_DEPTH deep.
+static Progress follow(Recorder *self, Trace *trace, int levels);
+
+// A move is a leap of one of this many levels, or else one turn of the loop at the trace's start.
+static bool take_move(Recorder *self, Trace *trace, int levels, uint64_t step_limit) {
+  uint32_t loop = trace->at, repeat = (uint32_t)self->survey->ir->items[loop].other;
+  do {
+    if (self->course.steps > step_limit || trace->cell_count > MAX_CYCLE_CELLS) return false;
+    if (follow(self, trace, levels) != GOING || trace->at > repeat) return false;
+    levels = LEAP_LEVELS;
+  } while (trace->at != loop);
+  return true;
+}
+
+static bool find_cycle(Recorder *self, Trace *trace, int level) {
+  uint64_t step_limit = self->course.steps + MAX_CYCLE_STEPS;
+  for (int moves = 0; moves < MAX_CYCLE_MOVES + level && take_move(self, trace, level, step_limit);
+       moves++) {
+    if (!trace->shift && (moves || !level) &&
+        cycle_analyze(&self->cycles[trace - self->traces], trace))
+      return true;
+  }
+  return false;
+}
+
+static bool find_march(Recorder *self, Trace *trace) {
+  return take_move(self, trace, 0, self->course.steps + MAX_CYCLE_STEPS) && trace->shift &&
+         cycle_analyze(&self->cycles[trace - self->traces], trace);
+}
+
+// Looks for a cycle of this level, or for a march, and applies it. Counts the failures in a row.
+static Landing try_leap(Recorder *self, Trace *trace, int level, uint8_t *failures) {
+  Trace *inner = trace + 1;
+  Cycle *cycle = &self->cycles[inner - self->traces];
+  double work = self->work;
+  uint64_t repeats = 0;
+  trace_begin(inner, trace, trace->machine, trace->config, trace->at);
+  inner->most_doubt = MAX_CYCLE_DOUBT;
+  bool is_found = level == MARCH ? find_march(self, inner) : find_cycle(self, inner, level);
+  Landing landing = is_found ? cycle_apply(cycle, &repeats) : NO_LEAP;
+  // What this rule will leap over later is not known, and the first leaps tend to be short.
+  if (landing == FINAL) repeats = level == MARCH ? 1 : MAX(repeats, LIKELY_REPEATS);
+  cycle->march.work = (uint16_t)MIN(self->work - work, UINT16_MAX);
+  self->work = work + (landing ? (self->work - work) * (double)repeats : 0);
+  *failures = landing ? 0 : *failures + 1;
+  if (landing == FINAL) self->final_leap = cycle;
+  return landing;
+}
+
+// Tries the highest level first, among those below `levels`. A level that has once been found is
+// tried for much longer, since the turns between two leaps fail too.
+static Landing leap(Recorder *self, Trace *trace, const Node *loop, int levels) {
+  Site *site = site_of(self->survey, loop);
+  if (!trace->parent && !self->course.has_gone_far && may_march(self->survey, loop) &&
+      try_leap(self, trace, MARCH, &site->failed_marches)) {
+    site->has_marched = true;
+    return FINAL;
+  }
+  for (int level = MIN(levels - 1, site->leap_levels); level >= 0; level--) {
+    if (trace + 1 + level >= self->traces + TRACE_DEPTH) continue;
+    uint8_t *failures = &site->failed_leaps[level];
+    if (*failures >= (level < site->leap_levels ? MAX_FAILURES_ONCE_FOUND : MAX_FAILED_LEAPS) &&
+        ++*failures % RETRY_PERIOD)
+      continue;
+    Landing landing = try_leap(self, trace, level, failures);
+    if (!landing) continue;
+    site->leap_levels = (uint8_t)MAX(site->leap_levels, level + 1);
+    return landing;
+  }
+  return NO_LEAP;
+}
+
+static Progress follow_test(Recorder *self, Trace *trace, const Node *node, int levels) {
+  const Survey *survey = self->survey;
+  const TracedCell *cell = cell_at(trace, node->cell);
+  if (!cell) return ENDED;
+  Site *site = site_of(survey, node);
+  bool is_loop = node->op == IR_LOOP, is_scan = node->op == IR_SCAN, is_done;
+  bool may_repeat = runs_longer(site, 1) || trace->config->speculation != THRIFTY;
+  if (is_loop && levels && may_repeat && trace_evaluate(trace, &cell->value) &&
+      !end_of_opaque(survey, node)) {
+    if (!may_doubt(trace) && cell->value.count) return ENDED;
+    Landing landing = leap(self, trace, node, levels);
+    if (landing) return landing == NESTED ? GOING : ENDED;
+    cell = cell_at(trace, node->cell);
+  }
+  bool is_open = cell->value.count;
+  if ((node->op != IR_IF && !trace->parent &&
+       ends_before(&self->course, survey, trace, node, &cell->value)) ||
+      (is_scan && !trace_reach(trace, (int64_t)trace->shift + node->other)) ||
+      !trace_decide(survey, trace, node, &cell->value, is_scan ? node->value : 0, &is_done)) {
+    return ENDED;
+  }
+  if (is_loop && !trace->parent) note_loop_test(&self->course, site, is_open, is_done);
+  if (is_scan && !is_done) {
+    trace->shift += node->other;
+  } else {
+    trace->at = (is_done && !is_scan ? (uint32_t)node->other : trace->at) + 1;
+  }
+  self->work += is_scan && !is_done ? 0.5 : 1.5;
+  return GOING;
+}
+
+// Does one statement. At a loop's test that may be a leap of one of this many levels.
+static Progress follow(Recorder *self, Trace *trace, int levels) {
+  const Ir *ir = self->survey->ir;
+  if (trace->at == ir->count) return ENDED;
+  const Node *node = &ir->items[trace->at];
+  int64_t shift = trace->shift;
+  self->course.steps++;
+  switch (node->op) {
+    case IR_ADD:
+    case IR_SET:
+    case IR_MUL:
+    case IR_COPY:
+      if (!trace_store(self->survey, trace, node)) return ENDED;
+      self->work++;
+      break;
+    case IR_MOVE:
+      if (!trace_reach(trace, shift + node->cell)) return ENDED;
+      trace->shift += node->cell;
+      break;
+    case IR_GUARD:
+      if (!trace_claim(trace, shift + node->low, shift + node->high)) return ENDED;
+      self->work++;
+      break;
+    case IR_LOOP:
+    case IR_IF:
+    case IR_SCAN: return follow_test(self, trace, node, levels);
+    case IR_REPEAT: trace->at = (uint32_t)node->other; return GOING;
+    case IR_COUNT: {
+      const Node *end = end_of_closed_form(ir, node);
+      Progress progress = trace_closed_form(self->survey, trace, node, end);
+      self->course.steps += (uint64_t)(end - node);
+      if (progress == GOING) self->work += (double)(end - node);
+      return progress;
+    }
+    case IR_END:
+    case IR_REJOIN:
+    case IR_SKIM:
+    case IR_TICK: break;
+    default: return ENDED;
+  }
+  trace->at++;
+  return GOING;
+}
+// NOLINTEND(misc-no-recursion)
+
+bool record(Recorder *self, uint64_t most_statements, int most_doubt, bool is_bold) {
+  Trace *trace = self->traces;
+  Course *course = &self->course;
+  uint64_t most_steps = trace->config->speculation == THRIFTY ? MAX_STEPS : MAX_EAGER_STEPS;
+  *course = (Course){is_bold, .most_statements = most_statements, .unrolled_loop = UINT32_MAX};
+  self->final_leap = NULL;
+  self->work = 0;
+  // A rule must get somewhere, so its first statement may always have its guards.
+  trace->most_doubt = INT_MAX;
+  for (; course->statements < course->most_statements && course->steps < most_steps;
+       course->statements++) {
+    uint32_t at = trace->at;
+    Progress progress = follow(self, trace, LEAP_LEVELS);
+    if (progress != GOING) return progress == ENDED;
+    course->has_gone_back = trace->at <= at;
+    trace->most_doubt = most_doubt;
+  }
+  return true;
+}

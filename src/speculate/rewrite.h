@@ -1,0 +1,17 @@
+// From a trace to the IR of a rule.
+#pragma once
+
+#include "speculate/checks.h"
+#include "speculate/record.h"
+
+typedef struct {
+  Recorder recorder;
+  CheckList checks;
+  Schedule schedule;
+  uint64_t steps;  // that the recorder has ever taken
+} Rewriter;
+
+// Records what the machine does next, having come by this exit, and appends a rule that lacks only
+// its code. That may be a switch, and for an earlier exit. Returns false if there is no rule to
+// make.
+bool rewrite(Rewriter *rewriter, Rules *rules, uint32_t exit, const Machine *machine);

@@ -1,0 +1,114 @@
+// What each node of the program has been seen to do. All of it is advice: it decides what is worth
+// guessing, and never what is true.
+#pragma once
+
+#include "ir/ir.h"
+
+enum {
+  WENT_IN = 1,            // a test found a cell that was not 0, or a minimum took its first term
+  WENT_PAST = 2,          // and the opposite
+  TRIPS_VARY = 4,         // a loop or a scan has not always made the same number of turns
+  DIRTY_CELL = 8,         // a store found its cell not 0
+  DIRTY_SOURCE = 16,      // or its source
+  NO_GUESS_OF_CELL = 32,  // a guess that it is 0 has failed too often
+  NO_GUESS_OF_SOURCE = 64,
+};
+
+typedef enum { ITS_CELL, ITS_SOURCE } Side;
+
+// A leap of level 0 repeats plain turns, and one of a higher level repeats turns and lower leaps.
+enum { LEAP_LEVELS = 3 };
+
+// After this many failures in a row, a kind of leap is seldom tried.
+enum { MAX_FAILED_LEAPS = 12 };
+
+typedef struct {
+  uint32_t anchor;  // the newest here, or 0
+  uint8_t flags;
+  uint8_t cleanness[2];  // by Side: rises with each 0, and falls fast otherwise
+
+  // Of a loop or a scan.
+  uint8_t whole_runs;       // that were seen from start to end
+  uint16_t trips;           // of the last of those
+  uint16_t recorded_trips;  // so far, while the recorder is in it
+  uint16_t turns, ends;     // recent ones, which give the mean
+  uint8_t leap_levels;      // how many have been found
+  bool has_marched;
+  uint8_t failed_leaps[LEAP_LEVELS], failed_marches;  // since the last that was found
+} Site;
+
+// The nodes of a huge program share sites.
+enum { MAX_SITES = 1 << 19 };
+
+// A program with its sites.
+typedef struct {
+  const Ir *ir;
+  Site *sites;
+} Survey;
+
+static inline Site *site_at(const Survey *survey, size_t node) {
+  return &survey->sites[node % MAX_SITES];
+}
+static inline uint32_t index_in(const Survey *survey, const Node *node) {
+  return (uint32_t)(node - survey->ir->items);
+}
+static inline Site *site_of(const Survey *survey, const Node *node) {
+  return site_at(survey, index_in(survey, node));
+}
+
+static inline void note_way(Site *site, bool goes_in) {
+  site->flags |= goes_in ? WENT_IN : WENT_PAST;
+}
+
+static inline void note_operand(Site *site, Side side, uint64_t value) {
+  int cleanness = site->cleanness[side] + (value ? -24 : 1);
+  site->cleanness[side] = (uint8_t)MIN(MAX(cleanness, 0), UINT8_MAX);
+  if (value) site->flags |= DIRTY_CELL << side;
+}
+
+static inline bool is_mostly_clean(const Site *site, Side side) {
+  return site->cleanness[side] >= 64;
+}
+
+static inline bool is_likely_zero(const Site *site, Side side) {
+  return !(site->flags & NO_GUESS_OF_CELL << side) &&
+         (!(site->flags & DIRTY_CELL << side) || is_mostly_clean(site, side));
+}
+
+static inline void note_turns(Site *site, uint64_t turns, unsigned ends) {
+  if (site->turns >= 1 << 14 || site->ends >= 1 << 10) {
+    site->turns /= 2;
+    site->ends /= 2;
+  }
+  site->turns += (uint16_t)MIN(turns, 1 << 10);
+  site->ends += (uint16_t)ends;
+}
+
+static inline void note_whole_run(Site *site, uint64_t trips) {
+  if (trips > UINT16_MAX || (site->whole_runs && site->trips != trips)) site->flags |= TRIPS_VARY;
+  site->trips = (uint16_t)trips;
+  site->whole_runs += site->whole_runs < UINT8_MAX;
+}
+
+static inline bool goes_both_ways(const Site *site) {
+  return (site->flags & WENT_IN) && (site->flags & WENT_PAST);
+}
+
+// Whether a loop, once entered, makes more turns than this on average.
+static inline bool runs_longer(const Site *site, unsigned turns) {
+  return site->turns > turns * site->ends + 1U;
+}
+
+static inline bool has_steady_trips(const Site *site) {
+  return site->whole_runs >= 2 && !(site->flags & TRIPS_VARY);
+}
+
+// A loop that is shorter than this is a branch in disguise.
+static inline bool is_long(const Site *site) { return runs_longer(site, 3); }
+
+// Following such a loop to its end would take a rule for each number of turns.
+static inline bool is_wayward(const Site *site) { return is_long(site) && !has_steady_trips(site); }
+
+static inline double mean_turns(const Site *site) {
+  return (double)site->turns / MAX(site->ends, 1);
+}

@@ -1,0 +1,150 @@
+#include "speculate/stepper.h"
+
+enum { GOING = -1 };
+
+static void watch(Stepper *self, bool is_whole) {
+  self->depth++;
+  *stepper_watch(self) = (Watch){self->at, !is_whole, is_whole};
+}
+
+void stepper_start(Stepper *stepper, uint32_t node, bool is_entering) {
+  stepper->at = node;
+  stepper->depth = 0;
+  if (node < stepper->survey->ir->count && stepper->survey->ir->items[node].op == IR_LOOP)
+    watch(stepper, is_entering);
+}
+
+// A run that it joined late is mostly one that was about to end, and would lower the mean.
+ALWAYS_INLINE void test_loop(Stepper *self, Site *site, bool goes_in) {
+  Watch *watch = stepper_watch(self);
+  bool ends = !goes_in && watch->trips;
+  if (!watch->trips) note_way(site, goes_in);
+  if (ends && watch->is_whole) note_whole_run(site, watch->trips);
+  note_turns(site, goes_in, ends && (watch->is_whole || !site->ends));
+  watch->trips++;
+  self->depth -= !goes_in;
+}
+
+ALWAYS_INLINE void scan(Stepper *self, const Node *node, Machine *m, unsigned width) {
+  Site *site = site_at(self->survey, self->at);
+  ptrdiff_t stride = node->other * (ptrdiff_t)(1 << width);
+  uint8_t *from = m->pointer;
+  for (int steps = 0; steps < ROUND && load_cell(m->pointer, width) != node->value; steps++)
+    m->pointer += stride;
+  if (load_cell(m->pointer, width) != node->value) {
+    m->pointer = m->scan(m->pointer, stride, node->value, (ptrdiff_t)m->fuel << width);
+  }
+  uint64_t trips = (uint64_t)((m->pointer - from) / stride);
+  m->fuel -= ABS(m->pointer - from) >> width;
+  note_way(site, trips);
+  note_turns(site, trips, trips > 0);
+  if (trips) note_whole_run(site, trips);
+  self->at += load_cell(m->pointer, width) == node->value;
+}
+
+ALWAYS_INLINE bool is_claimed(const Machine *m, const Node *range, unsigned width) {
+  return (intptr_t)m->pointer + range->low * (intptr_t)(1 << width) >= (intptr_t)m->low &&
+         (intptr_t)m->pointer + range->high * (intptr_t)(1 << width) < (intptr_t)m->high;
+}
+
+#define AT(offset) (m->pointer + (offset) * (ptrdiff_t)(1 << width))
+#define CELL load_cell(AT(node->cell), width)
+#define SOURCE load_cell(AT(node->other), width)
+#define TERM ((CELL * node->value + (uint64_t)node->other) & mask)
+#define STORE(value) store_cell(AT(node->cell), width, value)
+
+// A loop's first node is its test, and `repeat` goes back there.
+ALWAYS_INLINE int step(Stepper *self, Machine *m, unsigned width) {
+  const Node *node = &self->survey->ir->items[self->at];
+  Site *site = site_at(self->survey, self->at);
+  uint64_t mask = cell_mask(width);
+  uint32_t next = self->at + 1;
+  int stop = GOING;
+  m->node = self->at;
+  m->fuel--;
+  if (node->op == IR_ADD || node->op == IR_MUL) note_operand(site, ITS_CELL, CELL);
+  if (has_source(node)) note_operand(site, ITS_SOURCE, SOURCE);
+  switch (node->op) {
+    case IR_ADD: STORE(CELL + node->value); break;
+    case IR_SET: STORE(node->value); break;
+    case IR_MUL: STORE(CELL + SOURCE * node->value); break;
+    case IR_COPY: STORE(SOURCE * node->value); break;
+    case IR_MOVE:
+      m->pointer = AT(node->cell);
+      m->fuel -= MIN(ABS(node->cell), 2 * MAX_REACH);
+      break;
+    case IR_READ:
+      if (m->in == m->in_end) stop = STOP_READ;
+      if (stop == GOING) STORE(*m->in++);
+      break;
+    case IR_WRITE:
+    case IR_PRINT:
+      if (m->out == m->out_end) stop = STOP_WRITE;
+      if (stop == GOING) *m->out++ = (uint8_t)(node->op == IR_PRINT ? node->value : CELL);
+      break;
+    case IR_DUMP: stop = STOP_DUMP; break;
+    case IR_LOOP:
+      test_loop(self, site, CELL);
+      if (!CELL) next = (uint32_t)node->other + 1;
+      break;
+    case IR_REPEAT: next = (uint32_t)node->other; break;
+    case IR_IF:
+    case IR_WHEN: {
+      bool goes_in = node->op == IR_IF ? CELL : m->count;
+      note_way(site, goes_in);
+      if (!goes_in) next = (uint32_t)node->other + 1;
+      break;
+    }
+    case IR_GUARD:
+      if (is_claimed(m, node, width)) break;
+      m->next = NULL;
+      m->rejoin = (const uint8_t *)&self->survey->ir->items[node->other + 1];
+      stop = STOP_GUARD;
+      break;
+    case IR_SCAN: scan(self, node, m, width); return GOING;
+    case IR_SHUTTLE:
+      if (load_cell(m->pointer, width) > 1)
+        m->fuel -= run_shuttle(m, node, m->pointer, m->fuel, width);
+      break;
+    case IR_COUNT: m->count = TERM; break;
+    case IR_LIMIT:
+      note_way(site, m->count <= TERM);
+      m->count = MIN(m->count, TERM);
+      break;
+    case IR_DIVIDE: m->count = TERM ? m->count / TERM : 0; break;
+    case IR_EXPECT:
+    case IR_EXCLUDE:
+      note_way(site, CELL != node->value);
+      if ((CELL == node->value) != (node->op == IR_EXPECT)) m->count = 0;
+      break;
+    case IR_WITHIN: m->count = is_claimed(m, node, width) ? m->count : 0; break;
+    case IR_PAIRS: m->count = (m->count >> 1) * ((m->count - 1) | 1) & mask; break;
+    case IR_ACCRUE: STORE(CELL + m->count * node->value); break;
+    case IR_PRODUCT: STORE(CELL + m->count * SOURCE * node->value); break;
+    default: break;  // the ends of blocks do nothing, and a skim may
+  }
+  self->at = next;
+  return stop;
+}
+
+ALWAYS_INLINE int run(Stepper *self, Machine *m, unsigned width) {
+  const Node *nodes = self->survey->ir->items;
+  while (self->at < self->survey->ir->count) {
+    if (m->fuel < 0) return STOP_FUEL;
+    bool goes_back = nodes[self->at].op == IR_REPEAT;
+    int stop = step(self, m, width);
+    self->steps++;
+    if (self->at == self->survey->ir->count && stop == GOING) break;
+    bool is_loop = self->at < self->survey->ir->count && nodes[self->at].op == IR_LOOP;
+    if (is_loop && (!goes_back || !self->depth || stepper_watch(self)->loop != self->at))
+      watch(self, !goes_back);
+    if (stop != GOING) return stop;
+    if (is_loop || site_at(self->survey, self->at)->anchor) return STOP_JUNCTION;
+  }
+  return STOP_END;
+}
+
+int stepper_run(Stepper *stepper, Machine *machine) {
+  unsigned width = stepper->survey->ir->config->width;
+  return width ? run(stepper, machine, width) : run(stepper, machine, 0);
+}

@@ -1,0 +1,37 @@
+// A slow engine that runs the IR itself, and notes at each site what it sees. It takes over
+// wherever speculated code has no rule yet, so a side exit needs no code of its own.
+#pragma once
+
+#include "runtime/machine.h"
+#include "speculate/sites.h"
+
+enum { WATCHED_LOOPS = 32 };
+
+// A loop that the stepper is in.
+typedef struct {
+  uint32_t loop, trips;
+  bool is_whole;  // it saw the loop begin
+} Watch;
+
+typedef struct {
+  const Survey *survey;
+  uint32_t at;                   // the next node
+  uint64_t steps;                // ever taken
+  Watch watches[WATCHED_LOOPS];  // a ring of the innermost
+  size_t depth;
+} Stepper;
+
+// Whenever it is at the test of a loop, this is that loop's.
+static inline Watch *stepper_watch(Stepper *stepper) {
+  return &stepper->watches[(stepper->depth - 1) % WATCHED_LOOPS];
+}
+
+// If the node is a loop, `is_entering` says whether to take this for its first test.
+void stepper_start(Stepper *stepper, uint32_t node, bool is_entering);
+
+// With this stop it is at an anchor or at the test of a loop, where n holds nothing.
+enum { STOP_JUNCTION = STOP_NO_MEMORY + 1 };
+
+// An Interpreter that takes at least one step from `at`. After a stop that the driver serves, `at`
+// is where to go on; after STOP_GUARD that is only so if the machine's `next` is NULL.
+int stepper_run(Stepper *stepper, Machine *machine);

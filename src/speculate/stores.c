@@ -1,0 +1,173 @@
+#include "speculate/stores.h"
+
+#include <string.h>
+
+typedef struct {
+  Schedule *schedule;
+  const Trace *trace;
+  int32_t base;
+  const Node *origin;
+  Ir *out;
+  int left;   // of the pending cells
+  int saved;  // the cell whose first value is in n, or -1
+  int readers_of_saved;
+} Writer;
+
+// Shell's method, which is quick on the nearly sorted lists that walks leave.
+void sort_by_offset(Pending *list, size_t count) {
+  static const size_t GAPS[] = {701, 132, 23, 4, 1};
+  for (const size_t *gap = GAPS; gap < GAPS + COUNT_OF(GAPS); gap++) {
+    for (size_t i = *gap, j; i < count; i++) {
+      Pending moved = list[i];
+      for (j = i; j >= *gap && list[j - *gap].offset > moved.offset; j -= *gap)
+        list[j] = list[j - *gap];
+      list[j] = moved;
+    }
+  }
+}
+
+static void write_cell(Writer *self, int index) {
+  const Trace *trace = self->trace;
+  Affine value = affine_constant(trace->cells[index].value.constant);
+  const Affine *traced = &trace->cells[index].value;
+  uint64_t of_saved = 0;
+  for (int i = 0; i < traced->count; i++) {
+    int source = traced->cells[i];
+    if (source != index && source == self->saved) {
+      of_saved = traced->factors[i];
+      if (!--self->readers_of_saved) self->saved = -1;
+      continue;
+    }
+    self->schedule->readers[source] -= source != index;
+    value.cells[value.count] = self->base + trace->cells[source].offset;
+    value.factors[value.count++] = traced->factors[i];
+  }
+  Node nodes[MAX_TERMS + 1];
+  int32_t cell = self->base + trace->cells[index].offset;
+  int count = affine_to_nodes(&value, cell, self->origin, nodes);
+  for (int i = 0; i < count; i++) append(self->out, nodes[i]);
+  if (of_saved) append(self->out, derive(self->origin, IR_ACCRUE, cell, 0, of_saved));
+}
+
+// Writes the cells that nothing still reads, going one way along the tape, which leaves a block
+// that is shifted as a row. Returns whether there were any.
+static bool sweep(Writer *self, bool goes_up) {
+  Pending *pending = self->schedule->pending;
+  int count = self->left;
+  for (int i = 0; i < count; i++) {
+    Pending *next = &pending[goes_up ? i : count - 1 - i];
+    if (self->schedule->readers[next->index]) continue;
+    write_cell(self, next->index);
+    next->index = -1;
+  }
+  self->left = 0;
+  for (int i = 0; i < count; i++) {
+    if (pending[i].index >= 0) pending[self->left++] = pending[i];
+  }
+  return self->left < count;
+}
+
+// Every cell that is left has a reader, so following readers leads into a circle.
+static bool break_circle(Writer *self) {
+  Schedule *schedule = self->schedule;
+  if (self->saved >= 0) return false;
+  for (const Pending *each = schedule->pending; each < schedule->pending + self->left; each++) {
+    const Affine *value = &self->trace->cells[each->index].value;
+    for (int i = 0; i < value->count; i++) {
+      if (value->cells[i] != each->index)
+        schedule->some_reader[value->cells[i]] = (int16_t)each->index;
+    }
+  }
+  self->saved = schedule->pending[0].index;
+  for (int i = 0; i < self->left; i++) self->saved = schedule->some_reader[self->saved];
+  self->readers_of_saved = schedule->readers[self->saved];
+  schedule->readers[self->saved] = 0;
+  append(self->out,
+         derive(self->origin, IR_COUNT, self->base + self->trace->cells[self->saved].offset, 0, 1));
+  return true;
+}
+
+static bool reads_others(const Affine *value, int index) {
+  return value->count > 1 || (value->count && value->cells[0] != index);
+}
+
+// The cells that read no other go last, by kind, where they make the longest runs.
+bool put_stores(Schedule *schedule, Trace *trace, int32_t base, const Node *origin, Ir *out) {
+  Writer writer = {schedule, trace, base, origin, out, .saved = -1};
+  Pending *pending = schedule->pending, *simple = pending + MAX_TRACED;
+  for (int i = 0; i < trace->cell_count; i++) schedule->readers[i] = 0;
+  for (int i = 0; i < trace->cell_count; i++) {
+    Affine *value = &trace->cells[i].value;
+    trace_simplify(trace, value);
+    if (trace_keeps(trace, &trace->cells[i])) continue;
+    *(reads_others(value, i) ? &pending[writer.left++] : --simple) =
+        (Pending){trace->cells[i].offset, i};
+    for (int term = 0; term < value->count; term++)
+      schedule->readers[value->cells[term]] += value->cells[term] != i;
+  }
+  size_t simple_count = (size_t)(pending + MAX_TRACED - simple);
+  sort_by_offset(pending, (size_t)writer.left);
+  sort_by_offset(simple, simple_count);
+  while (writer.left) {
+    if (!sweep(&writer, true) && !break_circle(&writer)) return false;
+    sweep(&writer, false);
+  }
+  for (int terms = 1; terms >= 0; terms--) {
+    for (size_t i = 0; i < simple_count; i++) {
+      if (trace->cells[simple[i].index].value.count == terms) write_cell(&writer, simple[i].index);
+    }
+  }
+  return true;
+}
+
+static bool continues_row(const Node *before, const Node *node, int32_t stride) {
+  return node->op == before->op && node->value == before->value &&
+         node->cell - before->cell == stride &&
+         (!has_source(node) || node->other - before->other == stride);
+}
+
+// Returns how many nodes from this one on set neighbouring cells, up to a word of them.
+static int count_neighbours(const Node *node, const Node *end, unsigned width) {
+  int count = 0;
+  while (node + count < end && count < 8 >> width && node[count].op == IR_SET &&
+         node[count].cell == node->cell + count)
+    count++;
+  return count;
+}
+
+static Node merge_sets(const Node *node, int count, unsigned width) {
+  Node fill = derive(node, IR_FILL, node->cell, count, 0);
+  uint8_t cells[sizeof fill.value] = {0};
+  for (int i = 0; i < count; i++) {
+    uint64_t value = node[i].value
+                     << (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 64 - (8 << width) : 0);
+    memcpy(cells + (i << width), &value, (size_t)1 << width);
+  }
+  memcpy(&fill.value, cells, sizeof cells);
+  return fill;
+}
+
+void form_rows(Ir *ir, size_t first) {
+  Node *out = ir->items + first;
+  for (const Node *node = out, *end = ir->items + ir->count; node < end;) {
+    bool is_fit = node->op == IR_ADD || node->op == IR_SET ||
+                  (node->op == IR_COPY && node->value == 1) || node->op == IR_EXCLUDE;
+    int32_t stride = node + 1 < end ? node[1].cell - node->cell : 0;
+    ptrdiff_t length = 1;
+    while (is_fit && node + length < end && continues_row(&node[length - 1], &node[length], stride))
+      length++;
+    Node head = *node;
+    int neighbours = count_neighbours(node, end, ir->config->width);
+    if (length >= (neighbours > 1 ? 3 * MIN_ROW : MIN_ROW)) {
+      *out++ = derive(&head, IR_ROW, 0, stride, (uint64_t)length);
+    } else if (neighbours > 1 && neighbours << ir->config->width >= 4) {
+      head = merge_sets(node, neighbours, ir->config->width);
+      length = neighbours;
+    } else {
+      length = 1;
+    }
+    *out++ = head;
+    node += length;
+  }
+  ir->count = (size_t)(out - ir->items);
+}

@@ -1,0 +1,30 @@
+// Puts the values at the end of a trace on the tape. Each is in terms of the cells at its start, so
+// a cell is written only after its last reader.
+#pragma once
+
+#include "speculate/trace.h"
+
+// Fewer evenly spaced nodes than this are faster one by one than as a row.
+enum { MIN_ROW = 12 };
+
+typedef struct {
+  int32_t offset, index;
+} Pending;
+
+typedef struct {
+  Pending pending[MAX_TRACED];
+  uint16_t readers[MAX_TRACED];
+  int16_t some_reader[MAX_TRACED];
+} Schedule;
+
+void sort_by_offset(Pending *list, size_t count);
+
+// Appends a node to an IR that is not being swept.
+static inline void append(Ir *ir, Node node) { ir->failed |= !PUSH(*ir, node); }
+
+// Offsets count from `base`. Returns false if cells read each other in a way that n, the one
+// spare register, cannot untangle.
+bool put_stores(Schedule *schedule, Trace *trace, int32_t base, const Node *origin, Ir *out);
+
+// Replaces evenly spaced stores or tests from items[first] on by rows.
+void form_rows(Ir *ir, size_t first);

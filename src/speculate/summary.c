@@ -1,0 +1,166 @@
+#include "speculate/summary.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum { TEXT_RULES = 5, TEXT_NODES = 24 };
+
+static const char *name_guess(Reason reason) {
+  return reason.refutes == TRIPS_VARY ? "the same number of turns"
+         : reason.refutes             ? "a scratch cell is 0"
+                                      : NULL;
+}
+
+static void list_refuted(const Learner *learner, const Source *source, bool as_json, Text *out) {
+  PlaceIndex places = {0};
+  out->failed |= learner->refuted_count && !places_build(&places, source);
+  for (size_t i = 0; i < MIN(learner->refuted_count, MAX_REFUTED) && !out->failed; i++) {
+    Reason reason = learner->refuted[i];
+    Place place = places_find(&places, learner->survey.ir->items[reason.node].position);
+    if (as_json) {
+      text_printf(out, "%s{\"line\":%u,\"column\":%u,\"guess\":\"%s\"}", i ? "," : "", place.line,
+                  place.column, name_guess(reason));
+    } else {
+      text_printf(out, "failed guess      %u:%u, %s\n", place.line, place.column,
+                  name_guess(reason));
+    }
+  }
+  free(places.marks);
+}
+
+void summarize_speculation(const Speculator *speculator, const Source *source, bool as_json,
+                           Text *out) {
+  const Learner *learner = &speculator->learner;
+  const Rules *rules = &learner->rules;
+  size_t count = MAX(rules->rules.count, 1) - 1, guards = 0, guesses = 0;
+  for (const Node *node = rules->ir.items; count && node < rules->ir.items + rules->ir.count;
+       node++) {
+    if (node->op != IR_CHECK && node->op != IR_ENSURE) continue;
+    guards++;
+    guesses += rules->exits.items[node->other].reason.refutes != 0;
+  }
+  size_t bytes = rules_size(rules) + learner->backend.code_bytes;
+  if (as_json) {
+    text_printf(out,
+                ",\"speculation\":{\"rules\":%zu,\"guards\":%zu,\"guesses\":%zu,\"bytes\":%zu,"
+                "\"side_exits\":%" PRIu64 ",\"stepped\":%" PRIu64 ",\"guesses_dropped\":%" PRIu64
+                ",\"failed_guesses\":[",
+                count, guards, guesses, bytes, learner->exits_served, speculator->stepper.steps,
+                learner->refuted_count);
+  } else {
+    text_printf(out,
+                "speculation       %zu rules in %zu bytes; %zu guards, of which %zu are guesses\n",
+                count, bytes, guards, guesses);
+    text_printf(out,
+                "side exits        %" PRIu64 " to the stepper, which ran %" PRIu64
+                " nodes; %" PRIu64 " guesses dropped\n",
+                learner->exits_served, speculator->stepper.steps, learner->refuted_count);
+  }
+  list_refuted(learner, source, as_json, out);
+  if (as_json) text_puts(out, "]}");
+}
+
+static const uint8_t *next_instruction(const Backend *backend, const uint8_t *at) {
+  return at + backend->bytecode->sizes[opcode_first_part(*at)];
+}
+
+uint64_t rule_work(const Backend *backend, const Rule *rule) {
+  uint64_t work = 0;
+  for (const uint8_t *at = rule->code; at && at < rule->code + rule->code_size;
+       at = next_instruction(backend, at)) {
+    work += rule_hits(backend, at)[HIT_STEPS] + rule_hits(backend, at)[HIT_TURNS];
+  }
+  return work;
+}
+
+// Returns how often the next check from `*at` on has failed, and steps over it.
+static uint64_t next_failures(const Backend *backend, const uint8_t **at) {
+  while (opcode_first_part(**at) != OP_CHECK && opcode_first_part(**at) != OP_ENSURE)
+    *at = next_instruction(backend, *at);
+  uint64_t failures = rule_hits(backend, *at)[HIT_JUMPS];
+  *at = next_instruction(backend, *at);
+  return failures;
+}
+
+// The text lists the first nodes, and JSON all the guards.
+static void list_nodes(const Learner *learner, const Rule *rule, bool as_json, Text *out) {
+  const Rules *rules = &learner->rules;
+  const uint8_t *at = rule->code;
+  for (uint32_t i = rule->first, guards = 0;
+       i < rule->end && (as_json || i < rule->first + TEXT_NODES); i++) {
+    const Node *node = &rules->ir.items[i];
+    bool is_guard = node->op == IR_CHECK || node->op == IR_ENSURE;
+    if (as_json && !is_guard) continue;
+    text_puts(out, !as_json ? "    " : guards++ ? ",{\"test\":\"" : "{\"test\":\"");
+    ir_print_node(out, node, rules->ir.config->width);
+    const char *guess = is_guard ? name_guess(rules->exits.items[node->other].reason) : NULL;
+    uint64_t failures = is_guard ? next_failures(&learner->backend, &at) : 0;
+    if (as_json) {
+      text_printf(out, "\",\"is_guess\":%s,\"failures\":%" PRIu64 "}", guess ? "true" : "false",
+                  failures);
+      continue;
+    }
+    if (guess) text_printf(out, "  (guess: %s)", guess);
+    if (failures) text_printf(out, "  guard failed %" PRIu64 " times", failures);
+    text_puts(out, "\n");
+  }
+  if (!as_json && rule->end - rule->first > TEXT_NODES) text_puts(out, "    ...\n");
+}
+
+// For bench/superinstructions.py: each primitive, with its runs and its jumps.
+static void list_instructions(const Backend *backend, const Rule *rule, Text *out) {
+  for (const uint8_t *at = rule->code; *at != OP_HALT; at = next_instruction(backend, at)) {
+    text_printf(out, "%s[\"%s\",%" PRIu64 ",%" PRIu64 "]", at == rule->code ? "" : ",",
+                OPCODE_NAMES[opcode_first_part(*at)], rule_hits(backend, at)[HIT_STEPS],
+                rule_hits(backend, at)[HIT_JUMPS]);
+  }
+}
+
+static void describe_rule(const Learner *learner, const Rule *rule, const PlaceIndex *places,
+                          bool as_json, Text *out) {
+  const Rules *rules = &learner->rules;
+  uint32_t anchor = rules->anchors.items[rules->exits.items[rule->exit].anchor].node;
+  Place place = places_find(places, learner->survey.ir->items[anchor].position);
+  uint64_t entries = rule_hits(&learner->backend, rule->code)[HIT_STEPS];
+  if (as_json) {
+    text_printf(out, "{\"line\":%u,\"column\":%u,\"entries\":%" PRIu64 ",\"guards\":[", place.line,
+                place.column, entries);
+  } else {
+    text_printf(out, "\nrule at %u:%u, entered %" PRIu64 " times\n", place.line, place.column,
+                entries);
+  }
+  list_nodes(learner, rule, as_json, out);
+  if (!as_json) return;
+  text_puts(out, "],\"instructions\":[");
+  list_instructions(&learner->backend, rule, out);
+  text_puts(out, "]}");
+}
+
+typedef struct {
+  const Rule *rule;
+  uint64_t work;
+} Ranked;
+
+static int by_work(const void *a, const void *b) {
+  uint64_t left = ((const Ranked *)a)->work, right = ((const Ranked *)b)->work;
+  return (left < right) - (left > right);
+}
+
+void profile_rules(const Speculator *speculator, const PlaceIndex *places, bool as_json,
+                   Text *out) {
+  const Learner *learner = &speculator->learner;
+  ARRAY(Ranked) ranking = {0};
+  for (size_t i = 1; i < learner->rules.rules.count; i++) {
+    const Rule *rule = &learner->rules.rules.items[i];
+    uint64_t work = rule_work(&learner->backend, rule);
+    if (work) out->failed |= !PUSH(ranking, (Ranked){rule, work});
+  }
+  if (ranking.count) qsort(ranking.items, ranking.count, sizeof(Ranked), by_work);
+  if (as_json) text_puts(out, ",\"rules\":[");
+  for (size_t i = 0; i < ranking.count && (as_json || i < TEXT_RULES); i++) {
+    if (as_json && i) text_puts(out, ",");
+    describe_rule(learner, ranking.items[i].rule, places, as_json, out);
+  }
+  if (as_json) text_puts(out, "]");
+  free(ranking.items);
+}

@@ -1,0 +1,20 @@
+// What a run has guessed, and which guards have failed: the part of --stats and --profile.
+#pragma once
+
+#include "front/source.h"
+#include "speculate/speculator.h"
+
+// Lines of text, or members of a JSON object, each after a comma.
+void summarize_speculation(const Speculator *speculator, const Source *source, bool as_json,
+                           Text *out);
+
+// The same for each rule that has run, the busiest first. This needs a profiled run.
+void profile_rules(const Speculator *speculator, const PlaceIndex *places, bool as_json, Text *out);
+
+// The profiling engine's counters for the instruction of a rule at this address.
+static inline const uint64_t *rule_hits(const Backend *backend, const uint8_t *instruction) {
+  return backend->hits + (instruction - backend->chunks.items[0]) * HIT_KINDS;
+}
+
+// The instructions that a rule has run in a profiled run.
+uint64_t rule_work(const Backend *backend, const Rule *rule);

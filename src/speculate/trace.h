@@ -1,0 +1,119 @@
+// A trace is what a stretch of the run does, in terms of the cells at its start: guards that those
+// cells must pass, and then a value for each cell that changes.
+//
+// It is made beside a real tape, which it only reads. The real values choose the path, and each
+// choice is added as a guard, so the trace is true of every tape that passes its guards.
+#pragma once
+
+#include "opt/affine.h"
+#include "runtime/machine.h"
+
+// low, low + 1 ... low + span, which may wrap round.
+typedef struct {
+  uint64_t low, span;
+} Range;
+
+static inline Range exactly(uint64_t value) { return (Range){value, 0}; }
+static inline bool is_in(Range range, uint64_t value, uint64_t mask) {
+  return ((value - range.low) & mask) <= range.span;
+}
+static inline Range outside(Range range, uint64_t mask) {
+  return (Range){(range.low + range.span + 1) & mask, mask - range.span - 1};
+}
+
+// In the terms of an Affine, a cell is its index in the trace.
+typedef struct {
+  int32_t offset;
+  int32_t guard;  // the index of its own, or -1
+  uint32_t last_use;
+  bool is_inherited;  // something was known of it before the trace began
+  uint64_t first;     // its real value at the start
+  Range range;        // what is known or guarded of that
+  Affine value;
+} TracedCell;
+
+// Why a guard is made.
+typedef struct {
+  uint32_t node;
+  uint8_t doubt;    // 1 if the node has been seen to go both ways
+  uint8_t refutes;  // for a guess, the flag that the node's site gets if it fails; else 0
+} Reason;
+
+typedef enum { ON_CELL, ON_SUM, ON_ORDER } GuardKind;
+
+// ON_CELL and ON_SUM: `value`, which has no constant, is in the range. ON_ORDER: value <= bound.
+typedef struct {
+  GuardKind kind;
+  Reason reason;
+  int doubt;  // of the trace, before this guard
+  int narrowings;
+  Range range;
+  Affine value, bound;
+} Guard;
+
+enum { MAX_TRACED = 4096, TRACE_SLOTS = 2 * MAX_TRACED, MAX_SUM_GUARDS = 32 };
+enum { MAX_CYCLE_CELLS = 96 };
+
+typedef struct Trace {
+  // A trace of one cycle of a loop starts where its parent has got to.
+  struct Trace *parent;
+  const Machine *machine;
+  const Config *config;
+  uint64_t mask;
+
+  uint32_t at;        // the next node
+  int32_t shift;      // of the pointer
+  int32_t low, high;  // the cells that must be claimed; none if low > high
+  int doubt;          // about how many branches it took that could well go the other way
+  int most_doubt;     // past which it takes no more
+  int sum_guards;
+  int narrowings;  // of guards that it had already
+  uint32_t clock;
+  int cell_count, guard_count;
+  TracedCell cells[MAX_TRACED];
+  Guard guards[MAX_TRACED + MAX_SUM_GUARDS];
+  uint16_t slots[TRACE_SLOTS];  // a hash table of 1 + each cell's index
+} Trace;
+
+// The trace must be all zeros, or have been used before.
+void trace_begin(Trace *trace, Trace *parent, const Machine *machine, const Config *config,
+                 uint32_t at);
+
+// Those below that can fail do so if the trace is full or the code cannot express what they ask.
+// What they may leave behind is then only more guards, which the real tape passes.
+
+// Requires these cells, by offset from the trace's start, to be claimed; or one to be addressable.
+bool trace_claim(Trace *trace, int64_t low, int64_t high);
+bool trace_reach(Trace *trace, int64_t offset);
+
+// Returns the cell at this offset from the trace's start, with its value up to date, or NULL.
+TracedCell *trace_cell(Trace *trace, int64_t offset);
+
+// Notes what is true at the start without a guard.
+void trace_inherit(Trace *trace, int32_t offset, Range range);
+
+// Puts in the values of the cells that are known exactly.
+void trace_simplify(const Trace *trace, Affine *value);
+uint64_t trace_evaluate(const Trace *trace, const Affine *value);
+
+// Whether a guard on this value would only narrow one that there is, or is not needed at all.
+bool trace_has_guard(const Trace *trace, const Affine *value);
+
+// Guards that the value is in the range, or that a <= b. The real tape must agree.
+bool trace_assume(Trace *trace, Affine value, Range range, Reason reason);
+bool trace_assume_order(Trace *trace, Affine a, Affine b, Reason reason);
+
+// Whether a node can hold this constant.
+static inline bool fits_in_node(const Trace *trace, uint64_t value) {
+  int64_t wide = cell_signed(value, trace->config->width);
+  return wide == (int32_t)wide;
+}
+
+static inline bool may_doubt(const Trace *trace) { return trace->doubt < trace->most_doubt; }
+
+static inline Range range_of(const Trace *trace, const Guard *guard) {
+  return guard->kind == ON_CELL ? trace->cells[guard->value.cells[0]].range : guard->range;
+}
+
+// Whether the trace leaves the cell as it found it.
+bool trace_keeps(const Trace *trace, const TracedCell *cell);
