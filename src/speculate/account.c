@@ -8,10 +8,15 @@ static const double FIRST_FUND = 4e6, MAX_FUND = 16e7;
 static const double FUND_RAMP = 1e8;    // the wait at which the fund has grown by as much again
 static const double MAX_BALANCE = 5e7;  // so that one good phase cannot pay for a long bad one
 static const double MAX_LOSS = 15e4, MAX_HOPEFUL_LOSS = 2e6;  // by the rules of one trial
-static const double MAX_TIME_PER_FUEL = 8;  // any more was spent waiting, or paused
+static const double MAX_TIME_PER_FUEL = 8;              // any more was spent waiting, or paused
+static const double HOPEFUL_GAIN = 2.2, MAX_GAIN = 12;  // as ratios of time
+static const double MEMORY = 0.95;                      // of the rules before the last
 enum { MAX_SETBACKS = 5 };
 
-static bool is_hopeful(const Account *account) { return account->promise > 0.5; }
+// Rules that lose time with nothing more to learn have had their chance.
+static bool is_hopeful(const Account *account) {
+  return account->before > HOPEFUL_GAIN * account->after && account->lost_lately < 2 * MAX_LOSS;
+}
 
 static void grant(Account *account, double amount) {
   double fund = MIN(FIRST_FUND + account->waited * account->waited / FUND_RAMP, MAX_FUND);
@@ -25,17 +30,19 @@ void account_pay(Account *account, double cost) {
   account->spent_lately += cost;
 }
 
-void account_learn(Account *account, bool is_promising) {
-  if (is_promising) grant(account, MAX(account->spent_lately * GRANT_PER_COST, STAKE));
+void account_learn(Account *account, double before, double after) {
+  account->before = account->before * MEMORY + MIN(before, MAX_GAIN * after);
+  account->after = account->after * MEMORY + after;
+  account->lost_lately = 0;
+  if (is_hopeful(account)) grant(account, MAX(account->spent_lately * GRANT_PER_COST, STAKE));
   account->spent_lately = 0;
-  account->promise += (is_promising - account->promise) / 8;
-  account->has_learned |= is_promising;
 }
 
 void account_save(Account *account, double saving, double time) {
   saving -= time * TOLL;
   account->balance = MIN(account->balance + saving, MAX_BALANCE);
   account->saved_lately = MIN(account->saved_lately + saving, MAX_BALANCE / 4);
+  account->lost_lately = MAX(account->lost_lately - saving, 0);
   if (saving > 0) account->granted = MAX(account->granted - saving, 0);
 }
 
@@ -57,7 +64,6 @@ void account_begin_trial(Account *account) {
   if (account->setbacks) account->balance = STAKE;
   if (!account->trials++) grant(account, FIRST_GRANT);
   account->saved_lately = account->last_look = 0;
-  account->has_learned = false;
 }
 
 bool account_ends_trial(const Account *account) {
@@ -65,9 +71,7 @@ bool account_ends_trial(const Account *account) {
          account->saved_lately < -(is_hopeful(account) ? MAX_HOPEFUL_LOSS : MAX_LOSS);
 }
 
-// Rules that lose time with nothing more to learn have had their chance.
 void account_end_trial(Account *account) {
-  if (account->saved_lately < -MAX_LOSS && !account->has_learned) account->promise = 0;
   bool is_setback = account->saved_lately < 0 && !is_hopeful(account);
   account->setbacks = is_setback ? MIN(account->setbacks + 1, MAX_SETBACKS) : 0;
 }

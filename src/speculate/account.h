@@ -11,21 +11,23 @@
 // Times are in nanoseconds. A trial is a stay outside the program's own code.
 typedef struct {
   double balance;
-  double spent_lately;  // since the last rule was made
-  double saved_lately;  // in this trial
-  double waited;        // in the program's own code
-  double last_look;     // at the clock, there; else 0
-  double granted;       // and not yet repaid by savings
-  double promise;       // the share of recent rules that had it
-  int setbacks;         // trials in a row that lost time; each doubles the wait for the next
-  bool has_learned;     // in this trial
+  double spent_lately;   // since the last rule was made
+  double saved_lately;   // in this trial
+  double waited;         // in the program's own code
+  double last_look;      // at the clock, there; else 0
+  double granted;        // and not yet repaid by savings
+  double before, after;  // sums over recent rules, as in account_learn
+  double lost_lately;    // by rules, since the last was made
+  int setbacks;          // trials in a row that lost time; each doubles the wait for the next
   uint64_t trials;
 } Account;
 
 static inline double nanoseconds(void) { return clock_seconds() * 1e9; }
 
 void account_pay(Account *account, double cost);
-void account_learn(Account *account, bool is_promising);
+
+// A new rule is thought to take the time `after`, for what took `before`.
+void account_learn(Account *account, double before, double after);
 
 // Rules have run for `time`, and are thought to have saved this much, which may be negative.
 void account_save(Account *account, double saving, double time);

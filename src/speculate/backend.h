@@ -22,6 +22,16 @@ typedef struct {
 // Rules may have this much code.
 enum { MAX_RULE_CODE = 12 << 20 };
 
+// The nanoseconds that a node takes: in the program's own code; in a rule, which must also find its
+// way; and at the least in a walk that has become a march.
+typedef struct {
+  double in_program, in_rule, marched;
+} Prices;
+
+static inline Prices backend_prices(const Backend *backend) {
+  return backend->technique ? (Prices){0.28, 0.4, 0.28} : (Prices){0.1, 0.2, 0.035};
+}
+
 Stop backend_run_program(Backend *backend, Machine *machine);
 Stop backend_run_rules(Backend *backend, Machine *machine);
 

@@ -48,6 +48,16 @@ void learner_free(Learner *self) {
   free(self->rewriter);
 }
 
+// What runs as it stands counts on both sides.
+static void note_promise(Learner *self, const Rule *rule) {
+  Prices prices = backend_prices(&self->backend);
+  Forecast forecast = self->rewriter->forecast;
+  double opaque = forecast.opaque * prices.in_program;
+  account_learn(&self->account,
+                rule->work * prices.in_program + forecast.marched * prices.marched + opaque,
+                forecast.cost * prices.in_rule + opaque);
+}
+
 // Returns whether there is a new rule.
 static bool learn(Learner *self, uint32_t exit, Machine *machine) {
   Rules *rules = &self->rules;
@@ -61,7 +71,7 @@ static bool learn(Learner *self, uint32_t exit, Machine *machine) {
     rules->ir.failed |= !rule->code;
   }
   account_pay(&self->account, nanoseconds() - start);
-  account_learn(&self->account, rule && rule->is_promising);
+  if (rule) note_promise(self, rule);
   self->is_on = !rules->ir.failed;
   return rule && self->is_on;
 }

@@ -9,9 +9,6 @@ enum { MAX_DOUBT = 6, SHORT_WORK = 100, BOLD_DOUBT = 12, BOLD_WORK_PER_CELL = 12
 // What a jump, a kernel's call and an exit cost, in nodes.
 enum { JUMP_COST = 3, ROW_COST = 8, MARCH_COST = 24, EXIT_COST = 2 };
 
-// A promising rule is this many times as short as the code that it stands for.
-enum { PROMISING_RATIO = 3 };
-
 // The stores and moves that may lie between two opaque statements of one rule.
 enum { MAX_BETWEEN = 8 };
 
@@ -105,15 +102,13 @@ static uint32_t cost_of(const Node *node, const Node *end) {
   return cost;
 }
 
-// What runs as it stands counts on both sides.
-static bool is_promising(const Builder *self, uint32_t cost, const Node *next) {
-  const Recorder *recorder = self->recorder;
+static Forecast forecast(const Builder *self, uint32_t cost, const Node *next) {
+  const Survey *survey = self->recorder->survey;
+  const Cycle *leap = self->recorder->final_leap;
   const Node *last = &self->nodes[self->trace->at];
-  double work = recorder->work, opaque = opaque_work(recorder->survey, last, next);
-  if (recorder->final_leap && recorder->final_leap->trace->shift) {
-    work += recorder->final_leap->march.work * mean_turns(site_of(recorder->survey, last));
-  }
-  return work + opaque >= PROMISING_RATIO * (cost + opaque);
+  double marched =
+      leap && leap->trace->shift ? leap->march.work * mean_turns(site_of(survey, last)) : 0;
+  return (Forecast){marched, opaque_work(survey, last, next), cost};
 }
 
 static bool put_rule(Builder *self) {
@@ -128,7 +123,7 @@ static bool put_rule(Builder *self) {
   if (!recorder->course.statements && !recorder->final_leap && ir->count == opaque) return false;
   self->rule.cost += cost;
   self->rule.work = (float)recorder->work;
-  self->rule.is_promising = is_promising(self, cost, next);
+  self->rewriter->forecast = forecast(self, cost, next);
   uint32_t at = index_in(recorder->survey, next);
   uint32_t anchor =
       rules_find_anchor(self->rules, &site_at(recorder->survey, at)->anchor, at, &self->zeros);
@@ -176,6 +171,7 @@ static uint32_t find_fork(const Builder *self, uint32_t exit) {
 
 static void put_switch(Builder *self, uint32_t exit) {
   Rules *rules = self->rules;
+  self->rewriter->forecast = (Forecast){0};
   begin_rule(self, exit);
   SideExit way = rules->exits.items[exit];
   Node check = rules->ir.items[way.node];

@@ -4,7 +4,13 @@
 #include "speculate/checks.h"
 #include "speculate/record.h"
 
+// What a new rule stands for beside its `work`, and what it costs once it is reached, in nodes.
 typedef struct {
+  double marched, opaque, cost;
+} Forecast;
+
+typedef struct {
+  Forecast forecast;  // of the last rule; all 0 for a switch
   Recorder recorder;
   CheckList checks;
   Schedule schedule;

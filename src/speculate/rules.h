@@ -31,7 +31,6 @@ typedef struct {
   uint32_t depth;
   uint32_t cost;  // of reaching it and running it, in nodes
   float work;     // of the program's own code for the same
-  bool is_promising;
   size_t code_size;
   const uint8_t *code;
 } Rule;

@@ -9,16 +9,6 @@ enum {
 // In nanoseconds, on a fast machine. A slower one only overrates what the stepper can do.
 static const double STEP_TIME = 4, SEEK_TIME = 60, MAX_TIME_PER_FUEL = 8, MAX_LIKELY_SAVING = 3;
 
-// The time of a node: in the program's own code; in a rule, which must also find its way; and at
-// the least in a walk that has become a march.
-typedef struct {
-  double in_program, in_rule, marched;
-} Prices;
-
-static Prices prices(const Speculator *self) {
-  return self->learner.backend.technique ? (Prices){0.28, 0.4, 0.28} : (Prices){0.1, 0.2, 0.035};
-}
-
 static bool may_start(const Speculator *self) {
   return !is_thrifty(&self->learner) || account_allows_trial(&self->learner.account);
 }
@@ -63,7 +53,8 @@ static uint32_t node_of_exit(const Rules *rules, uint32_t exit) {
 // The rule that runs out of fuel is a fair sample of where the fuel goes, and so is a new one.
 static double sample_saving(Speculator *self, const Rule *rule) {
   const Node *jump = &self->learner.rules.ir.items[rule->end - 1];
-  double saving = rule->work * prices(self).in_program - rule->cost * prices(self).in_rule;
+  Prices prices = backend_prices(&self->learner.backend);
+  double saving = rule->work * prices.in_program - rule->cost * prices.in_rule;
   double rate = jump->op == IR_JUMP ? saving / (double)jump->value : 0;
   self->saving_per_fuel += (MIN(rate, MAX_LIKELY_SAVING) - self->saving_per_fuel) / 8;
   return rate;
@@ -98,7 +89,8 @@ static int run_rules(Speculator *self, Machine *machine) {
                 : stop == STOP_FUEL ? 0
                                     : self->saving_per_fuel;
   if (stop == STOP_FUEL && !has_jumped) self->saving_per_fuel -= self->saving_per_fuel / 8;
-  account_save(&learner->account, rate * fuel + (double)machine->marched * prices(self).marched,
+  double marched = (double)machine->marched * backend_prices(&learner->backend).marched;
+  account_save(&learner->account, rate * fuel + marched,
                MIN(nanoseconds() - start, fuel * MAX_TIME_PER_FUEL));
   machine->marched = 0;
   if (stop != STOP_EXIT && !has_jumped) return stop;
