@@ -70,6 +70,7 @@ void bfc_options_free(bfc_options *options);
  * "max-memory" and "max-output". Switches take "yes" or "no". The other names are:
  *   "level"        "0" to "3", as -O
  *   "pass"         "NAME" or "no-NAME", as -f
+ *   "speculation"  "thrifty", or for tests "eager" or "brittle", as --speculation
  *   "dictionary"   the text of a syntax file
  *   "vector"       the highest vector level to use; the default is $BFC_VECTOR, else the best
  *   "lint"         look for the warnings of -Wall
@@ -84,9 +85,9 @@ bfc_status bfc_options_set(bfc_options *options, const char *name, const char *v
  * that they were set in: a string for free(), or NULL if memory ran out. */
 char *bfc_options_describe(const bfc_options *options);
 
-/* Lists the values of "cell", "eof", "tape", "ext", "syntax", "engine", "pass" or "vector", or the
- * targets of "emit". Returns NULL past the last. `summary`, if not NULL, gets a short description.
- */
+/* Lists the values of "cell", "eof", "tape", "ext", "syntax", "engine", "pass", "speculation" or
+ * "vector", or the targets of "emit". Returns NULL past the last. `summary`, if not NULL, gets a
+ * short description. */
 const char *bfc_choice(const char *option, size_t index, const char **summary);
 
 /* ---- Programs ---- */

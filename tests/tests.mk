@@ -64,7 +64,7 @@ CASES ?= 100000000
 SECONDS ?= 60
 fuzz:
 	@$(MAKE) BUILD=$(BUILD)/checked $(CHECKED) $(BUILD)/checked/differential
-	$(BUILD)/checked/differential $(SEED) $(CASES) $(SECONDS) $(if $(COVERAGE),coverage)
+	$(BUILD)/checked/differential $(SEED) $(CASES) $(SECONDS) $(if $(COVERAGE),coverage,$(if $(SPECULATED),speculated))
 
 FUZZED := $(BUILD)/libfuzzer
 libfuzzer:

@@ -1,3 +1,10 @@
+// From one turn of a loop to all of them. A turn of [->+[->+>+<<]>>[-<<+>>]<<<] that finds [3] to
+// be 0 does what is on the left, so n turns do what is on the right:
+//
+//     [0] -= 1             n = [0],  [0] = 0
+//     [2] += [1] + 1       [2] += n * ([1] + 1) + n * (n - 1) / 2
+//     [1] += 1             [1] += n
+//
 // A path has a closed form when each cell that it writes is one of these:
 //
 //     fixed        unchanged

@@ -1,4 +1,10 @@
-// Walks a loop's body with symbolic cells. At a test that could go either way the walk takes the
+// Walks a loop's body with symbolic cells. In [->>+<[->-]>[->]<<<] the two inner loops are an if
+// and its else, and with [2] and [3] pinned to 0 a turn has two paths that end where they began:
+//
+//     [1] != 0    [0] -= 1,  [1] -= 1
+//     [1] == 0    [0] -= 1
+//
+// closed_form.c then repeats each of them. At a test that could go either way the walk takes the
 // side that `choices` names, and is run again from the top for each other combination.
 //
 // Leaving a path out is always sound, since the caller keeps the loop for the turns that no path

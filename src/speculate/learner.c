@@ -34,9 +34,8 @@ bool learner_prepare(Learner *self) {
   if (!self->is_on || self->rewriter) return self->is_on;
   const Ir *ir = self->backend.ir;
   self->survey = (Survey){ir, calloc(MIN(ir->count + 1, MAX_SITES), sizeof(Site))};
-  self->rewriter = calloc(1, sizeof *self->rewriter);
+  self->rewriter = rewriter_new(&self->survey);
   if (!self->survey.sites || !self->rewriter) return self->is_on = false;
-  self->rewriter->recorder.survey = &self->survey;
   forget_rules(self);
   return self->is_on;
 }

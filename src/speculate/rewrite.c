@@ -1,5 +1,7 @@
 #include "speculate/rewrite.h"
 
+#include <stdlib.h>
+
 #include "opt/passes.h"
 #include "speculate/leap.h"
 #include "speculate/opaque.h"
@@ -206,6 +208,15 @@ static bool record_well(Builder *self, const Machine *machine, uint64_t most_sta
   is_whole = record_from_anchor(self, machine, most_statements, self->trace->doubt + BOLD_DOUBT);
   if (recorder->work > BOLD_WORK_PER_CELL * self->trace->cell_count) return is_whole;
   return record_from_anchor(self, machine, most_statements, MAX_DOUBT);
+}
+
+Rewriter *rewriter_new(const Survey *survey) {
+  Rewriter *rewriter = malloc(sizeof *rewriter);
+  if (!rewriter) return NULL;
+  rewriter->steps = 0;
+  rewriter->recorder.survey = survey;
+  for (int i = 0; i < TRACE_DEPTH; i++) trace_init(&rewriter->recorder.traces[i]);
+  return rewriter;
 }
 
 // A trace that cannot be made into code is recorded again, shorter.

@@ -17,6 +17,9 @@ typedef struct {
   uint64_t steps;  // that the recorder has ever taken
 } Rewriter;
 
+// For free(), or NULL. Most of it is room that a short trace never touches.
+Rewriter *rewriter_new(const Survey *survey);
+
 // Records what the machine does next, having come by this exit, and appends a rule that lacks only
 // its code. That may be a switch, and for an earlier exit. Returns false if there is no rule to
 // make.

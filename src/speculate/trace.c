@@ -1,5 +1,7 @@
 #include "speculate/trace.h"
 
+#include <string.h>
+
 // Beyond this, an offset in bytes could overflow in native code.
 enum { MAX_OFFSET = 1 << 26 };
 
@@ -12,6 +14,11 @@ static size_t slot_for(const Trace *trace, int32_t offset) {
     int entry = trace->slots[slot % TRACE_SLOTS];
     if (!entry || trace->cells[entry - 1].offset == offset) return slot % TRACE_SLOTS;
   }
+}
+
+void trace_init(Trace *trace) {
+  trace->cell_count = 0;
+  memset(trace->slots, 0, sizeof trace->slots);
 }
 
 void trace_begin(Trace *trace, Trace *parent, const Machine *machine, const Config *config,

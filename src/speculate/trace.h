@@ -75,7 +75,9 @@ typedef struct Trace {
   uint16_t slots[TRACE_SLOTS];  // a hash table of 1 + each cell's index
 } Trace;
 
-// The trace must be all zeros, or have been used before.
+// Readies raw memory for its first trace_begin.
+void trace_init(Trace *trace);
+
 void trace_begin(Trace *trace, Trace *parent, const Machine *machine, const Config *config,
                  uint32_t at);
 

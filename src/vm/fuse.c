@@ -82,7 +82,7 @@ static Opcode choose(const Upcoming *window, size_t first) {
   for (size_t part = 1; part < MAX_SEQUENCE; part++) {
     const Upcoming *next = &window[(first + part) % MAX_PARTS];
     // Running into a walk's ENTER would lose the walk.
-    if (next->walk != OPCODE_COUNT || key % (1 << DIGIT_BITS) == OP_HALT + 1) break;
+    if (key % (1 << DIGIT_BITS) == OP_HALT + 1 || next->walk != OPCODE_COUNT) break;
     key = extend(key, *next->at);
     Opcode longer = find_sequence(key);
     if (longer != OPCODE_COUNT) best = longer;

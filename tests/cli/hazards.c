@@ -135,6 +135,13 @@ Test(hazards, level_1) { check_engines('1'); }
 Test(hazards, level_2) { check_engines('2'); }
 Test(hazards, level_3) { check_all("bfc -O3 $FLAGS p.bf"); }
 
+Test(hazards, speculated) {
+  check_all("bfc -O2 --speculation=eager $FLAGS p.bf");
+  check_all("bfc -O3 --speculation=eager $FLAGS p.bf");
+  check_all("bfc -O2 --speculation=brittle -fno-leaps $FLAGS p.bf");
+  check_all("bfc -O3 --speculation=brittle -fno-leaps $FLAGS p.bf");
+}
+
 Test(hazards, as_c) {
   check_all("bfc --emit=c $FLAGS p.bf -o p.c && cc -std=c99 -Wall -Wextra -Werror p.c && ./a.out");
 }

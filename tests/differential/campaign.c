@@ -10,7 +10,8 @@ static bool run_program(Campaign *campaign, bfc_run **run, Case *test, uint64_t 
   generate_case(test, seed);
   for (size_t tape = 0; (test->tape = bfc_choice("tape", tape, NULL)); tape++) {
     Variant culprit;
-    Verdict verdict = compare_all(run, test, &culprit);
+    Verdict verdict =
+        (campaign->only_speculated ? compare_speculated : compare_all)(run, test, &culprit);
     campaign->agreed += verdict == AGREED;
     campaign->too_long += verdict == TOO_LONG;
     if (verdict == AGREED && campaign->coverage) coverage_add(campaign->coverage, test);

@@ -119,30 +119,46 @@ Verdict compare_one(bfc_run **run, const Case *test, const Variant *variant) {
   return compare(run, test, variant, 1, &(Variant){0});
 }
 
+static const char *const BACK_ENDS[] = {VM_ENGINE, "jit"};
+
+// Without a static pass, the loops that it would have taken are left to the rules.
+static Variant *add_speculated(Variant *end, size_t turn) {
+  const char *name;
+  for (size_t i = 1; (name = bfc_choice("speculation", i, NULL)); i++) {
+    for (size_t j = 0; j < COUNT_OF(BACK_ENDS); j++) {
+      *end++ = (Variant){BACK_ENDS[j], .speculation = name};
+    }
+    *end++ = (Variant){BACK_ENDS[(turn + i) % 2], .speculation = name, .slice = 1 + turn % 61,
+                       .pass_off = i == 1 ? "leaps" : "multiply"};
+  }
+  return end;
+}
+
+// Cases take turns with those variants, two at a time, so that millions can be run.
+Verdict compare_speculated(bfc_run **run, const Case *test, Variant *culprit) {
+  Variant variants[MAX_VARIANTS], *end = add_speculated(variants, test->code.count);
+  size_t turn = test->code.count + test->input.count + strlen(test->cell) + strlen(test->tape);
+  return compare(run, test, variants + turn % ((size_t)(end - variants) / 2) * 2, 2, culprit);
+}
+
 // The variants come from bfc's own tables, so a new engine, pass or vector level joins by itself.
 // Those that change the IR take turns between the VM and native code.
 Verdict compare_all(bfc_run **run, const Case *test, Variant *culprit) {
   Variant variants[MAX_VARIANTS], *end = variants;
-  const char *name, *engines[] = {VM_ENGINE, "jit"};
+  const char *name;
   size_t turn = test->code.count;
   for (size_t i = 1; (name = bfc_choice("engine", i, NULL)); i++)
     *end++ = (Variant){.engine = name};
-  for (size_t i = 0; i < COUNT_OF(engines); i++) {
-    *end++ = (Variant){engines[i], .slice = 1 + turn % 97};
-    *end++ = (Variant){engines[turn++ % 2], .level = i ? "1" : "0"};
+  for (size_t i = 0; i < COUNT_OF(BACK_ENDS); i++) {
+    *end++ = (Variant){BACK_ENDS[i], .slice = 1 + turn % 97};
+    *end++ = (Variant){BACK_ENDS[turn++ % 2], .level = i ? "1" : "0"};
   }
-  for (size_t i = 1; (name = bfc_choice("speculation", i, NULL)); i++) {
-    for (size_t j = 0; j < COUNT_OF(engines); j++) {
-      *end++ = (Variant){engines[j], .speculation = name};
-    }
-    *end++ = (Variant){engines[turn++ % 2], .speculation = name, .slice = 1 + turn % 61,
-                       .pass_off = i == 1 ? "leaps" : "multiply"};
-  }
+  end = add_speculated(end, turn);
   for (size_t i = 0; (name = bfc_choice("pass", i, NULL)); i++) {
-    *end++ = (Variant){engines[turn++ % 2], .pass_off = name};
+    *end++ = (Variant){BACK_ENDS[turn++ % 2], .pass_off = name};
   }
   for (size_t i = 0; (name = bfc_choice("vector", i, NULL)); i++) {
-    *end++ = (Variant){engines[turn++ % 2], .vector = name};
+    *end++ = (Variant){BACK_ENDS[turn++ % 2], .vector = name};
   }
   return compare(run, test, variants, (size_t)(end - variants), culprit);
 }

@@ -7,7 +7,7 @@
 
 #include "base/text.h"
 
-// The technique that the sanitizers watch: see tests.mk.
+// The technique for most variants. Under the sanitizers `threaded` is not optimized: see tests.mk.
 #ifdef BFC_CHECKED
 #define VM_ENGINE "tail"
 #else
@@ -41,6 +41,7 @@ bfc_program *compile_case(const Case *test, const Variant *variant, bool profile
 // `*run` is reused from call to call, and starts as NULL.
 Verdict compare_one(bfc_run **run, const Case *test, const Variant *variant);
 Verdict compare_all(bfc_run **run, const Case *test, Variant *culprit);
+Verdict compare_speculated(bfc_run **run, const Case *test, Variant *culprit);
 
 // Shortens the code and the input while the variant still differs.
 void shrink(bfc_run **run, Case *test, const Variant *variant);
@@ -57,6 +58,7 @@ typedef struct {
   uint64_t seed, cases;
   double seconds;      // stop after this long, if not 0
   Coverage *coverage;  // may be NULL
+  bool only_speculated;
   uint64_t agreed, too_long;
 } Campaign;
 

@@ -1,18 +1,21 @@
-// usage: differential SEED CASES [SECONDS [coverage]]
+// usage: differential SEED CASES [SECONDS [coverage | speculated]]
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "differential.h"
 
 int main(int argc, char **argv) {
   if (argc < 3) {
-    fputs("usage: differential SEED CASES [SECONDS [coverage]]\n", stderr);
+    fputs("usage: differential SEED CASES [SECONDS [coverage | speculated]]\n", stderr);
     return 2;
   }
+  const char *mode = argc > 4 ? argv[4] : "";
   Campaign campaign = {.seed = strtoull(argv[1], NULL, 10),
                        .cases = strtoull(argv[2], NULL, 10),
                        .seconds = argc > 3 ? strtod(argv[3], NULL) : 0,
-                       .coverage = argc > 4 ? coverage_new() : NULL};
+                       .coverage = strcmp(mode, "coverage") == 0 ? coverage_new() : NULL,
+                       .only_speculated = strcmp(mode, "speculated") == 0};
   bool agreed = run_campaign(&campaign);
   if (campaign.coverage) coverage_report(campaign.coverage, stdout);
   printf("%" PRIu64 " cases agreed; %" PRIu64 " more ran too long to count\n", campaign.agreed,

@@ -35,7 +35,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                .eof = bfc_choice("eof", data[0] / 4 % 4, NULL),
                .tape = bfc_choice("tape", data[0] / 16 % 8 % 5, NULL),
                .tape_size = data[1] + 1U};
-  Variant variant = {data[0] / 128 ? "jit" : VM_ENGINE, .slice = data[2] % 2 ? data[2] : 0};
+  Variant variant = {
+      data[0] / 128 ? "jit" : VM_ENGINE, .slice = data[2] % 2 ? data[2] : 0,
+      .speculation = data[2] / 2 % 3 ? bfc_choice("speculation", data[2] / 2 % 3, NULL) : NULL};
   text_append(&test.input, data + HEADER, INPUT);
   decode(&test.code, data + HEADER + INPUT, size - HEADER - INPUT);
   Verdict verdict = compare_one(&runs[width], &test, &variant);
