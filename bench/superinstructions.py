@@ -4,8 +4,8 @@ usage: superinstructions.py BFC FOLDER...
 
 The common pairs and short walks are always included, so that code unlike any measured program is
 still served. The rest are picked one at a time: each is the one that saves the largest share of
-dispatches, averaged over the programs. Of the `stubborn` set it sees every other one, and only
-their rules, so that the rest can check its choice.
+dispatches, averaged over the `heavy` programs. Of the `stubborn` set it sees every other one, and
+only their rules, so that the rest can check its choice.
 """
 
 import heapq
@@ -20,12 +20,12 @@ from typing import Any
 
 import workloads
 
-TOTAL = 215
+TOTAL = 212
 MAX_SEQUENCE = 5
 MAX_WALK = 6
 STORES = ["ADD", "SET", "SUM", "COPY", "DRAIN", "MUL"]
 TESTS = ["ENTER", "AGAIN", "SCAN"]
-UNFUSED = {"HALT", "DUMP", "TICK", "SHUTTLE", "READ"}
+UNFUSED = {"HALT", "DUMP", "TICK", "SHUTTLE", "SHIFT", "READ"}
 LEAVING = {"JUMP", "SWITCH"}
 
 Parts = tuple[str, ...]  # a walk's begin with "WALK"
@@ -132,6 +132,7 @@ def choose(programs: list[list[Instruction]]) -> set[Parts]:
     chosen |= {("GUARD", a) for a in STORES} | {("GUARD", "MOVE", "SKIM", "AGAIN")}
     starts: list[Parts] = [(), ("GUARD",), *((a,) for a in STORES)]
     chosen |= {(*start, "MOVE", test) for start in starts for test in ("ENTER", "AGAIN")}
+    chosen |= {("MARK", "SCAN"), ("RETRACE", "SCAN")}
     # A rule is checks, stores and a jump.
     chosen |= {("CHECK",) * n for n in range(2, 5)} | {("CHECK", a) for a in STORES[:4]}
     chosen |= {(a, "JUMP") for a in ("CHECK", "ADD", "SET", "FILL")}
@@ -168,10 +169,10 @@ def macro(name: str, rows: list[Parts]) -> str:
 
 
 def main(bfc: str, folders: list[str]) -> None:
-    found = [w for folder in folders for w in workloads.load(Path(folder), ["heavy", "startup"])]
+    heavy = [w for folder in folders for w in workloads.load(Path(folder), ["heavy"])]
     stubborn = [w for folder in folders for w in workloads.load(Path(folder), ["stubborn"])]
-    code = [measure(bfc, work) for work in found if work.name != "hello"]
-    code += [rules for work in found + stubborn[::2] if (rules := measure_rules(bfc, work))]
+    code = [measure_rules(bfc, work) or measure(bfc, work) for work in heavy]
+    code += [rules for work in stubborn[::2] if (rules := measure_rules(bfc, work))]
     chosen = choose(code)
     print(
         f"""// Written by bench/superinstructions.py, from measured counts. Any row is valid: its

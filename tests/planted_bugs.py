@@ -78,6 +78,8 @@ BUGS = [
     ("speculate/march.c", "a march skips its tests", "if (!self->is_fresh[i] || cell", "if (1 || cell"),
     ("speculate/symbolic.c", "a minimum is not guarded", "if (!trace_assume_order(", "if (0 && !trace_assume_order("),
     ("runtime/march.c", "a march runs off the tape", "if (march->flags & IS_FAR) {", "if (0) {"),
+    ("opt/round_trips.c", "a scan retraces over a 0", "if (writes_cell(node) && !", "if (0 && !"),
+    ("runtime/shift.c", "a shift loses the last cell", "width) + carried);", "width));"),
     ("runtime/row.c", "a row of cells is always blank", "return !found;", "return 1;"),
 ]
 

@@ -158,6 +158,7 @@ static uint64_t run_slice(bfc_run *run, uint64_t fuel) {
     return (uint64_t)(granted - machine->fuel);
   }
   machine->pointer = tape_address(tape, run->pointer);
+  machine->mark = NULL;
   machine->low = tape_address(tape, tape->low);
   machine->high = tape_address(tape, tape->high);
   run->pending = speculator_run(&run->speculator, machine);

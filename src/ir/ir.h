@@ -69,6 +69,14 @@ enum {
   IS_FAR = 32,  // a march that must stay on claimed cells, and so need not pay for its travel
 };
 
+// Flags that an engine may ignore: see opt/round_trips.c.
+enum {
+  MARKS = 64,      // a scan or a walk that first sets the mark, one stride behind its start
+  RETRACES = 128,  // a scan that may first go on to the mark, if that lies ahead
+  FORGETS = 128,   // a loop that first clears the mark
+  SHIFTS = 32,     // a scan that may instead do the turns of the walk after it, and stay put
+};
+
 // How far code may stray without asking the runtime. The tape keeps this much slack in hand.
 enum {
   MAX_REACH = 2048,   // offsets outside a guard
@@ -130,9 +138,22 @@ static inline bool has_source(const Node *node) {
 
 // How many steps of a scan to take before calling vector code. The wider the stride, the less a
 // vector does at once, and the longer a scan must be to repay the call.
+static inline bool is_short_stride(int32_t stride, unsigned width) {
+  return ABS(stride) << width <= 8;
+}
 static inline int scalar_steps(int32_t stride, unsigned width) {
-  int bytes = ABS(stride) << width;
-  return bytes > 8 ? SCALAR_STEPS : 2 * ROUND;
+  return is_short_stride(stride, width) ? 2 * ROUND : SCALAR_STEPS;
+}
+
+// Of a scan or a walk, in a linked program.
+static inline int32_t stride_of(const Node *nodes, const Node *travel) {
+  return travel->op == IR_SCAN ? travel->other : nodes[travel->other - 1].cell;
+}
+
+// The cell of each record that a scan which SHIFTS moves.
+static inline int32_t shifted_cell(const Node *scan) {
+  while (scan->op != IR_MUL) scan++;
+  return scan->other;
 }
 
 // Four of a fill's bytes, as they are loaded from memory.

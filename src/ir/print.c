@@ -86,6 +86,10 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
     default: break;
   }
   if (node->op == IR_LOOP && (node->flags & SWEEPS)) text_puts(out, ", sweeps");
+  bool is_scan = node->op == IR_SCAN;
+  if (node->flags & RETRACES) text_puts(out, is_scan ? ", retraces" : ", forgets");
+  if (node->flags & MARKS) text_puts(out, ", marks");
+  if (is_scan && (node->flags & SHIFTS)) text_puts(out, ", shifts");
 }
 
 void ir_print(const Ir *ir, const Source *source, Text *out) {

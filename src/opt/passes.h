@@ -20,6 +20,7 @@
   X(LADDERS, "ladders", 2, pass_ladders, "nested ifs that count one cell down, without branches")  \
   X(PEEL, "peel", 2, pass_peel, "walks without the stores that their next turn undoes")            \
   X(SWEEPS, "sweeps", 2, pass_sweeps, "long walks as vector code")                                 \
+  X(ROUND_TRIPS, "round-trips", 2, pass_round_trips, "a scan and the way back, as one trip")       \
   X(FUSE, "fuse", 2, NULL, "superinstructions, and short loops as one instruction")                \
   X(SPECULATE, "speculate", 2, NULL,                                                               \
     "optimize hot code again during the run, by what it is seen to do")
@@ -77,3 +78,4 @@ void pass_leaps(Ir *ir);
 void pass_ladders(Ir *ir);
 void pass_peel(Ir *ir);
 void pass_sweeps(Ir *ir);
+void pass_round_trips(Ir *ir);

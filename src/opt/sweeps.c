@@ -8,8 +8,7 @@
 // first of all.
 #include "opt/passes.h"
 
-// Past this, a vector holds too few turns to beat scalar code.
-enum { MAX_STRIDE_BYTES = 8, MAX_BODY = 8 };
+enum { MAX_BODY = 8 };
 
 static bool is_in_order(int32_t first, int32_t second, int32_t stride) {
   return (first - second) % stride != 0 || (first - second) / stride >= 0;
@@ -33,7 +32,8 @@ static void rewrite(Ir *ir, size_t start, void *unused) {
   if (size < 1 || size > MAX_BODY) return;
   const Node *body = &ir->items[start + 1];
   int32_t stride = body[size].cell;
-  if (ABS(stride) > MAX_STRIDE_BYTES >> ir->config->width) return;
+  // Else a vector holds too few turns to beat scalar code.
+  if (ABS(stride) > MAX_STRIDE || !is_short_stride(stride, ir->config->width)) return;
   for (const Node *node = body; node < body + size; node++) {
     if (!is_independent(body, node, stride)) return;
   }

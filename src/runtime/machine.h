@@ -25,6 +25,7 @@ typedef struct Machine {
   const uint8_t *next;        // where the code resumes
   int64_t fuel;               // the engine stops soon after this falls below 0
   uint64_t count;             // the register n
+  uint8_t *mark;              // where a scan may skip to; any stop may make it NULL
   const uint8_t *low, *high;  // the claimed cells
   const uint8_t *in, *in_end;
   uint8_t *out, *out_end;
@@ -48,6 +49,11 @@ enum { OVERDRAFT = 1 << 15 };
 // the fuel used.
 int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
                     unsigned width);
+
+// Tries to do the walk that follows a scan which SHIFTS, as far back as `pointer`. The stride and
+// the shifted cell's offset are in bytes. Returns the fuel used, or -1 if it has done nothing.
+int64_t run_shift(uint8_t *pointer, ptrdiff_t stride, ptrdiff_t column, int64_t fuel,
+                  unsigned width);
 
 // Does the node after `row` for each of its cells, and returns the new value of n.
 uint64_t run_row(const Node *row, uint8_t *pointer, uint64_t count, unsigned width);

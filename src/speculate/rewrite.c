@@ -61,9 +61,11 @@ static void put_as_it_stands(Builder *self, const Node *node, const Node *end) {
   if (self->move) put(self, derive(node, IR_MOVE, self->move, 0, 0));
   self->move = 0;
   keep_zeros_after(&self->zeros, node, end);
-  for (; node < end; node++) {
+  for (const Node *first = node; node < end; node++) {
     Node copy = *node;
     copy.flags &= ~ENTERED;
+    // What such a scan counts on lies outside the statement.
+    if (node == first && node->op == IR_SCAN) copy.flags = 0;
     put(self, copy);
     self->fuel +=
         MIN(fuel_for(node, self->trace->config->width), (uint32_t)SCALAR_STEPS * MAX_STRIDE);

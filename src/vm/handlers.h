@@ -45,7 +45,7 @@
   }
 
 // An operand that only a rare path needs is fetched there, so that it takes no register.
-#define LATE(op, o, name) ((const WIDE(Packed##op) *)(o##_at + OPCODE_BYTES))->name
+#define LATE(op, o, name) ((const volatile WIDE(Packed##op) *)(o##_at + OPCODE_BYTES))->name
 #define LOOP_OF(o) MAX(LATE(AGAIN, o, node), ~LATE(AGAIN, o, node))
 
 // Puts a value in its register and hides where it came from. Else gcc keeps copies, and spills.
@@ -192,6 +192,30 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
       RETRY_IF_SPENT(o, LATE(SCAN, o, node)) \
       break;                                 \
     }
+
+#define DO_MARK(o) \
+  p += (o).move;   \
+  m->mark = (o).stride ? (uint8_t *)(p - (o).stride) : NULL
+#define DO_RETRACE(o)                                     \
+  {                                                       \
+    Cell *mark = (Cell *)m->mark;                         \
+    DO_MARK(o);                                           \
+    if (mark && ((mark - p) ^ (o).stride) >= 0) p = mark; \
+  }
+
+// The scan that follows is left out if this works.
+#define DO_SHIFT(o)                                                                               \
+  {                                                                                               \
+    p += (o).move;                                                                                \
+    int64_t used =                                                                                \
+        run_shift((uint8_t *)p, (o).stride * (1 << WIDTH), (o).cell * (1 << WIDTH), fuel, WIDTH); \
+    if (LIKELY(used >= 0)) {                                                                      \
+      ip += OPCODE_BYTES + sizeof(WIDE(PackedSCAN));                                              \
+      fuel -= used;                                                                               \
+      LEAVE_IF(fuel < 0, o, STOP_FUEL)                                                            \
+      DISPATCH();                                                                                 \
+    }                                                                                             \
+  }
 
 // Cells off the tape are 0, so the search ends at most one step past the edge.
 #define DO_SKIM(o)                                           \

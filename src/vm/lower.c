@@ -15,8 +15,8 @@ typedef struct {
   int32_t move;          // waiting for the next instruction to carry it
 } Lowerer;
 
-// The longest instruction, plus what put_operand may overwrite.
-enum { ROOM = 64, MAX_OPERANDS = 5 };
+// The longest two instructions, plus what put_operand may overwrite.
+enum { ROOM = 96, MAX_OPERANDS = 5 };
 
 // One letter for each operand's kind.
 #define INT(name) "i"
@@ -89,6 +89,20 @@ static void close_block(Lowerer *self) {
   uintptr_t here = self->code.count;
   memcpy(self->code.items + self->blocks.items[--self->blocks.count] - sizeof here, &here,
          sizeof here);
+}
+
+// Each takes the move from the instruction that it comes before.
+static void lower_hints(Lowerer *self, const Node *node) {
+  size_t start = self->code.count;
+  bool is_scan = node->op == IR_SCAN;
+  if (is_scan && (node->flags & SHIFTS)) {
+    EMIT(OP_SHIFT, self->move, node->other, shifted_cell(node), node - self->ir->items);
+  } else if (node->flags & RETRACES) {
+    EMIT(is_scan ? OP_RETRACE : OP_MARK, self->move, is_scan ? node->other : 0);
+  } else if (node->flags & MARKS) {
+    EMIT(OP_MARK, self->move, stride_of(self->ir->items, node));
+  }
+  if (self->code.count > start) self->move = 0;
 }
 
 static void lower_node(Lowerer *self, const Node *node) {
@@ -168,8 +182,9 @@ static bool lower_program(Lowerer *self) {
   size_t likely = (self->ir->count - self->how.first) * (self->bytecode->opcode_bytes + 12) + ROOM;
   if (!RESERVE(self->code, likely)) return false;
   for (const Node *node = nodes + self->how.first; node < end; node = self->node + 1) {
+    if (!RESERVE(self->code, self->code.count + ROOM)) return false;
+    if (node->flags) lower_hints(self, node);
     size_t start = self->code.count;
-    if (!RESERVE(self->code, start + ROOM)) return false;
     lower_node(self, self->node = node);
     if (opens_block(node) && !PUSH(self->blocks, self->code.count)) return false;
     if (node->op == IR_LOOP && self->how.with_doors && !add_door(self, node)) return false;

@@ -32,6 +32,10 @@
   X(Y, SWEEP, INT(move) INT(cell) LINK(target)) \
   /* p += move, then p += stride until [0] is value; `rounds` of 4 steps are scalar */         \
   X(Y, SCAN, INT(move) INT(stride) INT(rounds) INT(node) CELL(value))                                    \
+  /* The flags of the scan or loop that follows. A stride of 0 clears the mark. */ \
+  X(Y, MARK, INT(move) INT(stride)) \
+  X(Y, RETRACE, INT(move) INT(stride)) \
+  X(Y, SHIFT, INT(move) INT(stride) INT(cell) INT(node)) \
   /* The rest are the IR's operations of the same names. A `node` is an index in the IR. */    \
   X(Y, READ, INT(cell) INT(node))                                                              \
   X(Y, WRITE, INT(cell) INT(node))                                                             \

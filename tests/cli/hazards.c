@@ -130,6 +130,16 @@ static void check_engines(char level) {
   }
 }
 
+// With a stride this long, the walk back has to pay its fuel before it starts.
+Test(hazards, a_row_is_shifted) {
+  for (int level = 2; level <= 3; level++) {
+    expect_out(sh("R=$(printf %%70s | tr ' ' '>'); L=$(printf %%70s | tr ' ' '<'); printf abc | "
+                  "bfc -O%d -e \"+>,<$R+>,<$R+>,<$L$L[$R]$L[>[-$R+$L]<$L]$R$R>.$R.$R.\"",
+                  level),
+               0, "abc");
+  }
+}
+
 Test(hazards, level_0) { check_engines('0'); }
 Test(hazards, level_1) { check_engines('1'); }
 Test(hazards, level_2) { check_engines('2'); }

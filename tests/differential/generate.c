@@ -91,6 +91,14 @@ static const char *const TRAVELS[] = {
     "[R]>,[-<L[L]>+<R[R]>]",
     ">,[-[-R+L]R]",
     "[.R]",
+    // There and back again.
+    "[>*<R]L[L]",
+    "[R]+R+[L]R",
+    "[R]L*LL[L]",
+    "L[-]R,[[R]+>*<[L]R-]",
+    "L[-]R,[[R]>,<L[L]RR*L-]",
+    "[R]L[<[-R+L]>L]",
+    "R[R]L[>[-R+L]<L]",
     // Counted walks that carry a payload, lay a trail, or shift the records that they pass.
     "L[-]L,++++[-[-L+R]>[-L+R]<+L]R[-R]",
     "L,+++++[-R[-<L+R>]L[-R+L]R]",

@@ -48,6 +48,15 @@ Test(passes, scan) {
   expect_ir("[>]", "tape=right", "*skim by 1 for 0");
 }
 
+Test(passes, round_trips) {
+  expect_ir("[>>]+[<<]", "", "scan by 2 for 0, marks; set [0], 1; scan by -2 for 0, retraces");
+  expect_ir("[>>]<<-[<<]", "", "scan by 2 for 0; add [-2], -1; move -2; scan by -2 for 0");
+  expect_ir("[[>]+[<]>-]", "pass=no-shuttles",
+            "*loop [0], forgets; scan by 1 for 0, retraces, marks; set [0], 1; "
+            "scan by -1 for 0, retraces, marks");
+  expect_ir("[>>>]<<<[>[->>>+<<<]<<<<]", "cell=32", "*scan by 3 for 0, shifts");
+}
+
 Test(passes, evaluate) {
   expect_ir("++++[>++++[>++++<-]<-]>>+.,", "preset-tape=no",
             "print 65; set [2], 65; read [2]; move 2");

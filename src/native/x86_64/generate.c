@@ -152,6 +152,7 @@ static bool may_lag(const Layout *layout) {
 // Returns the next node to do.
 static const Node *generate_node(Layout *layout, const Node *node) {
   Generator *self = &layout->generator;
+  if (node->flags & (MARKS | RETRACES | FORGETS)) generate_marks(self, node);
   if (node->flags & WALKS) {
     generate_travel(layout, node);
     return self->ir->items + node->other + 1;

@@ -77,6 +77,7 @@ void load_node_address(Generator *self, Register to, const Node *node);
 void generate_arithmetic(Generator *self, const Node *node);
 
 // walks.c
+void generate_marks(Generator *self, const Node *node);  // for the flags of a scan or a loop
 void generate_walk(Generator *self, const Node *loop);
 void generate_scan(Generator *self, const Node *scan);
 void generate_detour(Generator *self, const Exit *exit);

@@ -134,10 +134,54 @@ static void generate_rounds(Generator *self, Travel *travel,
   self->copies.held = 0;
 }
 
+void generate_marks(Generator *self, const Node *node) {
+  Unit *unit = self->unit;
+  if (node->op == IR_LOOP && (node->flags & FORGETS))
+    x86_store_constant(unit, QWORD, MACHINE_FIELD(mark), 0);
+  bool retraces = node->op == IR_SCAN && (node->flags & RETRACES);
+  if (retraces) x86_load(unit, QWORD, RDX, MACHINE_FIELD(mark));
+  if (node->flags & MARKS) {
+    x86_load_address(unit, RAX, cell_address(self, -stride_of(self->ir->items, node)));
+    x86_store(unit, QWORD, MACHINE_FIELD(mark), RAX);
+  }
+  if (!retraces) return;
+  self->copies.held = 0;
+  x86_test(unit, QWORD, RDX);
+  Label no_mark = x86_jump(unit, IF_EQUAL);
+  if (self->lag) x86_load_address(unit, RDX, memory(RDX, -in_bytes(self, self->lag)));
+  x86_compute(unit, X86_CMP, QWORD, direct(RDX), POINTER);
+  Label behind = x86_jump(unit, node->other > 0 ? IF_LESS : IF_GREATER);
+  x86_load(unit, QWORD, POINTER, direct(RDX));
+  x86_land(unit, behind);
+  x86_land(unit, no_mark);
+}
+
+// Returns the jump that it takes if it works.
+static Label generate_shift(Generator *self, const Node *scan) {
+  Unit *unit = self->unit;
+  self->copies.held = 0;
+  x86_load_address(unit, RDI, cell_address(self, 0));
+  x86_store_constant(unit, QWORD, direct(RSI), in_bytes(self, scan->other));
+  x86_store_constant(unit, QWORD, direct(RDX), in_bytes(self, shifted_cell(scan)));
+  x86_load(unit, QWORD, RCX, direct(FUEL));
+  x86_load_constant(unit, R8, self->width);
+  x86_load_constant(unit, RAX, (uintptr_t)run_shift);
+  x86_call(unit, direct(RAX));
+  x86_test(unit, QWORD, RAX);
+  Label failed = x86_jump(unit, IF_NEGATIVE);
+  x86_compute(unit, X86_SUB, QWORD, direct(FUEL), RAX);
+  exit_if(self, IF_NEGATIVE, STOP_FUEL, (uint32_t)(scan - self->ir->items));
+  Label done = x86_jump(unit, ALWAYS);
+  x86_land(unit, failed);
+  return done;
+}
+
 void generate_scan(Generator *self, const Node *scan) {
+  Label shifted = scan->flags & SHIFTS ? generate_shift(self, scan) : 0;
   Travel travel = {scan, .stride = scan->other, .sought = scan->value,
                    .rounds = scalar_steps(scan->other, self->width) / ROUND};
   generate_rounds(self, &travel, generate_unrolled);
+  if (shifted) x86_land(self->unit, shifted);
 }
 
 void generate_walk(Generator *self, const Node *loop) {
