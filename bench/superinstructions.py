@@ -129,7 +129,7 @@ def choose(programs: list[list[Instruction]]) -> set[Parts]:
     chosen: set[Parts] = {(a, b) for a in STORES for b in STORES + TESTS}
     chosen |= {("WALK", a) for a in STORES}
     # On a tape with edges, a region starts with a guard and ends with a move of its own.
-    chosen |= {("GUARD", a) for a in STORES} | {("GUARD", "MOVE", "SKIM", "AGAIN")}
+    chosen |= {("GUARD", a) for a in STORES} | {("SCAN", "GUARD")}
     starts: list[Parts] = [(), ("GUARD",), *((a,) for a in STORES)]
     chosen |= {(*start, "MOVE", test) for start in starts for test in ("ENTER", "AGAIN")}
     chosen |= {("MARK", "SCAN"), ("RETRACE", "SCAN")}

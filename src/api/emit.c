@@ -23,12 +23,22 @@ static void emit_bytecode(const bfc_program *program, Text *out, bfc_error *erro
   bytecode_free(&bytecode);
 }
 
+// A translation cannot start again, so it needs careful code.
+static void translate(const bfc_program *program,
+                      void (*write)(const Translation *, Text *, bfc_error *), Text *out,
+                      bfc_error *error) {
+  bfc_program *careful = NULL;
+  if (is_hasty(&program->config)) program = careful = program_make_careful(program, error);
+  if (program) write(&(Translation){&program->ir, &program->source, program->name}, out, error);
+  bfc_program_free(careful);
+}
+
 static void emit_c(const bfc_program *program, Text *out, bfc_error *error) {
-  translate_to_c(&(Translation){&program->ir, &program->source, program->name}, out, error);
+  translate(program, translate_to_c, out, error);
 }
 
 static void emit_js(const bfc_program *program, Text *out, bfc_error *error) {
-  translate_to_js(&(Translation){&program->ir, &program->source, program->name}, out, error);
+  translate(program, translate_to_js, out, error);
 }
 
 static const Emitter EMITTERS[] = {

@@ -42,16 +42,21 @@ static void choose_engine(bfc_program *program, const bfc_options *options) {
   }
 }
 
-static bfc_status build(bfc_program *program, const void *bytes, size_t size,
-                        const bfc_options *options, bfc_error *error) {
-  program->config = options->config;
+// A profile and a preset tape would not survive a restart.
+static bool must_be_careful(const bfc_program *program) {
+  const Config *config = &program->config;
+  return config->tape != TAPE_GROW &&
+         (config->profile || config->preset_tape || program->kind == ENGINE_REFERENCE ||
+          safe_travel(program, 0) < MIN_SAFE_TRAVEL);
+}
+
+static void begin_ir(bfc_program *program) {
   program->ir = (Ir){.config = &program->config, .mask = cell_mask(program->config.width)};
-  program->name = strdup(options->name ? options->name : "program");
-  if (!program->name) return fail_out_of_memory(error);
-  choose_engine(program, options);
-  bfc_status status = read_source(program, bytes, size, options, error);
-  if (!status)
-    status = optimize(&program->ir, &program->source, program->passes, &program->log, error);
+}
+
+static bfc_status finish(bfc_program *program, bfc_error *error) {
+  bfc_status status =
+      optimize(&program->ir, &program->source, program->passes, &program->log, error);
   if (status) return status;
 
   // The passes have shrunk the program; the bytecode can reuse what they no longer need.
@@ -63,6 +68,35 @@ static bfc_status build(bfc_program *program, const void *bytes, size_t size,
                        .with_doors = has_pass(program->passes, PASS_SPECULATE)};
   return bytecode_build(&program->bytecode, &program->ir, lowering) ? BFC_OK
                                                                     : fail_out_of_memory(error);
+}
+
+static bfc_status build(bfc_program *program, const void *bytes, size_t size,
+                        const bfc_options *options, bfc_error *error) {
+  program->config = options->config;
+  begin_ir(program);
+  program->name = strdup(options->name ? options->name : "program");
+  if (!program->name) return fail_out_of_memory(error);
+  choose_engine(program, options);
+  program->config.is_careful = must_be_careful(program);
+  bfc_status status = read_source(program, bytes, size, options, error);
+  return status ? status : finish(program, error);
+}
+
+bfc_program *program_make_careful(const bfc_program *program, bfc_error *error) {
+  bfc_program *twin = malloc(sizeof *twin);
+  if (!twin) return fail_out_of_memory(error), NULL;
+  *twin = *program;
+  twin->borrows_source = twin->config.is_careful = true;
+  twin->log.count = 0;
+  twin->bytecode = (Bytecode){0};
+  begin_ir(twin);
+  Source source = program->source;
+  memset(&source.warnings, 0, sizeof source.warnings);
+  bfc_status status = parse(&source, has_pass(twin->passes, PASS_FOLD), &twin->ir, error);
+  free(source.warnings.items);
+  if (!status && !finish(twin, error)) return twin;
+  bfc_program_free(twin);
+  return NULL;
 }
 
 bfc_program *bfc_compile(const void *source, size_t size, const bfc_options *options,
@@ -84,10 +118,12 @@ bfc_program *bfc_compile(const void *source, size_t size, const bfc_options *opt
 
 void bfc_program_free(bfc_program *program) {
   if (!program) return;
-  source_free(&program->source);
+  if (!program->borrows_source) {
+    source_free(&program->source);
+    free(program->name);
+  }
   ir_free(&program->ir);
   bytecode_free(&program->bytecode);
-  free(program->name);
   free(program);
 }
 

@@ -48,6 +48,7 @@ static bfc_status flush(bfc_run *run) {
 static bfc_status serve_read(bfc_run *run, int64_t index) {
   if (!run->input.ended && flush(run)) return run->error.status;
   int byte = input_take(&run->input, &run->machine);
+  if (byte == INPUT_UNKEPT) return run_restart(run);
   if (byte == INPUT_WAITING) return BFC_NEEDS_INPUT;
   if (byte == INPUT_FAILED) return fail(&run->error, BFC_BAD_USAGE, "the input could not be read");
   if (byte == INPUT_NO_MEMORY) return fail_out_of_memory(&run->error);
@@ -69,7 +70,7 @@ static bfc_status serve_read(bfc_run *run, int64_t index) {
 
 static bfc_status serve_dump(bfc_run *run, int64_t pointer) {
   const Config *config = &run->program->config;
-  if (!run->dump_writer) return BFC_OK;
+  if (run->dumps++ < run->dumps_muted || !run->dump_writer) return BFC_OK;
   int64_t first = pointer - DUMP_RADIUS, last = pointer + DUMP_RADIUS;
   if (config->tape != TAPE_GROW) first = MAX(first, 0);
   if (tape_is_sized(config->tape)) last = MIN(last, config->tape_size - 1);
@@ -98,6 +99,7 @@ static bfc_status serve_io(bfc_run *run, Stop stop) {
 static bfc_status serve_guard(bfc_run *run) {
   const bfc_program *program = run->program;
   const Node *guard = &run->machine.nodes[run->machine.node];
+  if (is_hasty(&run->code->config) && run->pointer + guard->cell < 0) return run_restart(run);
   if (tape_claim(&run->tape, &program->config, run->limits.memory, run->pointer + guard->low,
                  run->pointer + guard->high) == CLAIMED) {
     return BFC_OK;
@@ -106,9 +108,13 @@ static bfc_status serve_guard(bfc_run *run) {
       !commands_build(&run->commands, &program->source, program->config.extensions)) {
     return fail_out_of_memory(&run->error);
   }
-  run->stretch =
-      (Stretch){commands_find(&run->commands, guard->position),
-                commands_find(&run->commands, run->machine.nodes[guard->other].position)};
+  uint32_t from = guard->position, to = run->machine.nodes[guard->other].position;
+  KnownRegion *region = &run->regions[from % COUNT_OF(run->regions)];
+  if (region->from != from || region->to != to) {
+    *region = (KnownRegion){
+        from, to, {commands_find(&run->commands, from), commands_find(&run->commands, to)}};
+  }
+  run->stretch = region->stretch;
   run->is_exact = true;
   run->machine.next = run->machine.rejoin;
   return BFC_OK;
@@ -151,6 +157,9 @@ static uint64_t run_slice(bfc_run *run, uint64_t fuel) {
   Tape *tape = &run->tape;
   // Under a small memory limit, short slices keep the pointer from getting far past it unseen.
   uint64_t most = MIN(MAX_SLICE, MAX(run->limits.memory >> (tape->width + 3), 64));
+  int64_t safe = run->is_exact ? INT64_MAX : safe_travel(run->code, tape->high);
+  machine->overdraft = MIN(MAX_OVERDRAFT, safe / 4);
+  most = MIN(most, (uint64_t)(safe - machine->overdraft));
   int64_t granted = machine->fuel = (int64_t)MIN(fuel, most);
   if (run->is_exact) {
     run->pending = run_reference(&run->commands, &run->stretch, &run->program->config, tape,
@@ -163,16 +172,18 @@ static uint64_t run_slice(bfc_run *run, uint64_t fuel) {
   machine->high = tape_address(tape, tape->high);
   run->pending = speculator_run(&run->speculator, machine);
   run->pointer = tape_index(tape, machine->pointer);
-  if (run->program->config.tape == TAPE_GROW) {
+  if (!run->code->config.is_careful) {
     tape->stray = MAX(tape->stray, granted - machine->fuel + UNPAID_REACH);
   }
   return (uint64_t)(granted - machine->fuel);
 }
 
-// Optimized code on a growing tape needs slack round the pointer before each slice.
+// Code that is not careful needs slack round the pointer before each slice.
 static bfc_status claim_pointer(bfc_run *run) {
-  if (run->is_exact || run->program->config.tape != TAPE_GROW) return BFC_OK;
-  return serve_touch(run);
+  if (run->is_exact || run->code->config.is_careful) return BFC_OK;
+  if (must_restart(run)) return run_restart(run);
+  bool is_claimed = run->pointer >= run->tape.low && run->pointer < run->tape.high;
+  return is_claimed ? BFC_OK : serve_touch(run);
 }
 
 static bfc_status mind_the_clock(bfc_run *run, double now) {

@@ -16,6 +16,7 @@ void bfc_run_free(bfc_run *run) {
   tape_free(&run->tape);
   speculator_free(&run->speculator);
   native_free(&run->native);
+  bfc_program_free(run->careful);
   commands_free(&run->commands);
   free(run->input.buffer.items);
   free(run->output.buffer.items);
@@ -25,8 +26,10 @@ void bfc_run_free(bfc_run *run) {
 }
 
 static bool prepare_engine(bfc_run *run) {
-  const bfc_program *program = run->program;
+  const bfc_program *program = run->code;
   Machine *machine = &run->machine;
+  machine->nodes = program->ir.items;
+  machine->next = NULL;
   run->is_exact = program->kind == ENGINE_REFERENCE;
   if (run->is_exact) {
     run->stretch = (Stretch){0, program->source.commands};
@@ -48,9 +51,18 @@ static bool prepare_engine(bfc_run *run) {
   return machine->hits;
 }
 
+bool run_begin(bfc_run *run) {
+  run->code = run->careful ? run->careful : run->program;
+  run->pointer = 0;
+  run->pending = STOP_FUEL;
+  run->dumps = 0;
+  return tape_reset(&run->tape, run->code->config.width) && prepare_engine(run);
+}
+
 static bool prepare_input(bfc_run *run) {
   const Source *source = &run->program->source;
-  input_reset(&run->input, &run->machine, run->program->config.strip_cr);
+  input_reset(&run->input, &run->machine, run->program->config.strip_cr,
+              is_hasty(&run->program->config) && !run->careful);
   if (source->end == source->size) return true;
   // The bang extension: the input is in the source.
   bool fed = input_append(&run->input, &run->machine, source->text + source->end + 1,
@@ -63,26 +75,26 @@ bfc_status bfc_reset(bfc_run *run, const bfc_program *program) {
   const Config *config = &program->config;
   if (run->program != program || run->program_identity != program->identity) {
     commands_free(&run->commands);
+    memset(run->regions, 0, sizeof run->regions);
     speculator_free(&run->speculator);
     native_free(&run->native);
+    bfc_program_free(run->careful);
+    run->careful = NULL;
   }
   run->program = program;
   run->program_identity = program->identity;
   run->limits = config->limits;
   free(run->machine.hits);
   const VectorLevel *level = &VECTOR_LEVELS[config->vector];
-  run->machine = (Machine){.nodes = program->ir.items,
-                           .scan = level->kernels[config->width],
+  run->machine = (Machine){.scan = level->kernels[config->width],
                            .sweep = level->sweeps ? level->sweeps[config->width] : NULL};
-  run->pointer = 0;
-  run->pending = STOP_FUEL;
+  run->dumps_muted = 0;
   run->started = run->finished = false;
   run->seconds = run->cpu_seconds = 0;
   run->history_next = run->history_depth = 0;
   run->error = (bfc_error){0};
   output_reset(&run->output, &run->machine, config->limits.output);
-  if (prepare_input(run) && tape_reset(&run->tape, config->width) && prepare_engine(run))
-    return BFC_OK;
+  if (prepare_input(run) && run_begin(run)) return BFC_OK;
   run->finished = true;
   return fail_out_of_memory(&run->error);
 }

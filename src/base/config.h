@@ -28,6 +28,7 @@ typedef struct {
   bool profile;
   bool preset_tape;
   bool perf_map;
+  bool is_careful;  // the code checks every region against both edges; not an option
   Limits limits;
 } Config;
 
@@ -40,3 +41,8 @@ static inline int64_t cell_signed(uint64_t value, unsigned width) {
 }
 
 static inline bool tape_is_sized(TapeMode tape) { return tape == TAPE_FIXED || tape == TAPE_WRAP; }
+
+// Whether code may have to be given up for careful code: see api/restart.c.
+static inline bool is_hasty(const Config *config) {
+  return config->tape != TAPE_GROW && !config->is_careful;
+}

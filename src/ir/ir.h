@@ -25,7 +25,7 @@
   X(IF, "if")           /* if [c] != 0 { */                                                       \
   X(WHEN, "when")       /* if n != 0 { */                                                         \
   X(END, "end")         /* } */                                                                   \
-  X(GUARD, "guard")     /* if cells low to high are on the tape { */                              \
+  X(GUARD, "guard")     /* if cells low to high are on the tape { and if [c] is not, restart */   \
   X(REJOIN, "rejoin")   /* } else run the source between the two exactly */                       \
   X(SCAN, "scan")       /* while [0] != v: p += o */                                              \
   X(SKIM, "skim")       /* a scan for 0 that may stop early, and stays on the tape */             \
@@ -109,8 +109,9 @@ typedef struct {
   size_t count;
   size_t capacity;
   const Config *config;
-  uint64_t mask;  // of a cell
-  bool failed;    // memory ran out, and the nodes are no longer a program
+  uint64_t mask;           // of a cell
+  bool failed;             // memory ran out, and the nodes are no longer a program
+  int32_t longest_stride;  // of a scan, once fuel has been inserted
   // During a sweep, items[0, count) is the output and items[next, end) the input still to come.
   size_t next;
   size_t end;
@@ -136,13 +137,16 @@ static inline bool has_source(const Node *node) {
   return node->op == IR_MUL || node->op == IR_COPY || node->op == IR_PRODUCT;
 }
 
-// How many steps of a scan to take before calling vector code. The wider the stride, the less a
-// vector does at once, and the longer a scan must be to repay the call.
 static inline bool is_short_stride(int32_t stride, unsigned width) {
   return ABS(stride) << width <= 8;
 }
-static inline int scalar_steps(int32_t stride, unsigned width) {
-  return is_short_stride(stride, width) ? 2 * ROUND : SCALAR_STEPS;
+
+// How many steps of a scan to take before calling vector code. The wider the stride, the less a
+// vector does at once, and the longer a scan must be to repay the call. One that is mostly skipped
+// should not pay for many.
+static inline int scalar_steps(const Node *scan, unsigned width) {
+  if (scan->flags & (RETRACES | SHIFTS)) return ROUND;
+  return is_short_stride(scan->other, width) ? 2 * ROUND : SCALAR_STEPS;
 }
 
 // Of a scan or a walk, in a linked program.

@@ -25,7 +25,7 @@ static const char *check_operands(const Ir *ir, const Node *node) {
   if (node->op == IR_SCAN || node->op == IR_SKIM) {
     if (!node->other || ABS(node->other) > MAX_STRIDE) return "a scan with a bad stride";
   }
-  if (node->op == IR_SCAN && ir->config->tape != TAPE_GROW) return "a scan on a tape with edges";
+  if (node->op == IR_SCAN && ir->config->is_careful) return "a scan in careful code";
   return NULL;
 }
 

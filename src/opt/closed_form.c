@@ -131,10 +131,11 @@ static bool emit_guards(Leap *leap, const Analysis *analysis) {
   }
   // A loop that does not drift lies within one guarded region. The others need their own check.
   if (!(leap->loop.flags & DRIFTS)) return true;
-  if (leap->ir->config->tape != TAPE_GROW) {
+  const Config *config = leap->ir->config;
+  if (config->is_careful || (is_hasty(config) && path->low)) {
     emit(leap, IR_WITHIN, 0, 0, 0);
     leap->nodes[leap->count - 1].low = path->low;
-    leap->nodes[leap->count - 1].high = path->high;
+    leap->nodes[leap->count - 1].high = config->is_careful ? path->high : 0;
   }
   return path->low >= -MAX_REACH && path->high <= MAX_REACH;
 }

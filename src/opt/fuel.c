@@ -17,7 +17,7 @@ enum { MAX_WALK_NODES = 24 };
 
 uint32_t fuel_for(const Node *node, unsigned width) {
   if (node->op == IR_MOVE) return 1 + (uint32_t)ABS(node->cell);
-  if (node->op == IR_SCAN) return (uint32_t)(scalar_steps(node->other, width) * ABS(node->other));
+  if (node->op == IR_SCAN) return (uint32_t)(scalar_steps(node, width) * ABS(node->other));
   return 1;
 }
 
@@ -57,6 +57,7 @@ void insert_fuel(Ir *ir) {
     }
     if (node.op == IR_GUARD || node.op == IR_REJOIN) is_guarded = node.op == IR_GUARD;
     debt += is_guarded && node.op == IR_MOVE ? 1 : fuel_for(&node, ir->config->width);
+    if (node.op == IR_SCAN) ir->longest_stride = MAX(ir->longest_stride, ABS(node.other));
     if (closes_block(&node)) {
       uint32_t on_entry = ir->open.items[--ir->open.count];
       if (node.op == IR_REPEAT) {

@@ -54,7 +54,7 @@ typedef struct {
 bfc_status optimize(Ir *ir, const Source *source, PassSet passes, PassLog *log, bfc_error *error);
 
 // The two steps that are not optional.
-void insert_guards(Ir *ir, const Source *source);
+void insert_guards(Ir *ir, const Source *source, PassSet passes);
 void insert_fuel(Ir *ir);
 
 // The fuel for passing a node once, where a guard has not already vouched for its travel.

@@ -56,7 +56,8 @@ static void find_return(Ir *ir, Node *travel, Node *node, int32_t stride) {
       node = round_it = &ir->items[node->other];
       continue;
     }
-    if ((node->flags & DRIFTS) || (node->op >= IR_GUARD && node->op <= IR_SHUTTLE)) return;
+    if (node->op == IR_GUARD || node->op == IR_REJOIN) continue;
+    if ((node->flags & DRIFTS) || node->op == IR_SKIM || node->op == IR_SHUTTLE) return;
     depth += opens_block(node) - closes_block(node);
     if (node->op == IR_MOVE) lane.shift += node->cell;
     if (writes_cell(node) && !note_cell(&lane, node->cell, depth || !leaves_nonzero(node))) return;

@@ -6,7 +6,7 @@
 // The second form is sound because each cell passed has 1 added before its test and taken off after
 // it: only the first and the last cell change.
 //
-// On a tape with edges the loop stays, to meet the edge exactly, and a `skim` at the end of its
+// In careful code the loop stays, to meet the edge exactly, and a `skim` at the end of its
 // body does the turns that are clear of it.
 #include "opt/passes.h"
 
@@ -32,11 +32,11 @@ static void rewrite(Ir *ir, size_t start, void *unused) {
   (void)unused;
   const Node *body = &ir->items[start + 1];
   size_t size = ir->count - start - 2;
-  if (size == 3 && body[0].op == IR_GUARD) {
+  if (size == 3 && body[0].op == IR_GUARD && ir->config->is_careful) {
     add_skim(ir, body - 1);
     return;
   }
-  if (!size || !is_stride(&body[size - 1]) || ir->config->tape != TAPE_GROW) return;
+  if (!size || !is_stride(&body[size - 1]) || ir->config->is_careful) return;
   int32_t stride = body[size - 1].cell;
   bool restores = size == 3 && is_add(&body[0], 0) && is_add(&body[1], stride) &&
                   !((body[0].value + body[1].value) & ir->mask);

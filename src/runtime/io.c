@@ -10,9 +10,15 @@ static void set_cursors(const Input *input, Machine *machine) {
   machine->in_end = input->buffer.count ? machine->in + input->buffer.count : machine->in;
 }
 
-void input_reset(Input *input, Machine *machine, bool strip_cr) {
+void input_reset(Input *input, Machine *machine, bool strip_cr, bool keeps) {
   Text buffer = {input->buffer.items, 0, input->buffer.capacity, false};
-  *input = (Input){buffer, input->reader, input->context, .strip_cr = strip_cr};
+  *input = (Input){buffer, input->reader, input->context, .strip_cr = strip_cr, .keeps = keeps};
+  set_cursors(input, machine);
+}
+
+void input_rewind(Input *input, Machine *machine) {
+  input->keeps = false;
+  input->reads_at_end = 0;
   set_cursors(input, machine);
 }
 
@@ -20,9 +26,9 @@ void input_reset(Input *input, Machine *machine, bool strip_cr) {
 // CR or a byte put back can use.
 static char *make_room(Input *input, Machine *machine, size_t size) {
   Text *buffer = &input->buffer;
-  size_t taken = (size_t)(machine->in - (const uint8_t *)buffer->items);
+  size_t taken = input_taken(input, machine);
   // Moving the rest only when it is the smaller half keeps many small feeds linear.
-  if (taken && taken >= buffer->count / 2) {
+  if (taken && !input->keeps && taken >= buffer->count / 2) {
     buffer->count -= taken;
     memmove(buffer->items, buffer->items + taken, buffer->count);
     taken = 0;
@@ -73,7 +79,10 @@ int input_take(Input *input, Machine *machine) {
     if (!input->reader) return INPUT_WAITING;
     char *room = make_room(input, machine, CHUNK);
     if (!room) return INPUT_NO_MEMORY;
-    ptrdiff_t size = input->reader(input->context, room, CHUNK);
+    ptrdiff_t size =
+        input->ends_once ? BFC_IO_END_ONCE : input->reader(input->context, room, CHUNK);
+    input->ends_once = size == BFC_IO_END_ONCE && input->keeps;
+    if (input->ends_once) return INPUT_UNKEPT;
     if (size == BFC_IO_WAIT) return INPUT_WAITING;
     if (size == BFC_IO_END_ONCE) {
       release_cr(input, machine);

@@ -22,10 +22,11 @@ typedef enum {
 
 typedef struct Machine {
   uint8_t *pointer;
-  const uint8_t *next;        // where the code resumes
-  int64_t fuel;               // the engine stops soon after this falls below 0
-  uint64_t count;             // the register n
-  uint8_t *mark;              // where a scan may skip to; any stop may make it NULL
+  const uint8_t *next;  // where the code resumes
+  int64_t fuel;         // the engine stops soon after this falls below 0
+  int64_t overdraft;  // that a shuttle or a shift may add to it, so that few fail for want of fuel
+  uint64_t count;     // the register n
+  uint8_t *mark;      // where a scan may skip to; any stop may make it NULL
   const uint8_t *low, *high;  // the claimed cells
   const uint8_t *in, *in_end;
   uint8_t *out, *out_end;
@@ -42,8 +43,7 @@ typedef struct Machine {
 
 typedef Stop Interpreter(Machine *machine);
 
-// A shuttle may spend this much more fuel than there is, so that few fail for want of it.
-enum { OVERDRAFT = 1 << 15 };
+enum { MAX_OVERDRAFT = 1 << 15 };
 
 // Tries to do all turns of the loop that follows `shuttle`, whose counter is at `pointer`. Returns
 // the fuel used.
@@ -67,6 +67,13 @@ typedef struct {
   uint32_t loop;  // the index of its first node
   const uint8_t *code;
 } Door;
+
+// Whether the cells from a node's `low` to its `high` are.
+ALWAYS_INLINE bool is_claimed(const Machine *machine, const uint8_t *pointer, const Node *range,
+                              unsigned width) {
+  return (intptr_t)pointer + range->low * (intptr_t)(1 << width) >= (intptr_t)machine->low &&
+         (intptr_t)pointer + range->high * (intptr_t)(1 << width) < (intptr_t)machine->high;
+}
 
 ALWAYS_INLINE uint64_t load_cell(const uint8_t *address, unsigned width) {
   switch (width) {

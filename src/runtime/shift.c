@@ -13,7 +13,7 @@ ALWAYS_INLINE int64_t shift(uint8_t *pointer, ptrdiff_t stride, ptrdiff_t column
                             unsigned width) {
   uint64_t carried = 0;
   uint8_t *at = pointer;
-  for (int64_t left = (fuel + OVERDRAFT) * (1 << width); left > 0; left -= ROUND * ABS(stride)) {
+  for (int64_t left = fuel * (1 << width); left > 0; left -= ROUND * ABS(stride)) {
 #pragma GCC unroll 4
     for (int step = 0; step < ROUND; step++, at += stride) {
       if (!load_cell(at, width)) {

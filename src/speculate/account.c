@@ -1,8 +1,9 @@
 #include "speculate/account.h"
 
-static const double SHARE = 0.03;  // of the time in the program's own code
-static const double TOLL = 0.15;   // on the time in rules, since savings are only estimates
-static const double STAKE = 9e4;   // that a trial starts with
+static const double SHARE = 0.03;      // of the time in the program's own code
+static const double TOLL = 0.15;       // on the time in rules, since savings are only estimates
+static const double STAKE = 9e4;       // that a trial starts with
+static const double FIRST_WAIT = 8e6;  // since the first trial also pays to page the optimizer in
 static const double FIRST_GRANT = 15e4, GRANT_PER_COST = 3, GRANT_PER_WAIT = 2;
 static const double FIRST_FUND = 4e6, MAX_FUND = 16e7;
 static const double FUND_RAMP = 1e8;    // the wait at which the fund has grown by as much again
@@ -56,7 +57,7 @@ void account_wait(Account *account, int64_t fuel) {
 }
 
 bool account_allows_trial(const Account *account) {
-  return account->balance >= STAKE * (1 << account->setbacks);
+  return account->balance >= STAKE * (1 << account->setbacks) && account->waited >= FIRST_WAIT;
 }
 
 // What was put by during a longer wait is not spent on a longer trial.

@@ -157,7 +157,8 @@ bool march_analyze(March *march, Trace *trace, const bool *is_read, Affine *step
     march->low = MIN(march->low, trace->cells[i].offset);
     march->high = MAX(march->high, trace->cells[i].offset);
   }
-  march->is_far = trace->config->tape != TAPE_GROW || march->high - march->low > 2 * MAX_STRIDE;
+  march->is_far = trace->config->is_careful || trace->low <= trace->high ||
+                  march->high - march->low > 2 * MAX_STRIDE;
   find_fresh(&analysis, is_read);
   find_carried(&analysis, is_read, steps, is_carried);
   find_left_behind(&analysis, IR_SHIFTS);

@@ -48,12 +48,20 @@ static bool is_opaque_loop(const Survey *survey, const Node *loop) {
   return has_opaque || (stride && !is_counted && !(carries && may_march(survey, loop)));
 }
 
+// Scans that always go the same way are branches to a trace, which can then leap over the loop.
+bool needs_shuttle(const Survey *survey, const Node *shuttle) {
+  for (const Node *node = shuttle; node->op != IR_REPEAT; node++) {
+    if (node->op == IR_SCAN && is_wayward(site_of(survey, node))) return true;
+  }
+  return false;
+}
+
 const Node *end_of_opaque(const Survey *survey, const Node *node) {
   const Node *nodes = survey->ir->items;
   if (node == nodes + survey->ir->count) return NULL;
   if (is_transfer(node) || (node->op == IR_SCAN && is_wayward(site_of(survey, node))))
     return node + 1;
-  if (node->op == IR_SHUTTLE) {
+  if (node->op == IR_SHUTTLE && needs_shuttle(survey, node)) {
     while (node->op != IR_LOOP) node++;
   } else if (node->op != IR_LOOP || !is_opaque_loop(survey, node)) {
     return NULL;

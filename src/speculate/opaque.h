@@ -9,6 +9,8 @@ const Node *end_of_opaque(const Survey *survey, const Node *node);
 // About how many nodes the opaque statements from `node` up to `end` run.
 double opaque_work(const Survey *survey, const Node *node, const Node *end);
 
+bool needs_shuttle(const Survey *survey, const Node *shuttle);
+
 // Whether a loop is worth trying as a march.
 bool may_march(const Survey *survey, const Node *loop);
 

@@ -155,6 +155,9 @@ static Progress follow(Recorder *self, Trace *trace, int levels) {
       if (progress == GOING) self->work += (double)(end - node);
       return progress;
     }
+    case IR_SHUTTLE:
+      if (needs_shuttle(self->survey, node)) return ENDED;
+      break;
     case IR_END:
     case IR_REJOIN:
     case IR_SKIM:

@@ -68,7 +68,7 @@ static void put_as_it_stands(Builder *self, const Node *node, const Node *end) {
     if (node == first && node->op == IR_SCAN) copy.flags = 0;
     put(self, copy);
     self->fuel +=
-        MIN(fuel_for(node, self->trace->config->width), (uint32_t)SCALAR_STEPS * MAX_STRIDE);
+        MIN(fuel_for(&copy, self->trace->config->width), (uint32_t)SCALAR_STEPS * MAX_STRIDE);
     if (node->op == IR_REPEAT && (node->flags & WALKS))
       self->fuel += (prepaid_turns(node) - 1) * node->value;
   }

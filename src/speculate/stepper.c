@@ -1,5 +1,7 @@
 #include "speculate/stepper.h"
 
+#include "speculate/opaque.h"
+
 enum { GOING = -1 };
 
 static void watch(Stepper *self, bool is_whole) {
@@ -40,11 +42,6 @@ ALWAYS_INLINE void scan(Stepper *self, const Node *node, Machine *m, unsigned wi
   note_turns(site, trips, trips > 0);
   if (trips) note_whole_run(site, trips);
   self->at += load_cell(m->pointer, width) == node->value;
-}
-
-ALWAYS_INLINE bool is_claimed(const Machine *m, const Node *range, unsigned width) {
-  return (intptr_t)m->pointer + range->low * (intptr_t)(1 << width) >= (intptr_t)m->low &&
-         (intptr_t)m->pointer + range->high * (intptr_t)(1 << width) < (intptr_t)m->high;
 }
 
 #define AT(offset) (m->pointer + (offset) * (ptrdiff_t)(1 << width))
@@ -96,14 +93,14 @@ ALWAYS_INLINE int step(Stepper *self, Machine *m, unsigned width) {
       break;
     }
     case IR_GUARD:
-      if (is_claimed(m, node, width)) break;
+      if (is_claimed(m, m->pointer, node, width)) break;
       m->next = NULL;
       m->rejoin = (const uint8_t *)&self->survey->ir->items[node->other + 1];
       stop = STOP_GUARD;
       break;
     case IR_SCAN: scan(self, node, m, width); return GOING;
     case IR_SHUTTLE:
-      if (load_cell(m->pointer, width) > 1)
+      if (load_cell(m->pointer, width) > 1 && needs_shuttle(self->survey, node))
         m->fuel -= run_shuttle(m, node, m->pointer, m->fuel, width);
       break;
     case IR_COUNT: m->count = TERM; break;
@@ -117,7 +114,7 @@ ALWAYS_INLINE int step(Stepper *self, Machine *m, unsigned width) {
       note_way(site, CELL != node->value);
       if ((CELL == node->value) != (node->op == IR_EXPECT)) m->count = 0;
       break;
-    case IR_WITHIN: m->count = is_claimed(m, node, width) ? m->count : 0; break;
+    case IR_WITHIN: m->count = is_claimed(m, m->pointer, node, width) ? m->count : 0; break;
     case IR_PAIRS: m->count = (m->count >> 1) * ((m->count - 1) | 1) & mask; break;
     case IR_ACCRUE: STORE(CELL + m->count * node->value); break;
     case IR_PRODUCT: STORE(CELL + m->count * SOURCE * node->value); break;

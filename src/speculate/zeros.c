@@ -13,11 +13,11 @@ Zeros common_zeros(const Zeros *a, const Zeros *b) {
   return common;
 }
 
-// Off a tape with edges, the pointer may be off the memory too.
+// In careful code the pointer may be off the tape, and off the memory too.
 bool has_zeros(const Zeros *zeros, const Machine *machine, const Config *config) {
   bool is_claimed = (uintptr_t)machine->pointer - (uintptr_t)machine->low <
                     (uintptr_t)(machine->high - machine->low);
-  if (zeros->count && config->tape != TAPE_GROW && !is_claimed) return false;
+  if (zeros->count && config->is_careful && !is_claimed) return false;
   for (int i = 0; i < zeros->count; i++) {
     if (load_cell(machine->pointer + zeros->offsets[i] * (ptrdiff_t)(1 << config->width),
                   config->width))

@@ -204,17 +204,17 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
   }
 
 // The scan that follows is left out if this works.
-#define DO_SHIFT(o)                                                                               \
-  {                                                                                               \
-    p += (o).move;                                                                                \
-    int64_t used =                                                                                \
-        run_shift((uint8_t *)p, (o).stride * (1 << WIDTH), (o).cell * (1 << WIDTH), fuel, WIDTH); \
-    if (LIKELY(used >= 0)) {                                                                      \
-      ip += OPCODE_BYTES + sizeof(WIDE(PackedSCAN));                                              \
-      fuel -= used;                                                                               \
-      LEAVE_IF(fuel < 0, o, STOP_FUEL)                                                            \
-      DISPATCH();                                                                                 \
-    }                                                                                             \
+#define DO_SHIFT(o)                                                                            \
+  {                                                                                            \
+    p += (o).move;                                                                             \
+    int64_t used = run_shift((uint8_t *)p, (o).stride * (1 << WIDTH), (o).cell * (1 << WIDTH), \
+                             fuel + m->overdraft, WIDTH);                                      \
+    if (LIKELY(used >= 0)) {                                                                   \
+      ip += OPCODE_BYTES + sizeof(WIDE(PackedSCAN));                                           \
+      fuel -= used;                                                                            \
+      LEAVE_IF(fuel < 0, o, STOP_FUEL)                                                         \
+      DISPATCH();                                                                              \
+    }                                                                                          \
   }
 
 // Cells off the tape are 0, so the search ends at most one step past the edge.

@@ -133,8 +133,8 @@ static void lower_node(Lowerer *self, const Node *node) {
     case IR_WHEN: EMIT(OP_WHEN, 0); break;
     case IR_GUARD: EMIT(OP_GUARD, node->low, node->high, index, 0); break;
     case IR_SCAN:
-      EMIT(OP_SCAN, move, node->other, scalar_steps(node->other, self->bytecode->width) / ROUND,
-           index, node->value);
+      EMIT(OP_SCAN, move, node->other, scalar_steps(node, self->bytecode->width) / ROUND, index,
+           node->value);
       break;
     case IR_SKIM: EMIT(OP_SKIM, node->other); break;
     case IR_SHUTTLE: EMIT(OP_SHUTTLE, move, index); break;

@@ -123,7 +123,7 @@ enum { MAX_SEQUENCE = 5 };
   X(Y, GUARD, DRAIN) \
   X(Y, GUARD, MOVE, AGAIN) \
   X(Y, GUARD, MOVE, ENTER) \
-  X(Y, GUARD, MOVE, SKIM, AGAIN) \
+  X(Y, SCAN, GUARD) \
   X(Y, GUARD, MUL) \
   X(Y, GUARD, SET) \
   X(Y, GUARD, SUM) \

@@ -32,7 +32,7 @@ Test(limits, a_timeout_stops_every_endless_shape) {
                                        "-e '+[.]'",
                                        "--tape=wrap --tape-size=3 -e '+>+>+[>]'",
                                        "--tape=clamp -e '+[<]'",
-                                       "--cell=64 -e '-[>+>+[<]>-]'",
+                                       "--cell=64 -e '-[>+>+[<]>,-]'",
                                        "--max-memory=64G --cell=64 -e '+[>[>]+[<]>]'"};
   static const char *const WAYS[] = {"--engine=reference", "-O0", "-O2", "-O3"};
   for (size_t i = 0; i < COUNT_OF(SHAPES) * COUNT_OF(WAYS); i++) {

@@ -48,7 +48,7 @@ Test(options, a_thousand_reads_at_the_end_get_one_hint) {
 
 Test(options, stats_and_profile_go_to_standard_error) {
   expect_error(sh("bfc --stats -e '+++>>+'"), 0, "6 bytes, 6 commands\nafter fold        3 instr");
-  expect_error(sh("bfc --stats=json -e '+++>>+'"), 0, "\"tape_cells\":3}");
+  expect_error(sh("bfc --stats=json -e '+++>>+'"), 0, "\"tape_cells\":3,");
   const Result *result = sh("printf '\\5' | bfc --profile=json -e ',[.-]'");
   expect_out(result, 0, "\5\4\3\2\1");
   expect_error(result, 0,

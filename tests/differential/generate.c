@@ -235,7 +235,7 @@ static void change_one_command(Generator *self) {
 
 void generate_case(Case *test, uint64_t seed) {
   static const char *const EOF_MODES[] = {"zero", "zero", "unchanged", "minus-one", "error"};
-  static const unsigned TAPE_SIZES[] = {1, 3, 9, 14, 20, 40, 130, 700, 30000};
+  static const unsigned TAPE_SIZES[] = {1, 3, 9, 14, 20, 40, 130, 700, 16000, 30000, 30000};
   Generator generator = {&test->code, seed * 0xD1342543DE82EF95, 0, 1}, *self = &generator;
   test->code.count = test->input.count = 0;
   test->eof = PICK(self, EOF_MODES);

@@ -22,6 +22,25 @@ Test(api, one_call_keeps_the_output_of_a_failure) {
   bfc_options_free(options);
 }
 
+// As a terminal does: "a", an end, "b", and then the end for good.
+static ptrdiff_t type_two_lines(void *calls, void *buffer, size_t size) {
+  (void)size;
+  int call = (*(int *)calls)++;
+  *(char *)buffer = call ? 'b' : 'a';
+  return call == 1 ? BFC_IO_END_ONCE : call < 3;
+}
+
+Test(api, an_end_of_input_that_passes_is_seen_once_after_a_restart) {
+  bfc_program *program = compile(",.>,+.>,.[<]+.", "tape=wrap");
+  bfc_run *run = bfc_run_new(program);
+  bfc_set_reader(run, type_two_lines, &(int){0});
+  cr_expect_eq(bfc_resume(run, BFC_UNLIMITED), BFC_OK);
+  expect_output(run, "a\1b\1");
+  cr_expect(bfc_count(run, BFC_READS_AT_END) == 1 && bfc_count(run, BFC_BYTES_READ) == 2);
+  bfc_run_free(run);
+  bfc_program_free(program);
+}
+
 Test(api, a_bad_source_is_a_value_with_a_position) {
   bfc_error error;
   cr_expect_null(bfc_compile(BYTES("+\n\xC3\xA9 ]"), NULL, &error));

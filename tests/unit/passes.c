@@ -48,6 +48,12 @@ Test(passes, scan) {
   expect_ir("[>]", "tape=right", "*skim by 1 for 0");
 }
 
+Test(passes, hasty_code_checks_the_left_edge_once_it_has_travelled) {
+  expect_ir(",[>]<[<]>.", "preset-tape=no tape=fixed pass=no-round-trips",
+            "read [0]; scan by 1 for 0; move -1; scan by -1 for 0; guard [0] to [0]; write [1]; "
+            "move 1; rejoin");
+}
+
 Test(passes, round_trips) {
   expect_ir("[>>]+[<<]", "", "scan by 2 for 0, marks; set [0], 1; scan by -2 for 0, retraces");
   expect_ir("[>>]<<-[<<]", "", "scan by 2 for 0; add [-2], -1; move -2; scan by -2 for 0");

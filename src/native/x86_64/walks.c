@@ -164,6 +164,7 @@ static Label generate_shift(Generator *self, const Node *scan) {
   x86_store_constant(unit, QWORD, direct(RSI), in_bytes(self, scan->other));
   x86_store_constant(unit, QWORD, direct(RDX), in_bytes(self, shifted_cell(scan)));
   x86_load(unit, QWORD, RCX, direct(FUEL));
+  x86_compute_from(unit, X86_ADD, QWORD, RCX, MACHINE_FIELD(overdraft));
   x86_load_constant(unit, R8, self->width);
   x86_load_constant(unit, RAX, (uintptr_t)run_shift);
   x86_call(unit, direct(RAX));
@@ -179,7 +180,7 @@ static Label generate_shift(Generator *self, const Node *scan) {
 void generate_scan(Generator *self, const Node *scan) {
   Label shifted = scan->flags & SHIFTS ? generate_shift(self, scan) : 0;
   Travel travel = {scan, .stride = scan->other, .sought = scan->value,
-                   .rounds = scalar_steps(scan->other, self->width) / ROUND};
+                   .rounds = scalar_steps(scan, self->width) / ROUND};
   generate_rounds(self, &travel, generate_unrolled);
   if (shifted) x86_land(self->unit, shifted);
 }

@@ -1,0 +1,41 @@
+// A run on a tape with edges may start again on careful code. A user must not be able to tell.
+#include "../support/support.h"
+
+#define RUN "%s | bfc %s %s >%s 2>&1; echo $? | tee -a %s"
+
+// Each level must give the reference engine's output, messages and status, which is this one.
+static void expect_as_reference(const char *input, const char *arguments, int status) {
+  char expected[8];
+  snprintf(expected, sizeof expected, "%d\n", status);
+  expect_out(sh(RUN, input, "--engine=reference", arguments, "want", "want"), 0, expected);
+  for (int level = 0; level <= 3; level++) {
+    sh(RUN, input, (char[]){'-', 'O', (char)('0' + level), 0}, arguments, "got", "got");
+    expect_out(sh("cmp got want # -O%d %s", level, arguments), 0, "");
+  }
+}
+
+Test(edges, a_scan_crosses_the_left_one) {
+  expect_as_reference("printf abc", "--tape=right --ext=dump -e ',.>,.#>,.[<]+.'", 3);
+  expect_as_reference("printf abcd", "--tape=wrap --ext=dump -e ',.>,.#>,.[<],.#>.'", 0);
+  expect_as_reference("printf abcd", "--tape=clamp -e ',.>,.>,.[-<]<,.'", 0);
+}
+
+Test(edges, a_walk_reaches_past_the_left_one) {
+  expect_as_reference("printf abc", "--tape=right -e '>,>,>,[<<+>[-]].'", 0);
+  expect_as_reference("printf abc", "--tape=right -e ',>,>,.[<<+>].'", 3);
+  expect_as_reference("printf a", "--tape=right -e ',.[<+]'", 3);
+}
+
+Test(edges, the_right_one_is_met_exactly) {
+  expect_as_reference("true", "--tape=fixed -e '+[>+.]'", 3);
+  expect_as_reference("true", "--tape-size=100000 -e '+[[>]+.[<]>]'", 3);
+  expect_as_reference("true", "--tape-size=100000 -e '>+[[>]+>-<[<]>]'", 3);
+  expect_as_reference("true", "--tape=wrap -e '+[>+.-[.>-]+]' --max-output=70000", 4);
+}
+
+Test(edges, a_long_input_is_not_kept) {
+  require_plain_build();
+  expect_out(sh("ulimit -v 131072; yes | head -c 150000000 | cksum >want; "
+                "yes | head -c 150000000 | bfc --tape=right -e ',[.,]' | cksum | cmp - want"),
+             0, "");
+}
