@@ -117,6 +117,10 @@ int bfc_warning(const bfc_program *program, size_t index, bfc_error *warning);
 /* Returns the program as "ir", "bytecode", "c" or "js": a string for free(), or NULL on failure. */
 char *bfc_emit(const bfc_program *program, const char *target, bfc_error *error);
 
+/* The same, with the size of the result: for "wasm", which is not text. */
+void *bfc_emit_bytes(const bfc_program *program, const char *target, size_t *size,
+                     bfc_error *error);
+
 /* ---- Runs ---- */
 
 typedef struct bfc_run bfc_run;

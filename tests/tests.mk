@@ -46,7 +46,7 @@ test-aarch64: $(BUILD)/tests
 	$(QEMU) $(BUILD)/aarch64/differential 1 3000
 	@printf '#!/bin/sh\nexec $(QEMU) "%s" "$$@"\n' "$(abspath $(BUILD))/aarch64/bfc" >$(BUILD)/aarch64/run
 	@chmod +x $(BUILD)/aarch64/run
-	@EMULATED=yes BFC="$(abspath $(BUILD))/aarch64/run" $(RUN_TESTS)
+	@EMULATED='$(QEMU)' BFC="$(abspath $(BUILD))/aarch64/run" $(RUN_TESTS)
 
 test-cpus: $(BUILD)/bfc $(BUILD)/differential
 	tests/cpus.sh $(BUILD)

@@ -52,12 +52,14 @@ const Emitter *emitter_at(size_t index) {
   return index < COUNT_OF(EMITTERS) ? &EMITTERS[index] : NULL;
 }
 
-char *bfc_emit(const bfc_program *program, const char *target, bfc_error *error) {
+void *bfc_emit_bytes(const bfc_program *program, const char *target, size_t *size,
+                     bfc_error *error) {
   for (const Emitter *emitter = EMITTERS; emitter < EMITTERS + COUNT_OF(EMITTERS); emitter++) {
     if (strcmp(emitter->name, target) != 0) continue;
     Text out = {0};
     bfc_error refusal = {0};
     emitter->emit(program, &out, &refusal);
+    if (size) *size = out.count;
     if (!refusal.status) return text_finish(&out, error);
     if (error) *error = refusal;
     free(out.items);
@@ -65,4 +67,8 @@ char *bfc_emit(const bfc_program *program, const char *target, bfc_error *error)
   }
   fail_choice("emit", target, error);
   return NULL;
+}
+
+char *bfc_emit(const bfc_program *program, const char *target, bfc_error *error) {
+  return bfc_emit_bytes(program, target, NULL, error);
 }

@@ -11,8 +11,10 @@
 #include <sys/mman.h>
 #endif
 #ifdef __linux__
+#include <link.h>
 #include <malloc.h>
 #include <sched.h>
+#include <sys/auxv.h>
 #endif
 
 void *allocate_huge(size_t size) {
@@ -111,4 +113,80 @@ int sync_file_system(int fd) { return syncfs(fd); }
 #else
 const bool CAN_SYNC_FILE_SYSTEM = false;
 int sync_file_system(int fd) { return fsync(fd); }
+#endif
+
+#ifdef __linux__
+// Cargo is a segment that the kernel loads with the rest, so it needs neither a path nor /proc. Its
+// header takes the place of a note's, and it is told by a flag from the range left to systems.
+typedef ElfW(Phdr) Segment;
+enum { IS_CARGO = 1 << 22, LARGEST_PAGE = 1 << 16 };
+
+static const Segment *own_segments(size_t *count) {
+  *count = getauxval(AT_PHNUM);
+  return (const Segment *)getauxval(AT_PHDR);  // NOLINT(performance-no-int-to-ptr)
+}
+
+const void *find_own_cargo(size_t *size) {
+  size_t count;
+  const Segment *segments = own_segments(&count);
+  uintptr_t bias = 0;
+  for (const Segment *segment = segments; segment < segments + count; segment++) {
+    if (segment->p_type == PT_PHDR) bias = (uintptr_t)segments - segment->p_vaddr;
+    if (segment->p_type != PT_LOAD || !(segment->p_flags & IS_CARGO)) continue;
+    *size = segment->p_filesz;
+    return (const void *)(bias + segment->p_vaddr);  // NOLINT(performance-no-int-to-ptr)
+  }
+  return NULL;
+}
+
+// Returns where the segments are listed, or 0 if the file is not what this process runs.
+static size_t read_own_executable(Text *out) {
+  FILE *file = fopen("/proc/self/exe", "rb");
+  char chunk[1 << 14];
+  for (size_t size; file && (size = fread(chunk, 1, sizeof chunk, file));)
+    text_append(out, chunk, size);
+  bool is_read = file && !ferror(file) && !out->failed && out->count >= sizeof(ElfW(Ehdr));
+  if (file) fclose(file);
+  size_t count, at = is_read ? ((const ElfW(Ehdr) *)out->items)->e_phoff : 0;
+  const Segment *segments = own_segments(&count);
+  size_t size = count * sizeof *segments;
+  return at && at + size <= out->count && memcmp(out->items + at, segments, size) == 0 ? at : 0;
+}
+
+static size_t round_to_page(size_t size) {
+  return (size + LARGEST_PAGE - 1) / LARGEST_PAGE * LARGEST_PAGE;
+}
+
+bool copy_self_with_cargo(const void *cargo, size_t size, Text *out) {
+  size_t count, note = 0, end = 0, list = read_own_executable(out);
+  const Segment *segments = own_segments(&count);
+  for (size_t i = 0; i < count; i++) {
+    if (segments[i].p_type == PT_NOTE) note = i;
+    if (segments[i].p_type != PT_LOAD) continue;
+    end = segments[i].p_vaddr + segments[i].p_memsz;
+    note = 0;  // loaded segments must be listed in the order of their addresses
+  }
+  if (!list || !note) {
+    free(out->items);
+    *out = (Text){0};
+    return false;
+  }
+  size_t padding = round_to_page(out->count) - out->count;
+  Segment added = {.p_type = PT_LOAD,
+                   .p_flags = PF_R | IS_CARGO,
+                   .p_offset = out->count + padding,
+                   .p_vaddr = round_to_page(end),
+                   .p_filesz = size,
+                   .p_memsz = size,
+                   .p_align = LARGEST_PAGE};
+  memcpy(out->items + list + note * sizeof added, &added, sizeof added);
+  for (; padding; padding--) text_append(out, "", 1);
+  text_append(out, cargo, size);
+  return true;
+}
+#else
+const void *find_own_cargo(size_t *size) { return (void)size, NULL; }
+bool copy_self_with_cargo(const void *cargo, size_t size, Text *out) {
+  return (void)cargo, (void)size, (void)out, false;
+}
 #endif

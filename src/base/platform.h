@@ -2,8 +2,7 @@
 // view.
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "base/text.h"
 
 // Returns memory for free() that is backed by huge pages, or NULL if `size` is too small for them
 // or the system has none.
@@ -26,3 +25,10 @@ extern const bool CAN_SYNC_FILE_SYSTEM;
 
 // Waits until all that was written to the file system of `fd` is on disk. Returns 0, or -1.
 int sync_file_system(int fd);
+
+// Puts a copy of this process's executable in `out`, with data that find_own_cargo will return
+// there. Returns false, with `out` empty, if the system offers no way.
+bool copy_self_with_cargo(const void *cargo, size_t size, Text *out);
+
+// Returns NULL if there is none.
+const void *find_own_cargo(size_t *size);

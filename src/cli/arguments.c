@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/cargo.h"
 #include "cli/flags.h"
 #include "cli/settings.h"
 
@@ -76,6 +77,7 @@ static int apply_flag(Arguments *arguments, const Flag *flag, const char *value)
   if (is_for_library && bfc_options_set(arguments->options, flag->option, value, &error)) {
     return report(NULL, &error);
   }
+  if (is_for_library) note_setting(&arguments->settings, flag->option, value);
   return 0;
 }
 
@@ -98,7 +100,8 @@ int parse_arguments(Arguments *arguments, int argc, char **argv) {
   bfc_error error;
   if (arguments->timeout) arguments->patience = strtod(arguments->timeout, NULL);
   if (!arguments->syntax) return 0;
-  return set_syntax(arguments->options, arguments->syntax, arguments->patience, &error)
+  return set_syntax(arguments->options, arguments->syntax, arguments->patience,
+                    &arguments->settings, &error)
              ? report(NULL, &error)
              : 0;
 }

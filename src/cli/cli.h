@@ -5,6 +5,7 @@
 
 typedef struct {
   bfc_options *options;
+  Text settings;  // the same as text: see cargo.h
   ARRAY(const char *) files;
   Text code;  // each -e, a line apiece; `items` is NULL if there was none
   const char *input, *output;

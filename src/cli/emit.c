@@ -1,4 +1,5 @@
-// --emit: writes the program out. An executable is its C, put through the system's compiler.
+// --emit: writes the program out. An executable is a copy of bfc (cargo.h), unless the user has
+// named a C compiler.
 #include <errno.h>
 #include <spawn.h>
 #include <stdlib.h>
@@ -6,6 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "cli/cargo.h"
 #include "cli/claims.h"
 #include "cli/cli.h"
 #include "cli/files.h"
@@ -78,15 +80,30 @@ static int write_out(const Arguments *arguments, const Text *text, unsigned flag
   return report_stream(&output, "write");
 }
 
+static bfc_status emit_text(const bfc_program *program, const char *target, Text *text,
+                            bfc_error *error) {
+  text->items = bfc_emit_bytes(program, target, &text->count, error);
+  text->capacity = text->count;
+  return text->items ? BFC_OK : error->status;
+}
+
+static bfc_status emit_executable(const Arguments *arguments, const bfc_program *program,
+                                  Text *text, bfc_error *error) {
+  const char *compiler = getenv("CC");
+  if (!(compiler && *compiler) && make_executable(arguments, program, text)) {
+    return text->failed ? fail_out_of_memory(error) : BFC_OK;
+  }
+  return emit_text(program, "c", text, error) ? error->status : compile_c(text, error);
+}
+
 int emit_program(const Arguments *arguments, const bfc_program *program, const char *name) {
   bool makes_executable = strcmp(arguments->emit, "exe") == 0;
   bfc_error error;
-  Text text = {.items = bfc_emit(program, makes_executable ? "c" : arguments->emit, &error)};
-  if (!text.items) return report(name, &error);
-  text.count = text.capacity = strlen(text.items);
-  int status = makes_executable && compile_c(&text, &error)
-                   ? report(NULL, &error)
-                   : write_out(arguments, &text, makes_executable ? EXECUTABLE : 0);
+  Text text = {0};
+  bool failed = makes_executable ? emit_executable(arguments, program, &text, &error)
+                                 : emit_text(program, arguments->emit, &text, &error);
+  int status = failed ? report(name, &error)
+                      : write_out(arguments, &text, makes_executable ? EXECUTABLE : 0);
   free(text.items);
   return status;
 }

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/platform.h"
+#include "cli/cargo.h"
 #include "cli/files.h"
 #include "cli/flags.h"
 #include "cli/settings.h"
@@ -46,11 +48,12 @@ static int refuse_executable(const Arguments *arguments) {
                   arguments->output, arguments->emit ? "text" : "the output");
 }
 
-static bfc_program *compile(const Arguments *arguments, const char *name, bfc_error *error) {
+static bfc_program *compile(Arguments *arguments, const char *name, bfc_error *error) {
   bfc_options *options = arguments->options;
   const char *syntax = arguments->syntax ? NULL : syntax_by_name(name);
   if (arguments->debug) bfc_options_set(options, "engine", "reference", NULL);
-  if (syntax) bfc_options_set(options, "syntax", syntax, NULL);
+  if (syntax) set_syntax(options, syntax, 0, &arguments->settings, NULL);
+  note_setting(&arguments->settings, "name", name);
   if (bfc_options_set(options, "name", name, error) ||
       bfc_options_set(options, "profile", arguments->profile ? "yes" : "no", error)) {
     return NULL;
@@ -86,6 +89,9 @@ static int handle_program(Arguments *arguments) {
 }
 
 static int act(Arguments *arguments, int argc, char **argv) {
+  size_t size;
+  const char *cargo = find_own_cargo(&size);
+  if (cargo) return run_cargo(arguments, cargo, size);
   if (argc < 2) {
     print_usage(stderr);
     fputs("`bfc --help` lists the options.\n", stderr);
@@ -113,6 +119,7 @@ int main(int argc, char **argv) {
   bfc_options_free(arguments.options);
   free(arguments.files.items);
   free(arguments.code.items);
+  free(arguments.settings.items);
   // Some C libraries have tried already, and then have nothing left to flush.
   if ((fflush(stdout) != 0 || ferror(stdout)) && errno != EPIPE) {
     return complain(BFC_BAD_USAGE, "cannot write standard output: %s", strerror(errno));

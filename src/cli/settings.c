@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "cli/cargo.h"
 #include "cli/files.h"
 
 enum { MAX_DICTIONARY = 1 << 20 };
@@ -16,8 +17,12 @@ bool is_built_in_syntax(const char *value) {
   return false;
 }
 
-bfc_status set_syntax(bfc_options *options, const char *value, double patience, bfc_error *error) {
-  if (is_built_in_syntax(value)) return bfc_options_set(options, "syntax", value, error);
+bfc_status set_syntax(bfc_options *options, const char *value, double patience, Text *settings,
+                      bfc_error *error) {
+  if (is_built_in_syntax(value)) {
+    note_setting(settings, "syntax", value);
+    return bfc_options_set(options, "syntax", value, error);
+  }
   Text text = {0};
   bfc_error cause;
   bfc_status status =
@@ -28,6 +33,8 @@ bfc_status set_syntax(bfc_options *options, const char *value, double patience, 
     status = fail(error, BFC_BAD_USAGE, "%s holds zero bytes; save the dictionary as UTF-8", value);
   } else if ((status = bfc_options_set(options, "dictionary", text.items, &cause))) {
     fail(error, status, "%s: %.200s", value, cause.message);
+  } else {
+    note_setting(settings, "dictionary", text.items);
   }
   free(text.items);
   return status;

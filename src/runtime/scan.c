@@ -164,13 +164,13 @@ KERNELS(simd128, , scan_vector)
 const VectorLevel VECTOR_LEVELS[] = {
     {"portable", "plain C", always, BY_WIDTH(portable), NULL},
 #if defined(__x86_64__)
-    {"sse2", "16 bytes at a time", always, BY_WIDTH(sse2), NULL},
-    {"avx2", "32 bytes at a time", has_avx2, BY_WIDTH(avx2), NULL},
-    {"avx512", "64 bytes at a time", has_avx512, BY_WIDTH(avx512), AVX512_SWEEPS},
+    {"sse2", "16 bytes at a time", always, BY_WIDTH(sse2), BASELINE_SWEEPS},
+    {"avx2", "32 bytes at a time", has_avx2, BY_WIDTH(avx2), AVX2_SWEEPS},
+    {"avx512", "64 bytes at a time", has_avx512, BY_WIDTH(avx512), AVX2_SWEEPS},
 #elif defined(__aarch64__) && !defined(__AARCH64EB__)
-    {"neon", "16 bytes at a time", always, BY_WIDTH(neon), NULL},
+    {"neon", "16 bytes at a time", always, BY_WIDTH(neon), BASELINE_SWEEPS},
 #elif defined(__wasm_simd128__)
-    {"simd128", "16 bytes at a time", always, BY_WIDTH(simd128), NULL},
+    {"simd128", "16 bytes at a time", always, BY_WIDTH(simd128), BASELINE_SWEEPS},
 #endif
 };
 const unsigned VECTOR_LEVEL_COUNT = COUNT_OF(VECTOR_LEVELS);

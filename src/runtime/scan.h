@@ -15,7 +15,14 @@ struct Machine;
 struct Node;
 typedef uint8_t *SweepKernel(const struct Machine *machine, const struct Node *loop, uint8_t *from,
                              int64_t fuel);
-extern SweepKernel *const AVX512_SWEEPS[4];
+
+#if defined(__x86_64__) || (defined(__aarch64__) && !defined(__AARCH64EB__)) || \
+    defined(__wasm_simd128__)
+#define HAS_VECTORS
+#endif
+
+// The first are for the vectors that every CPU of the architecture has.
+extern SweepKernel *const BASELINE_SWEEPS[4], *const AVX2_SWEEPS[4];
 
 typedef struct {
   const char *name;

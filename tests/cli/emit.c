@@ -5,6 +5,8 @@
 #include "../support/support.h"
 
 #define AS_C "--emit=c -o p.c && cc -O1 -Wall -Wextra -Werror -o p p.c && ./p"
+#define RUN_EMITTED "$EMULATED "
+#define AS_EXECUTABLE "--emit=exe -o p && " RUN_EMITTED "./p"
 #define AS_JS "--emit=js -o p.mjs && node p.mjs"
 
 // Output, dumps, status and the position of any error.
@@ -46,8 +48,9 @@ static void check_awkward_programs(const char *way) {
                 way),
              0, "\1");
   save_text("*\"\\%s`${x}`?\?=\n\xC3\xA9.bf", "\xC3\xA9 */ \" \\\r\n\xE5\xAD\x97 <+");
-  expect_error(sh("bfc --tape=right ./*x*.bf %s", way), 3,
-               "*\"\\%s`${x}`?\?=\n\xC3\xA9.bf:2:4: error: ");
+  const Result *result = sh("bfc --tape=right ./*x*.bf %s", way);
+  expect_error(result, 3, "*\"\\%s`${x}`?\?=");
+  expect_error(result, 3, "\xC3\xA9.bf:2:4: error: ");
   expect_error(sh("bfc -e '+.' %s >/dev/full", way), 2, "o space left on device");
 }
 
@@ -74,8 +77,21 @@ Test(emit, javascript_is_a_module) {
   expect_out(sh("bfc --emit=js --eof=error -e ',[.,]' -o p.mjs && node use.mjs"), 0, "ab c\n3 d\n");
 }
 
-Test(emit, an_executable_stands_alone) {
-  expect_out(sh("bfc --emit=exe \"$PROGRAMS/rot13.bf\" -o 'a b' && printf abc | './a b'"), 0,
+Test(emit, an_executable_agrees_on_generated_programs) { compare_generated(AS_EXECUTABLE); }
+Test(emit, an_executable_takes_awkward_programs) { check_awkward_programs(AS_EXECUTABLE); }
+
+Test(emit, an_executable_needs_no_compiler_and_keeps_its_options) {
+  save_text("words", "+ up\n- down\n< back\n> on\n[ do\n] od\n. say\n, hear\n");
+  expect_out(sh("PATH=/nowhere \"$BFC\" --emit=exe --syntax=words --eof=minus-one --max-output=2 "
+                "-e 'hear do say od' -o p && rm words && " RUN_EMITTED "./p --help"),
+             4, "\377\377");
+  expect_error(
+      sh("bfc --emit=exe --timeout=0.05 -e , -o p && mkfifo idle && " RUN_EMITTED "./p <>idle"), 4,
+      "time limit");
+}
+
+Test(emit, a_named_compiler_makes_the_executable) {
+  expect_out(sh("CC=cc bfc --emit=exe \"$PROGRAMS/rot13.bf\" -o 'a b' && printf abc | './a b'"), 0,
              "nop");
   expect_error(sh("bfc --emit=exe -e +"), 2, "needs -o");
 }

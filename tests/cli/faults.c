@@ -93,7 +93,8 @@ Test(faults, output_shows_during_a_long_run_and_a_signal_ends_it) {
   static const int SIGNALS[] = {SIGINT, SIGTERM};
   static const char *const COMMANDS[] = {
       RUN "-e '" PROMPT "[]'", RUN "-O3 -e '" PROMPT "[>+<]'", RUN "-e '" PROMPT ",.'",
-      "bfc --timeout=100 --emit=exe -o p -e '" PROMPT "[]' && exec ./p"};
+      "bfc --timeout=100 --emit=exe -o p -e '" PROMPT "[]' && exec $EMULATED ./p",
+      "CC=cc bfc --timeout=100 --emit=exe -o p -e '" PROMPT "[]' && exec ./p"};
   for (size_t i = 0; i < COUNT_OF(COMMANDS) * 2; i++) {
     Child child = start(COMMANDS[i / 2], PIPES);
     await(&child, "?");
@@ -179,7 +180,8 @@ Test(faults, output_never_overwrites_what_is_read) {
 }
 
 static const char *const WAYS[] = {"run() { exec bfc \"$@\"; }",
-                                   "run() { bfc --emit=exe -o p \"$@\" && exec ./p; }"};
+                                   "run() { bfc --emit=exe -o p \"$@\" && exec $EMULATED ./p; }",
+                                   "run() { CC=cc bfc --emit=exe -o p \"$@\" && exec ./p; }"};
 
 Test(faults, ctrl_d_ends_the_input_once) {
   for (size_t i = 0; i < COUNT_OF(WAYS); i++) {
@@ -228,7 +230,7 @@ Test(faults, an_executable_treats_files_as_bfc_does) {
   for (size_t i = 0; i < COUNT_OF(WAYS); i++) {
     expect_out(sh("%s; echo abc >in; { (run -e ,.); cat; } <in", WAYS[i]), 0, "abc\n");
   }
-  expect_error(sh("bfc --emit=exe -o p --max-output=1M -e '+[.]'; ulimit -f 1; ./p >big"), 2,
+  expect_error(sh("CC=cc bfc --emit=exe -o p --max-output=1M -e '+[.]'; ulimit -f 1; ./p >big"), 2,
                "too large");
   expect_out(sh("CC='A=1 cc -DB=\"c d\"' bfc --emit=exe -o p -e +. && ./p"), 0, "\1");
 }

@@ -156,6 +156,8 @@ Test(hazards, as_c) {
   check_all("bfc --emit=c $FLAGS p.bf -o p.c && cc -std=c99 -Wall -Wextra -Werror p.c && ./a.out");
 }
 
+Test(hazards, as_an_executable) { check_all("bfc --emit=exe $FLAGS p.bf -o p && $EMULATED ./p"); }
+
 Test(hazards, as_javascript) {
   require_command("node");
   check_all("bfc --emit=js $FLAGS p.bf -o p.mjs && node p.mjs");

@@ -218,10 +218,10 @@ static void put_statements(Generator *self, int depth) {
       put_block(self, depth);
     } else if (kind < 160 && (!depth || one_in(self, 4))) {
       put_records(self);
-    } else if (kind == 160) {
+    } else if (kind < 162) {
       put_oversized(self);
-    } else if (kind < 164) {
-      put_pattern(self, kind == 161 ? "#" : "<><<>>+-");
+    } else if (kind < 168) {
+      put_pattern(self, kind < 165 ? "#" : "<><<>>+-");
     } else {
       put_pattern(self, PICK(self, BALANCED));
     }

@@ -37,6 +37,7 @@ void enter_test_folder(void) {
   char path[8192];
   snprintf(path, sizeof path, "%s/.bin:%s", folder, getenv("PATH"));
   setenv("PATH", path, true);
+  unsetenv("CC");  // which changes how executables are made
 }
 
 void save(const char *path, const void *data, size_t size) {

@@ -91,7 +91,7 @@ static bfc_status take_option(Job *job, const bfc_options *base, const char *fie
   job->has_syntax |= strcmp(name, "syntax") == 0 || strcmp(name, "dictionary") == 0;
   if (strcmp(name, "syntax") != 0) return bfc_options_set(job->options, name, text, &job->error);
   if (!is_path(value)) return refuse(job, field, "must name a syntax or a file");
-  return set_syntax(job->options, text, job->patience, &job->error);
+  return set_syntax(job->options, text, job->patience, NULL, &job->error);
 }
 
 // Returns what follows `stem` if the field is one of its forms, else NULL.
