@@ -52,9 +52,11 @@ KEEP_JUMPS := $(shell $(CC) -Werror -fno-crossjumping -E - </dev/null >/dev/null
 $(BUILD)/obj/src/vm/dispatch/%.o: EXTRA = $(KEEP_JUMPS)
 
 # The runtimes of emitted programs, as lists of bytes to include.
-PRELUDES := $(BUILD)/generated/prelude.h.bytes $(BUILD)/generated/prelude.js.bytes
-$(call objects,src/emit/translate.c): $(PRELUDES)
-$(BUILD)/generated/%.bytes: src/emit/%
+PRELUDES := $(patsubst %,$(BUILD)/generated/%.bytes,prelude.h prelude.js prelude.wat linked.wat)
+$(call objects,src/emit/translate.c src/emit/wasm.c src/wasm/linked.c): $(PRELUDES)
+vpath prelude.% src/emit
+vpath %.wat src/wasm
+$(BUILD)/generated/%.bytes: %
 	@mkdir -p $(@D)
 	@od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@
 

@@ -61,7 +61,7 @@ BUGS = [
         "0",
     ),
     (
-        "native/x86_64/cells.c",
+        "native/generate/cells.c",
         "a join keeps a stale register",
         "self->copies.held &= other->held;",
         "",

@@ -12,6 +12,11 @@ $(BUILD)/obj/tests/%.o: EXTRA = -D_GNU_SOURCE
 $(BUILD)/tests: $(LIB_OBJECTS) $(DIFFERENTIAL) $(TESTS) $(BUILD)/link-flags
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(ALLOCATORS:%=-Wl,--wrap=%) -pthread -lcriterion -lcapstone -lutil
 
+# The unit tests alone, without Criterion or Capstone: for an emulator.
+BARE_SOURCES := $(filter-out %/x86_64.c %/aarch64.c,$(wildcard tests/unit/*.c tests/support/*.c tests/support/bare/*.c))
+$(BUILD)/bare-tests: $(LIB_OBJECTS) $(DIFFERENTIAL) $(BARE_SOURCES)
+	@$(COMPILE) -D_GNU_SOURCE -Itests/support/bare -o $@ $^ $(ALLOCATORS:%=-Wl,--wrap=%) -pthread
+
 $(BUILD)/differential: $(LIB_OBJECTS) $(DIFFERENTIAL) $(call objects,tests/differential/main.c)
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
@@ -42,8 +47,8 @@ test-threads: $(BUILD)/tests
 
 QEMU := qemu-aarch64 -L /usr/aarch64-linux-gnu
 test-aarch64: $(BUILD)/tests
-	@$(MAKE) BUILD=$(BUILD)/aarch64 CC=aarch64-linux-gnu-gcc $(BUILD)/aarch64/bfc $(BUILD)/aarch64/differential
-	$(QEMU) $(BUILD)/aarch64/differential 1 3000
+	@$(MAKE) BUILD=$(BUILD)/aarch64 CC=aarch64-linux-gnu-gcc $(CHECKED) $(BUILD)/aarch64/bfc $(BUILD)/aarch64/bare-tests
+	BFC=unused $(QEMU) $(BUILD)/aarch64/bare-tests
 	@printf '#!/bin/sh\nexec $(QEMU) "%s" "$$@"\n' "$(abspath $(BUILD))/aarch64/bfc" >$(BUILD)/aarch64/run
 	@chmod +x $(BUILD)/aarch64/run
 	@EMULATED='$(QEMU)' BFC="$(abspath $(BUILD))/aarch64/run" $(RUN_TESTS)

@@ -3,18 +3,23 @@
 
 WASM := $(BUILD)/wasm
 # These dispatch techniques are not offered in WebAssembly.
-WASM_OBJECTS := $(patsubst %.c,$(WASM)/obj/%.o,web/wasm/glue.c $(filter-out %/call.c %/tail.c,$(LIB_SOURCES)))
+WASM_OBJECTS := $(patsubst %.c,$(WASM)/obj/%.o,$(filter-out %/call.c %/tail.c,$(LIB_SOURCES)))
 PORT ?= 8000
 
-$(WASM)/bfc.wasm: $(WASM_OBJECTS)
-	@$(CC) $(CFLAGS) -mexec-model=reactor -o $@ $^ \
-	  -Wl,--export-dynamic,--export=malloc,--export=free,--strip-all,--stack-first,-z,stack-size=1048576
+WASM_LINK = $(CC) $(CFLAGS) -o $@ $^ -Wl,--export-table,--growable-table,--strip-all,--stack-first,-z,stack-size=1048576
+WASM_MAKE = $(MAKE) BUILD=$(WASM) WASM=$(WASM) CC='clang --target=wasm32-wasi' CFLAGS='-O2 -msimd128'
+
+$(WASM)/bfc.wasm: $(WASM_OBJECTS) $(WASM)/obj/web/wasm/glue.o
+	@$(WASM_LINK) -mexec-model=reactor -Wl,--export-dynamic,--export=malloc,--export=free
+
+$(WASM)/differential.wasm: $(WASM_OBJECTS) $(patsubst %.c,$(WASM)/obj/%.o,$(wildcard tests/differential/*.c))
+	@$(WASM_LINK)
 
 web/node_modules/.package-lock.json: web/package-lock.json
 	cd web && npm ci --no-audit --no-fund
 
 web: web/node_modules/.package-lock.json
-	@$(MAKE) BUILD=$(BUILD)/wasm WASM=$(WASM) CC='clang --target=wasm32-wasi' CFLAGS='-O2 -msimd128' $(WASM)/bfc.wasm
+	@$(WASM_MAKE) $(WASM)/bfc.wasm
 	@mkdir -p web/dist && cp $(WASM)/bfc.wasm web/dist && cp LICENSE web/dist
 	cd web && npm run --silent build
 	@echo "The playground is web/dist/index.html"
@@ -23,4 +28,6 @@ serve: web
 	python3 -m http.server --bind 127.0.0.1 --directory web/dist $(PORT)
 
 test-web: web $(BUILD)/bfc
+	@$(WASM_MAKE) $(WASM)/differential.wasm
+	node tests/support/wasi.cjs $(WASM)/differential.wasm 1 3000
 	cd web && npm run --silent lint && BFC="$(abspath $(BUILD))/bfc" npm test

@@ -41,11 +41,16 @@ static void emit_js(const bfc_program *program, Text *out, bfc_error *error) {
   translate(program, translate_to_js, out, error);
 }
 
+static void emit_wasm(const bfc_program *program, Text *out, bfc_error *error) {
+  translate(program, translate_to_wasm, out, error);
+}
+
 static const Emitter EMITTERS[] = {
     {"ir", emit_ir, "a listing of the optimized program"},
     {"bytecode", emit_bytecode, "a listing of what the VM runs"},
     {"c", emit_c, "a C program"},
     {"js", emit_js, "a JavaScript module"},
+    {"wasm", emit_wasm, "a WebAssembly module for WASI"},
 };
 
 const Emitter *emitter_at(size_t index) {

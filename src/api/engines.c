@@ -23,8 +23,7 @@ static const Engine ENGINES[] = {
      "bytecode, by computed goto to addresses in the code"},
 #endif
     {"threaded", ENGINE_BYTECODE, FASTEST_DISPATCH, "same as " FASTEST_NAME "; the default"},
-    {"jit", ENGINE_NATIVE, FASTEST_DISPATCH,
-     "x86-64 machine code where that can run, else threaded"},
+    {"jit", ENGINE_NATIVE, FASTEST_DISPATCH, "machine code where that can run, else threaded"},
 };
 
 const Engine *engine_at(size_t index) { return index < COUNT_OF(ENGINES) ? &ENGINES[index] : NULL; }

@@ -6,6 +6,7 @@
 
 #include "front/parse.h"
 #include "native/native.h"
+#include "wasm/linked.h"
 
 const char *bfc_version(void) { return BFC_VERSION; }
 
@@ -23,6 +24,11 @@ static bfc_status read_source(bfc_program *program, const void *bytes, size_t si
   return lint(source, &program->ir) ? BFC_OK : fail_out_of_memory(error);
 }
 
+static void fall_back_to_vm(bfc_program *program) {
+  program->engine = engine_for_level(2);
+  program->kind = ENGINE_BYTECODE;
+}
+
 static void choose_engine(bfc_program *program, const bfc_options *options) {
   program->engine = options->engine ? options->engine : engine_for_level(options->level);
   program->kind = program->engine->kind;
@@ -32,10 +38,8 @@ static void choose_engine(bfc_program *program, const bfc_options *options) {
   if (program->kind == ENGINE_REFERENCE)
     program->passes = program->config.profile ? 0 : 1U << PASS_FOLD;
   if (!VECTOR_LEVELS[program->config.vector].sweeps) program->passes &= ~(1U << PASS_SWEEPS);
-  if (program->kind == ENGINE_NATIVE && !native_is_available()) {
-    program->engine = engine_for_level(2);
-    program->kind = ENGINE_BYTECODE;
-  }
+  if (program->kind == ENGINE_NATIVE && !HAS_LINKED_CODE && !native_is_available())
+    fall_back_to_vm(program);
   if (program->config.profile) {
     program->kind = ENGINE_BYTECODE;
     program->technique = &PROFILING_DISPATCH;
@@ -62,6 +66,10 @@ static bfc_status finish(bfc_program *program, bfc_error *error) {
   // The passes have shrunk the program; the bytecode can reuse what they no longer need.
   Node *trimmed = realloc(program->ir.items, (program->ir.count + 1) * sizeof(Node));
   if (trimmed) program->ir.items = trimmed, program->ir.capacity = program->ir.count + 1;
+  if (program->kind == ENGINE_NATIVE && HAS_LINKED_CODE) {
+    program->linked = linked_build(&program->ir);
+    if (!program->linked) fall_back_to_vm(program);
+  }
   if (program->kind != ENGINE_BYTECODE) return BFC_OK;
   Lowering lowering = {program->technique, has_pass(program->passes, PASS_FUSE),
                        .with_offsets = program->config.profile,
@@ -89,6 +97,7 @@ bfc_program *program_make_careful(const bfc_program *program, bfc_error *error) 
   twin->borrows_source = twin->config.is_careful = true;
   twin->log.count = 0;
   twin->bytecode = (Bytecode){0};
+  twin->linked = NULL;
   begin_ir(twin);
   Source source = program->source;
   memset(&source.warnings, 0, sizeof source.warnings);
@@ -124,6 +133,7 @@ void bfc_program_free(bfc_program *program) {
   }
   ir_free(&program->ir);
   bytecode_free(&program->bytecode);
+  linked_free(program->linked);
   free(program);
 }
 

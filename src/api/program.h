@@ -21,6 +21,7 @@ struct bfc_program {
   EngineKind kind;             // the engine's, unless profiling overrides it
   const Technique *technique;  // likewise
   Bytecode bytecode;           // for ENGINE_BYTECODE
+  Interpreter *linked;         // for ENGINE_NATIVE, where that is WebAssembly
   double compile_seconds;
 };
 

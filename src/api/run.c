@@ -36,8 +36,11 @@ static bool prepare_engine(bfc_run *run) {
     return run->commands.commands ||
            commands_build(&run->commands, &program->source, program->config.extensions);
   }
-  Backend backend = {&program->ir, program->kind == ENGINE_NATIVE ? NULL : program->technique,
-                     has_pass(program->passes, PASS_FUSE), &program->bytecode,
+  Backend backend = {&program->ir,
+                     program->kind == ENGINE_NATIVE && !program->linked ? NULL : program->technique,
+                     has_pass(program->passes, PASS_FUSE),
+                     &program->bytecode,
+                     program->linked,
                      .native = &run->native};
   speculator_reset(&run->speculator, backend, has_pass(program->passes, PASS_SPECULATE));
   if (program->kind == ENGINE_NATIVE) {

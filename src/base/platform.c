@@ -10,6 +10,10 @@
 #ifndef __wasm__
 #include <sys/mman.h>
 #endif
+#ifdef __APPLE__
+#include <libkern/OSCacheControl.h>
+#include <pthread.h>
+#endif
 #ifdef __linux__
 #include <link.h>
 #include <malloc.h>
@@ -30,14 +34,35 @@ void *allocate_huge(size_t size) {
   return NULL;
 }
 
-void *map_pages(size_t size) {
-#ifdef MAP_ANON
-  void *pages = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
-  if (pages != MAP_FAILED) return pages;
-#endif
-  (void)size;
-  return NULL;
+#if defined(__APPLE__) && defined(__aarch64__)
+// Here pages cannot be made executable later. Each thread chooses whether it writes or runs them.
+void *map_code_pages(size_t size) {
+  void *pages =
+      mmap(NULL, size, PROT_READ | PROT_WRITE | PROT_EXEC, MAP_PRIVATE | MAP_ANON | MAP_JIT, -1, 0);
+  return pages == MAP_FAILED ? NULL : pages;
 }
+
+bool write_code(void *to, const void *code, size_t size) {
+  pthread_jit_write_protect_np(false);
+  memcpy(to, code, size);
+  pthread_jit_write_protect_np(true);
+  sys_icache_invalidate(to, size);
+  return true;
+}
+#elif defined(MAP_ANON)
+void *map_code_pages(size_t size) {
+  void *pages = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
+  return pages == MAP_FAILED ? NULL : pages;
+}
+
+bool write_code(void *to, const void *code, size_t size) {
+  size_t lead = (uintptr_t)to % (size_t)sysconf(_SC_PAGESIZE);
+  if (mprotect((char *)to - lead, lead + size, PROT_READ | PROT_WRITE) != 0) return false;
+  memcpy(to, code, size);
+  __builtin___clear_cache(to, (char *)to + size);
+  return mprotect((char *)to - lead, lead + size, PROT_READ | PROT_EXEC) == 0;
+}
+#endif
 
 enum { MAX_PATH = 4096 };
 

@@ -8,8 +8,11 @@
 // or the system has none.
 void *allocate_huge(size_t size);
 
-// Returns inaccessible pages for munmap(), or NULL.
-void *map_pages(size_t size);
+// Returns pages for write_code() and munmap(), or NULL.
+void *map_code_pages(size_t size);
+
+// Copies machine code there, ready to run. No thread can ever both write and run a page.
+bool write_code(void *to, const void *code, size_t size);
 
 // The cores that this process may keep busy, by its affinity and its control group's quota.
 unsigned available_cores(void);

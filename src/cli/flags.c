@@ -42,7 +42,7 @@ const Flag FLAGS[] = {
     {"--speculation", "MODE", "when the run optimizes again (default thrifty)",
      .option = "speculation"},
     {"--emit", "TARGET", "write the program out in place of running it", FIELD(emit),
-     .words = "ir bytecode c js exe"},
+     .words = "ir bytecode c js wasm exe"},
     {"--check", NULL, "only compile, with warnings", "lint", FIELD(check)},
     {"-Wall", NULL, "warn of endless loops, dead code and touches off the tape", .option = "lint"},
 

@@ -7,8 +7,7 @@
 
 #include "runtime/tape.h"
 
-// Deep blocks become nested calls, and JavaScript's stack is short.
-enum { MAX_DEPTH = 20000, STRING_LINE = 96 };
+enum { STRING_LINE = 96 };
 
 // The build turns each file into a list of its bytes.
 static const char C_PRELUDE[] = {
@@ -51,9 +50,7 @@ static void define_string(const Language *language, const char *name, const char
   text_puts(out, ";\n");
 }
 
-// The commands at their offsets, for the stretches that run exactly. Comments become blanks that
-// keep lines and columns: `_` stands for a byte that has no column of its own.
-static void define_source(const Language *language, const Translation *program, Text *out) {
+Text make_skeleton(const Translation *program) {
   const Source *source = program->source;
   const Ir *ir = program->ir;
   bool is_needed = false;
@@ -68,9 +65,7 @@ static void define_source(const Language *language, const Translation *program, 
     bytes[at] = (char)(is_code ? source->code[at] : ends_line ? '\n' : ' ');
     while (length-- > 1 && at + 1 < skeleton.count) bytes[++at] = '_';
   }
-  out->failed |= !bytes;
-  define_string(language, "SOURCE", bytes, bytes ? skeleton.count : 0, out);
-  free(skeleton.items);
+  return skeleton;
 }
 
 static uint64_t milliseconds(double seconds) {
@@ -96,20 +91,23 @@ static void write_settings(const Language *language, const Translation *program,
   define_string(language, "OWN_INPUT", source->text + source->end + has_input,
                 source->size - source->end - has_input, out);
   define_string(language, "NAME", program->name, strlen(program->name), out);
-  define_source(language, program, out);
+  Text skeleton = make_skeleton(program);
+  define_string(language, "SOURCE", skeleton.items, skeleton.count, out);
+  out->failed |= skeleton.failed;
+  free(skeleton.items);
+}
+
+bool refuse_deep_nesting(const Translation *program, bfc_error *error) {
+  const Node *node = ir_find_deeper(program->ir, MAX_CALLED_NESTING);
+  if (!node) return false;
+  fail(error, BFC_LIMIT, "blocks nested more than 20,000 deep can be run, but not translated");
+  source_locate(program->source, node->position, error);
+  return true;
 }
 
 static void translate(const Language *language, const Translation *program, Text *out,
                       bfc_error *error) {
-  const Ir *ir = program->ir;
-  int depth = 0;
-  for (const Node *node = ir->items; node < ir->items + ir->count; node++) {
-    depth += opens_block(node) - closes_block(node);
-    if (depth <= MAX_DEPTH) continue;
-    fail(error, BFC_LIMIT, "blocks nested more than 20,000 deep can be run, but not translated");
-    source_locate(program->source, node->position, error);
-    return;
-  }
+  if (refuse_deep_nesting(program, error)) return;
   write_settings(language, program, out);
   text_printf(out, "\n%s\n", language->prelude);
   write_parts(language, program, out);

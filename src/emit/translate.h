@@ -1,5 +1,5 @@
-// Translations of the IR into C and JavaScript. A translation is the program's settings, the
-// language's runtime (prelude.h or prelude.js), and the program as functions that call it.
+// Translations of the IR into C, JavaScript and WebAssembly. A translation is the program's
+// settings, the language's runtime (prelude.*), and the program as functions that call it.
 #pragma once
 
 #include "ir/ir.h"
@@ -13,8 +13,15 @@ typedef struct {
 // A refusal goes to `error`.
 void translate_to_c(const Translation *program, Text *out, bfc_error *error);
 void translate_to_js(const Translation *program, Text *out, bfc_error *error);
+void translate_to_wasm(const Translation *program, Text *out, bfc_error *error);
 
-// The two languages spell most statements alike. This is where they differ.
+bool refuse_deep_nesting(const Translation *program, bfc_error *error);
+
+// The commands at their offsets, if any stretch may have to run exactly. Comments become blanks
+// that keep lines and columns: `_` stands for a byte that has no column of its own.
+Text make_skeleton(const Translation *program);
+
+// C and JavaScript spell most statements alike. This is where they differ.
 typedef struct {
   const char *constant[2];  // what stands round `NAME = value`
   const char *assign;       // and between the two

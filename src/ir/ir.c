@@ -30,6 +30,14 @@ const Node *find_closer(const Node *node) {
   return node;
 }
 
+const Node *ir_find_deeper(const Ir *ir, int depth) {
+  for (const Node *node = ir->items; node < ir->items + ir->count; node++) {
+    depth -= opens_block(node) - closes_block(node);
+    if (depth < 0) return node;
+  }
+  return NULL;
+}
+
 void ir_keep(Ir *ir, size_t count) {
   if (ir->count != ir->next)
     memmove(ir->items + ir->count, ir->items + ir->next, count * sizeof(Node));

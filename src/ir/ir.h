@@ -206,6 +206,12 @@ void ir_keep(Ir *ir, size_t count);
 // The node that closes a block, found without links.
 const Node *find_closer(const Node *opener);
 
+// Code in which deep blocks become nested calls can take this many, as a browser's stack is short.
+enum { MAX_CALLED_NESTING = 20000 };
+
+// The first node that opens a block nested more deeply than this, or NULL.
+const Node *ir_find_deeper(const Ir *ir, int depth);
+
 // Sweeps the program and calls `rewrite` for each loop, inner ones first. The loop is then the tail
 // of the output, from items[start] on.
 void ir_rewrite_loops(Ir *ir, void (*rewrite)(Ir *ir, size_t start, void *context), void *context);

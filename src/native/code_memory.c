@@ -5,15 +5,13 @@
 
 #if HAS_NATIVE_CODE
 #include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 enum { MAPPING_SIZE = 1 << 20, ALIGNMENT = 64 };
 
 static bool add_mapping(CodeMemory *memory, size_t size) {
   if (!RESERVE(*memory, memory->count + 1)) return false;
-  void *start = map_pages(size);
+  void *start = map_code_pages(size);
   return start && PUSH(*memory, (Mapping){start, size, 0});
 }
 
@@ -22,11 +20,7 @@ const uint8_t *code_install(CodeMemory *memory, const uint8_t *code, size_t size
   if (!fits && !add_mapping(memory, MAX(size, MAPPING_SIZE))) return NULL;
   Mapping *mapping = &LAST(*memory);
   uint8_t *copy = mapping->start + mapping->used;
-  size_t lead = mapping->used % (size_t)sysconf(_SC_PAGESIZE);
-  if (mprotect(copy - lead, lead + size, PROT_READ | PROT_WRITE) != 0) return NULL;
-  memcpy(copy, code, size);
-  __builtin___clear_cache((char *)copy, (char *)copy + size);
-  if (mprotect(copy - lead, lead + size, PROT_READ | PROT_EXEC) != 0) return NULL;
+  if (!write_code(copy, code, size)) return NULL;
   mapping->used += (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
   return copy;
 }

@@ -27,11 +27,20 @@ static void unit_free(Unit *unit) {
   free(unit->doors.items);
 }
 
+static bool must_make_again(Unit *unit) {
+  if (!unit->is_out_of_reach) return false;
+  unit_free(unit);
+  *unit = (Unit){.is_vast = true};
+  return true;
+}
+
 // A failure may have left pages that are no longer executable, so then all the code goes.
 static bool compile(Native *native, uint32_t piece) {
   Pieces *pieces = &native->pieces;
   Unit unit = {0};
-  generate_unit(&unit, native->ir, pieces, piece);
+  do {
+    generate_unit(&unit, native->ir, pieces, piece);
+  } while (must_make_again(&unit));
   unit.failed |= !RESERVE(*pieces, pieces->count + unit.postponed.count) ||
                  !RESERVE(native->doors, native->doors.count + unit.doors.count);
   const uint8_t *code = install(native, &unit);
@@ -62,11 +71,20 @@ static bool begin(Native *native) {
   return PUSH(native->pieces, (Piece){.end = (uint32_t)native->ir->count}) && compile(native, 0);
 }
 
+// A run may have come from the thread that wrote its code, and an Arm core must then drop what it
+// has fetched ahead.
+static int enter(const Native *native, Machine *machine, const void *table) {
+#ifdef __aarch64__
+  __asm__ volatile("isb" ::: "memory");
+#endif
+  return ((Enter *)native->enter)(machine, table);
+}
+
 Stop native_run(Native *native, Machine *machine) {
   if (!begin(native)) return STOP_NO_MEMORY;
   if (!machine->next) machine->next = native->pieces.items[0].start;
   for (;;) {
-    int stop = ((Enter *)native->enter)(machine, native->pieces.items);
+    int stop = enter(native, machine, native->pieces.items);
     if (stop != STOP_UNCOMPILED) return (Stop)stop;
     if (!compile(native, machine->node)) return STOP_NO_MEMORY;
   }
@@ -87,14 +105,16 @@ const uint8_t *native_door(Native *native, uint32_t loop) {
 
 const uint8_t *native_add_rule(Native *native, size_t first) {
   Unit unit = {0};
-  generate_rule(&unit, native->ir, first);
+  do {
+    generate_rule(&unit, native->ir, first);
+  } while (must_make_again(&unit));
   const uint8_t *code = install(native, &unit);
   unit_free(&unit);
   return code ? code + unit.start : NULL;
 }
 
 Stop native_run_rules(const Native *native, Machine *machine) {
-  return (Stop)((Enter *)native->enter)(machine, machine->exits);
+  return (Stop)enter(native, machine, machine->exits);
 }
 
 void native_free(Native *native) {

@@ -1,9 +1,9 @@
-// What a back end for one architecture provides: see x86_64/ for an example.
+// The machine code for part of a program, as generate/ makes it.
 #pragma once
 
 #include "runtime/machine.h"
 
-#if defined(__x86_64__) && !defined(_WIN32)
+#if (defined(__x86_64__) || defined(__AARCH64EL__)) && defined(__LP64__) && !defined(__CYGWIN__)
 #define HAS_NATIVE_CODE 1
 #else
 #define HAS_NATIVE_CODE 0
@@ -49,6 +49,8 @@ typedef struct {
   ARRAY(Postponed) postponed;  // these will be added to the pieces, in order
   ARRAY(Landmark) landmarks;   // only for a perf map
   ARRAY(Doorstep) doors;
+  bool is_out_of_reach;  // a short jump was too short, so the unit must be made again as vast
+  bool is_vast;
   bool failed;
 } Unit;
 

@@ -2,9 +2,12 @@
 
 #include <stdlib.h>
 
+#include "wasm/linked.h"
+
 enum { CHUNK_SIZE = 1 << 17 };
 
 Stop backend_run_program(Backend *backend, Machine *machine) {
+  if (backend->linked) return backend->linked(machine);
   if (!backend->technique) return native_run(backend->native, machine);
   return backend->technique->run[backend->ir->config->width](machine);
 }
@@ -15,13 +18,14 @@ Stop backend_run_rules(Backend *backend, Machine *machine) {
   uint64_t *hits = machine->hits;
   machine->code = backend->chunks.items[0];
   machine->hits = backend->hits;
-  Stop stop = backend_run_program(backend, machine);
+  Stop stop = backend->technique->run[backend->ir->config->width](machine);
   machine->code = code;
   machine->hits = hits;
   return stop;
 }
 
 const uint8_t *backend_door(Backend *backend, uint32_t loop) {
+  if (backend->linked) return linked_door(loop);
   return backend->technique ? bytecode_door(backend->bytecode, loop)
                             : native_door(backend->native, loop);
 }
@@ -70,6 +74,6 @@ void backend_drop_rules(Backend *backend) {
   while (backend->chunks.count) free(backend->chunks.items[--backend->chunks.count]);
   free(backend->chunks.items);
   free(backend->hits);
-  *backend = (Backend){backend->ir, backend->technique, backend->fuse, backend->bytecode,
-                       .native = backend->native};
+  *backend = (Backend){backend->ir,       backend->technique, backend->fuse,
+                       backend->bytecode, backend->linked,    .native = backend->native};
 }

@@ -6,10 +6,11 @@
 
 typedef struct {
   const Ir *ir;
-  // The program's own code: `native` if there is no technique.
+  // The program's own code: `linked` if there is that, else `native` if there is no technique.
   const Technique *technique;
   bool fuse;
   const Bytecode *bytecode;
+  Interpreter *linked;
   Native *native;
 
   // The code of rules.
@@ -29,6 +30,7 @@ typedef struct {
 } Prices;
 
 static inline Prices backend_prices(const Backend *backend) {
+  if (backend->linked) return (Prices){0.15, 0.9, 0.15};
   return backend->technique ? (Prices){0.28, 0.4, 0.28} : (Prices){0.1, 0.2, 0.035};
 }
 

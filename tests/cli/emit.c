@@ -7,6 +7,7 @@
 #define AS_C "--emit=c -o p.c && cc -O1 -Wall -Wextra -Werror -o p p.c && ./p"
 #define RUN_EMITTED "$EMULATED "
 #define AS_EXECUTABLE "--emit=exe -o p && " RUN_EMITTED "./p"
+#define AS_WASM "--emit=wasm -o p.wasm && wasm-validate p.wasm && " WASI "p.wasm"
 #define AS_JS "--emit=js -o p.mjs && node p.mjs"
 
 // Output, dumps, status and the position of any error.
@@ -65,6 +66,18 @@ Test(emit, javascript_agrees_on_generated_programs) {
 Test(emit, javascript_takes_awkward_programs) {
   require_command("node");
   check_awkward_programs(AS_JS);
+}
+
+Test(emit, webassembly_agrees_on_generated_programs) {
+  require_command("node");
+  compare_generated(AS_WASM);
+}
+
+Test(emit, webassembly_takes_awkward_programs) {
+  require_command("node");
+  check_awkward_programs(AS_WASM);
+  expect_error(sh("bfc --cpu-time=0.2 -e '+[]' " AS_WASM), 4, "CPU time");
+  expect_error(sh("bfc -e '+[,+]' --timeout=0.1 " AS_WASM), 4, "keeps reading");
 }
 
 Test(emit, javascript_is_a_module) {

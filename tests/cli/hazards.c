@@ -162,3 +162,8 @@ Test(hazards, as_javascript) {
   require_command("node");
   check_all("bfc --emit=js $FLAGS p.bf -o p.mjs && node p.mjs");
 }
+
+Test(hazards, as_webassembly) {
+  require_command("node");
+  check_all("bfc --emit=wasm $FLAGS p.bf -o p.wasm && " WASI "p.wasm");
+}

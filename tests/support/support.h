@@ -39,6 +39,7 @@ void require_command(const char *name);
 // Skips the test if bfc was built without Jansson.
 void require_json(void);
 
+#define WASI "node \"$CHECKOUT/tests/support/wasi.cjs\" "
 #define RECORDS "bfc --batch --format=jsonl --jobs-file "
 #define WITHOUT_TIMES " | sed 's/,\"compile_us\":[0-9]*,\"run_us\":[0-9]*//'"
 #define RESULTS_ONLY WITHOUT_TIMES " | sed 's/,\"seal\":\"[0-9a-f]*\"//'"

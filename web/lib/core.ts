@@ -5,6 +5,7 @@ type Pointer = number;
 
 interface Exports {
   memory: WebAssembly.Memory;
+  __indirect_function_table: WebAssembly.Table;
   _initialize(): void;
   malloc(size: number): Pointer;
   free(memory: Pointer): void;
@@ -70,12 +71,33 @@ const system: Record<string, (...values: never[]) => number> = {
 };
 const NOT_SUPPORTED = 58;
 
-export const c = new WebAssembly.Instance(new WebAssembly.Module(bytes), {
+// At level 3 each program is a module of its own, which the library calls through its table.
+const unusedEntries: number[] = [];
+function link(at: Pointer, size: number): number {
+  const { memory, __indirect_function_table: table } = c;
+  try {
+    const code = new WebAssembly.Module(bytesAt(at, size).slice());
+    const { run } = new WebAssembly.Instance(code, { bfc: { memory, table } }).exports;
+    const entry = unusedEntries.pop() ?? table.grow(1);
+    table.set(entry, run);
+    return entry;
+  } catch {
+    return 0; // a page's main thread may refuse a large module, and the VM then runs the program
+  }
+}
+function unlink(entry: number) {
+  c.__indirect_function_table.set(entry, null);
+  unusedEntries.push(entry);
+}
+
+export const c: Exports = new WebAssembly.Instance(new WebAssembly.Module(bytes), {
   wasi_snapshot_preview1: new Proxy(
     {},
     { get: (_, name: string) => system[name] ?? (() => NOT_SUPPORTED) },
   ),
   host: {
+    link,
+    unlink,
     dump(run: Pointer, data: Pointer, size: number) {
       dumpListeners.get(run)?.(new TextDecoder().decode(bytesAt(data, size)));
       return 0;

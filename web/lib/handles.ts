@@ -24,8 +24,9 @@ export interface Options {
   syntax?: "brainfuck" | "ook";
   /** The text of a syntax file. */
   dictionary?: string;
-  level?: 0 | 1 | 2;
-  engine?: "reference" | "switch";
+  /** 3, the default, compiles the program to WebAssembly. */
+  level?: 0 | 1 | 2 | 3;
+  engine?: "reference" | "switch" | "jit";
   /** In seconds. */
   timeout?: number;
   /** In seconds spent running, which leaves out the waits of a stream. */
@@ -59,6 +60,7 @@ export class Program {
     const settings = c.bfc_options_new(0);
     if (!settings) throw outOfMemory();
     try {
+      setOption(settings, "level", 3);
       for (const [key, value] of Object.entries(options)) {
         if (value !== undefined && key !== "onDump") setOption(settings, key, value);
       }

@@ -117,7 +117,7 @@ export class Inspector {
   private async race(): Promise<(HTMLElement | string)[]> {
     const setup = this.setup();
     const naive = await this.meter.call("time", setup, { engine: "reference" });
-    const optimized = await this.meter.call("time", setup, { level: 2 });
+    const optimized = await this.meter.call("time", setup, { level: 3 });
     const longest = Math.max(naive.milliseconds, optimized.milliseconds);
     const row = (label: string, { milliseconds, hasFinished }: Lap) =>
       bar(
@@ -130,7 +130,7 @@ export class Inspector {
       ? "The program did not end in time."
       : naive.milliseconds < 10
         ? "Too short to tell. Try rule30 or mandelbrot."
-        : `-O2 is ${naive.hasFinished ? "" : "more than "}${ratio} times as fast.`;
-    return [row("Naive dispatch", naive), row("-O2", optimized), verdict];
+        : `-O3 is ${naive.hasFinished ? "" : "more than "}${ratio} times as fast.`;
+    return [row("Naive dispatch", naive), row("-O3", optimized), verdict];
   }
 }

@@ -41,7 +41,7 @@ const services = {
     const places = new Places(code);
     let program: Program | undefined;
     try {
-      program = new Program(code, { ...options, lint: true });
+      program = new Program(code, { ...options, engine: "switch", lint: true });
       return {
         problems: program.warnings().map((warning) => toProblem(warning, places)),
         ir: toListing(program.emit("ir"), places),

@@ -101,7 +101,7 @@ scenario(
     await shows("#ir-count", "26");
     await press("Heat map");
     await shows(".heat-5", "[-.]");
-    await press("Race naive against -O2");
+    await press("Race naive against -O3");
     await shows("#findings", /times as fast|Too short/);
   },
 );

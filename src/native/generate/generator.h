@@ -1,17 +1,23 @@
-// The x86-64 code generator. generate.c lays out a unit and its blocks, cells.c keeps cells in
-// registers, arithmetic.c computes, walks.c does the loops that travel, and exits.c leaves.
+// The code generator, which is the same for every CPU. layout.c lays out a unit and its blocks,
+// cells.c keeps cells in registers, arithmetic.c computes, walks.c does the loops that travel,
+// kernels.c calls the runtime, and exits.c leaves.
 #pragma once
 
-#include "native/x86_64/encode.h"
+#include "native/targets/target.h"
 
-// RAX and RDX are scratch, and the other eight registers hold cells.
-static const Register POINTER = RBX, MACHINE = RBP, FUEL = R12, COUNT = R13, PIECES = R14;
+#ifdef __aarch64__
+#define CPU AARCH64
+#else
+#define CPU X86_64
+#endif
+
+static inline void land(Unit *unit, Label reference) { CPU.link(unit, reference, here(unit)); }
+
 #define EXITS PIECES  // speculated code has no pieces
 #define MACHINE_FIELD(name) memory(MACHINE, offsetof(Machine, name))
 
-// Which cell each of those eight holds a copy of. Every write also goes to the tape, so a copy can
-// be forgotten or loaded afresh at any point.
-enum { COPY_REGISTERS = 8 };
+// Which cell each register for copies holds a copy of. Every write also goes to the tape, so a copy
+// can be forgotten or loaded afresh at any point.
 typedef struct {
   uint8_t held;  // a bit for each
   int32_t cells[COPY_REGISTERS];
@@ -80,9 +86,14 @@ void generate_arithmetic(Generator *self, const Node *node);
 void generate_marks(Generator *self, const Node *node);  // for the flags of a scan or a loop
 void generate_walk(Generator *self, const Node *loop);
 void generate_scan(Generator *self, const Node *scan);
+
+// kernels.c
 void generate_detour(Generator *self, const Exit *exit);
+Label generate_shift(Generator *self, const Node *scan);  // returns the jump taken if it works
 void generate_skim(Generator *self, const Node *skim);
 void generate_shuttle(Generator *self, const Node *shuttle);
+void generate_row(Generator *self, const Node *row);
+void generate_march(Generator *self, const Node *march);
 
 // rules.c: for the nodes that only speculated code has. Returns the next node to do.
 const Node *generate_speculated(Generator *self, const Node *node);
@@ -92,6 +103,6 @@ const Node *generate_speculated(Generator *self, const Node *node);
 Exit *exit_if(Generator *self, Condition condition, int stop, uint32_t node);
 void resume_here(const Generator *self, Exit *exit);
 void spend_fuel(Generator *self, const Node *node);
-void take_exit(Generator *self, Operand entry);  // whose number is in RDX
+void take_exit(Generator *self, Operand entry);  // whose number is in SPARE
 void generate_doorway(Generator *self);
 void generate_exits(Generator *self);

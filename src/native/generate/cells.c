@@ -2,12 +2,10 @@
 //
 // Stores are cheap and off the critical path; what costs is waiting to load a cell just stored. So
 // this is a write-through cache, and a join or an exit never has anything to spill.
-#include "native/x86_64/generator.h"
+#include "native/generate/generator.h"
 
 #if HAS_NATIVE_CODE
 enum { LOOKAHEAD = 24, MAX_CARRIED = 6 };
-
-static const Register REGISTERS[COPY_REGISTERS] = {RCX, RSI, RDI, R8, R9, R10, R11, R15};
 
 static bool holds(const Copies *copies, int slot) { return copies->held >> slot & 1; }
 
@@ -64,13 +62,13 @@ Register claim_copy(Generator *self, int32_t cell) {
   copies->held |= 1U << slot;
   copies->cells[slot] = cell;
   self->last_use[slot] = ++self->clock;
-  return REGISTERS[slot];
+  return FIRST_COPY + slot;
 }
 
 Register load_copy(Generator *self, int32_t cell) {
   bool is_loaded = has_copy(self, cell);
   Register copy = claim_copy(self, cell);
-  if (!is_loaded) x86_load(self->unit, self->width, copy, cell_address(self, cell));
+  if (!is_loaded) CPU.load(self->unit, self->width, copy, cell_address(self, cell));
   return copy;
 }
 
@@ -101,9 +99,9 @@ void keep_common_copies(Generator *self, const Copies *other) {
 static void restore_copy(Generator *self, int slot, int32_t cell) {
   int from = find_copy(&self->copies, cell);
   if (from < 0) {
-    x86_load(self->unit, self->width, REGISTERS[slot], cell_address(self, cell));
+    CPU.load(self->unit, self->width, FIRST_COPY + slot, cell_address(self, cell));
   } else if (from != slot) {
-    x86_load(self->unit, QWORD, REGISTERS[slot], direct(REGISTERS[from]));
+    CPU.load(self->unit, QWORD, FIRST_COPY + slot, direct(FIRST_COPY + from));
   }
   forget_copy(self, cell);
   self->copies.held |= 1U << slot;
@@ -127,9 +125,7 @@ void restore_copies(Generator *self, const Copies *wanted) {
 static void carry(Generator *self, const Node *loop, int32_t cell, Copies *carried) {
   if (__builtin_popcount(carried->held) == MAX_CARRIED || ABS(cell) > MAX_REACH) return;
   if (find_copy(carried, cell) >= 0 || !is_read_soon(self, loop, cell)) return;
-  Register copy = load_copy(self, cell);
-  int slot = 0;
-  while (slot < COPY_REGISTERS - 1 && REGISTERS[slot] != copy) slot++;
+  unsigned slot = (load_copy(self, cell) - FIRST_COPY) % COPY_REGISTERS;
   carried->held |= 1U << slot;
   carried->cells[slot] = cell;
 }

@@ -1,7 +1,7 @@
 // Lays out a unit: its blocks, its input and output, and what it leaves for later.
 #include <stdlib.h>
 
-#include "native/x86_64/generator.h"
+#include "native/generate/generator.h"
 
 #if HAS_NATIVE_CODE
 // A small program is compiled whole. In a large one, a unit takes its first AT_ONCE nodes as they
@@ -57,7 +57,7 @@ static void postpone(Layout *layout, const Node *first, const Node *end) {
   set_lag(self, 0);
   self->copies.held = 0;
   Label jump = here(unit);
-  x86_jump_through(unit, piece_field(piece, offsetof(Piece, start)));
+  CPU.jump_through(unit, piece_field(piece, offsetof(Piece, start)));
   Label uncompiled = here(unit);
   exit_if(self, ALWAYS, STOP_UNCOMPILED, piece)->resume = jump;
   Postponed later = {uncompiled, here(unit), index_of(self, first), index_of(self, end)};
@@ -71,17 +71,17 @@ static void open_block(Layout *layout, const Node *node) {
   Block block = {node, .lag = self->lag, .outer_loop = layout->loop};
   if (node->op == IR_GUARD) {
     compare_address(self, node->low, MACHINE_FIELD(low));
-    Label below = x86_jump(self->unit, IF_LESS);
+    Label below = CPU.jump(self->unit, IF_LESS);
     compare_address(self, node->high, MACHINE_FIELD(high));
     exit_if(self, IF_NOT_LESS, STOP_GUARD, index_of(self, node))->jumps[1] = below;
     block.exit = self->exits.count - 1;
   } else if (!(node->flags & ENTERED)) {
     if (node->op == IR_WHEN) {
-      x86_test(self->unit, QWORD, COUNT);
+      CPU.test(self->unit, QWORD, COUNT);
     } else {
       compare_cell(self, node, node->cell, 0);
     }
-    block.skip = x86_jump(self->unit, IF_EQUAL);
+    block.skip = CPU.jump(self->unit, IF_EQUAL);
     block.skipped = self->copies;
   }
   if (node->op == IR_LOOP) {
@@ -104,11 +104,11 @@ static void close_block(Layout *layout, const Node *node) {
     spend_fuel(self, node);
     compare_cell(self, block->node, node->cell, 0);
     restore_copies(self, &block->carried);
-    x86_jump_back(self->unit, IF_NOT_EQUAL, block->head);
+    CPU.jump_back(self->unit, IF_NOT_EQUAL, block->head);
     mark_loop(layout, block->outer_loop);
   }
   if (!block->skip) return;
-  x86_land(self->unit, block->skip);
+  land(self->unit, block->skip);
   keep_common_copies(self, &block->skipped);
 }
 
@@ -117,21 +117,21 @@ static void generate_transfer(Generator *self, const Node *node) {
   Unit *unit = self->unit;
   bool reads = node->op == IR_READ;
   Operand cursor = reads ? MACHINE_FIELD(in) : MACHINE_FIELD(out);
-  x86_load(unit, QWORD, RAX, cursor);
-  x86_compute_from(unit, X86_CMP, QWORD, RAX,
+  CPU.load(unit, QWORD, RESULT, cursor);
+  CPU.compute_from(unit, COMPARE, QWORD, RESULT,
                    reads ? MACHINE_FIELD(in_end) : MACHINE_FIELD(out_end));
   Exit *exit = exit_if(self, IF_EQUAL, reads ? STOP_READ : STOP_WRITE, index_of(self, node));
   if (reads) {
     Register copy = claim_copy(self, node->cell);
-    x86_load(unit, BYTE, copy, memory(RAX, 0));
-    x86_store(unit, self->width, cell_address(self, node->cell), copy);
+    CPU.load(unit, BYTE, copy, memory(RESULT, 0));
+    CPU.store(unit, self->width, cell_address(self, node->cell), copy);
   } else if (node->op == IR_WRITE) {
-    x86_store(unit, BYTE, memory(RAX, 0), load_copy(self, node->cell));
+    CPU.store(unit, BYTE, memory(RESULT, 0), load_copy(self, node->cell));
   } else {
-    x86_store_constant(unit, BYTE, memory(RAX, 0), (int32_t)node->value);
+    CPU.store_constant(unit, BYTE, memory(RESULT, 0), (int32_t)node->value);
   }
-  x86_compute_constant(unit, X86_ADD, QWORD, direct(RAX), 1);
-  x86_store(unit, QWORD, cursor, RAX);
+  CPU.compute_constant(unit, ADD, QWORD, direct(RESULT), 1);
+  CPU.store(unit, QWORD, cursor, RESULT);
   resume_here(self, exit);
 }
 
@@ -213,9 +213,9 @@ static const Node *postpone_if_due(Layout *layout, const Node *node) {
     return node;
   set_lag(self, 0);
   compare_cell(self, node, node->cell, 0);
-  Label skip = x86_jump(self->unit, IF_EQUAL);
+  Label skip = CPU.jump(self->unit, IF_EQUAL);
   postpone(layout, node, &nodes[node->other + 1]);
-  x86_land(self->unit, skip);
+  land(self->unit, skip);
   return &nodes[node->other + 1];
 }
 
@@ -248,7 +248,7 @@ static void generate_piece(Layout *layout, const Node *node, uint32_t piece) {
   }
   set_lag(self, 0);
   if (piece) {
-    x86_jump_through(self->unit, piece_field(piece, offsetof(Piece, after)));
+    CPU.jump_through(self->unit, piece_field(piece, offsetof(Piece, after)));
   } else {
     exit_if(self, ALWAYS, STOP_END, 0)->copies.held = 0;
   }

@@ -1,0 +1,69 @@
+// Code for the nodes that only speculated code has.
+#include "native/generate/generator.h"
+
+#if HAS_NATIVE_CODE
+// A test for one value or for all but one is a comparison. Any other takes a subtraction first.
+static void generate_check(Generator *self, const Node *node) {
+  uint64_t mask = self->ir->mask, span = (uint64_t)((int64_t)node->high - node->low) & mask;
+  Condition fails = span ? IF_EQUAL : IF_NOT_EQUAL;
+  if (!span || span == mask - 1) {
+    uint64_t value = (uint64_t)((int64_t)node->low - !!span) & mask;
+    if (node->op == IR_CHECK) {
+      compare_cell(self, node, node->cell, value);
+    } else {
+      compute_wide(self, COMPARE, self->width, direct(COUNT), cell_signed(value, self->width));
+    }
+  } else {
+    CPU.load(self->unit, QWORD, RESULT,
+             direct(node->op == IR_CHECK ? load_copy(self, node->cell) : COUNT));
+    if (node->low) compute_wide(self, SUB, QWORD, direct(RESULT), node->low);
+    compute_wide(self, COMPARE, self->width, direct(RESULT), cell_signed(span, self->width));
+    fails = IF_ABOVE;
+  }
+  exit_if(self, fails, STOP_EXIT, (uint32_t)node->other);
+}
+
+static void generate_switch(Generator *self, const Node *node) {
+  CPU.load(self->unit, BYTE, SPARE, cell_address(self, node->cell));
+  CPU.compute_constant(self->unit, ADD, DWORD, direct(SPARE), node->other);
+  CPU.load(self->unit, DWORD, RESULT, direct(SPARE));
+  CPU.shift(self->unit, QWORD, RESULT, 3);
+  CPU.compute(self->unit, ADD, QWORD, direct(RESULT), EXITS);
+  take_exit(self, memory(RESULT, 0));
+}
+
+static void generate_jump(Generator *self, const Node *node) {
+  self->lag += node->cell;
+  set_lag(self, 0);
+  self->copies.held = 0;
+  spend_fuel(self, node);
+  CPU.load_constant(self->unit, SPARE, (uint64_t)node->other);
+  take_exit(self, memory(EXITS, node->other * (int32_t)sizeof(void *)));
+}
+
+static void generate_fill(Generator *self, const Node *fill) {
+  for (int32_t i = 0; i < fill->other; i++) forget_copy(self, fill->cell + i);
+  Operand first = cell_address(self, fill->cell);
+  int32_t last = in_bytes(self, fill->other) - 4;
+  if (last == 4 && (int64_t)fill->value == (int32_t)fill->value) {
+    CPU.store_constant(self->unit, QWORD, first, (int32_t)fill->value);
+    return;
+  }
+  CPU.store_constant(self->unit, DWORD, first, fill_bytes(fill, 0));
+  if (last)
+    CPU.store_constant(self->unit, DWORD, memory(POINTER, first.offset + last),
+                       fill_bytes(fill, last));
+}
+
+const Node *generate_speculated(Generator *self, const Node *node) {
+  switch (node->op) {
+    case IR_ROW: generate_row(self, node++); break;
+    case IR_FILL: generate_fill(self, node); break;
+    case IR_MARCH: generate_march(self, node); return node + 1 + node->cell;
+    case IR_SWITCH: generate_switch(self, node); break;
+    case IR_JUMP: generate_jump(self, node); break;
+    default: generate_check(self, node); break;
+  }
+  return node + 1;
+}
+#endif

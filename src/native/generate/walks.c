@@ -1,0 +1,140 @@
+// Code for the loops that travel. A scan and a walk have one shape: rounds of unrolled turns, with
+// a detour to a vector kernel if the loop goes on.
+//
+//     head:  turn; test [s];  je left_1      Within a round the pointer lags, so that no turn waits
+//            turn; test [2s]; je left_2      for the one before, and an exit climbs the rungs to
+//            p += 2s; count; jg head         catch up.
+//            jmp detour
+//     left_2: p += s
+//     left_1: p += s
+#include "native/generate/generator.h"
+
+#if HAS_NATIVE_CODE
+// No closed form spans a loop, so n's register is free to count rounds.
+#define ROUNDS COUNT
+
+typedef struct {
+  const Node *node;        // the loop or the scan
+  const Node *body, *end;  // the stores of a turn
+  int32_t stride;
+  uint64_t sought;
+  int rounds;    // before the detour, which have been paid for; 0 if there is no kernel
+  int32_t cost;  // of a round, if there is none
+  Exit restart;  // the first test
+  Copies carried;
+} Travel;
+
+// Counts a round, or else pays for it.
+static void meter(Generator *self, const Travel *travel) {
+  CPU.compute_constant(self->unit, SUB, QWORD, direct(travel->rounds ? ROUNDS : FUEL),
+                       travel->rounds ? 1 : travel->cost);
+}
+
+static Exit *leave_if(Generator *self, Condition condition, const Travel *travel) {
+  Exit *exit = exit_if(self, condition, STOP_FUEL, (uint32_t)(travel->node - self->ir->items));
+  exit->resume = travel->restart.resume;
+  exit->copies = travel->restart.copies;
+  exit->has_detour = travel->rounds;
+  return exit;
+}
+
+static void generate_turn(Generator *self, const Travel *travel) {
+  for (const Node *node = travel->body; node < travel->end; node++) generate_arithmetic(self, node);
+  self->lag += travel->stride;
+  shift_copies(self, travel->stride);
+}
+
+static Exit *generate_unrolled(Generator *self, const Travel *travel) {
+  Label head = here(self->unit), left[ROUND];
+  for (int turn = 0; turn < ROUND; turn++) {
+    generate_turn(self, travel);
+    compare_cell(self, travel->node, 0, travel->sought);
+    left[turn] = CPU.jump(self->unit, IF_EQUAL);
+  }
+  set_lag(self, travel->restart.lag);
+  restore_copies(self, &travel->carried);
+  meter(self, travel);
+  CPU.jump_back(self->unit, IF_GREATER, head);
+  Exit *exit = leave_if(self, ALWAYS, travel);
+  for (int turn = ROUND - 1; turn >= 0; turn--) {
+    land(self->unit, left[turn]);
+    move_pointer(self, travel->stride);
+  }
+  return exit;
+}
+
+// One turn a round.
+static Exit *generate_rolled(Generator *self, const Travel *travel) {
+  Label head = here(self->unit);
+  meter(self, travel);
+  Exit *exit = leave_if(self, IF_NEGATIVE, travel);
+  // A pause must not pay for the same turn again, or with little fuel it would never get on.
+  if (!travel->rounds) resume_here(self, exit);
+  generate_turn(self, travel);
+  set_lag(self, travel->restart.lag);
+  compare_cell(self, travel->node, 0, 0);
+  restore_copies(self, &travel->carried);
+  CPU.jump_back(self->unit, IF_NOT_EQUAL, head);
+  return exit;
+}
+
+static void generate_rounds(Generator *self, Travel *travel,
+                            Exit *(*shape)(Generator *, const Travel *)) {
+  resume_here(self, &travel->restart);
+  compare_cell(self, travel->node, 0, travel->sought);
+  Label done = CPU.jump(self->unit, IF_EQUAL);
+  if (travel->rounds) CPU.load_constant(self->unit, ROUNDS, (uint64_t)travel->rounds);
+  if (travel->body) travel->carried = carry_copies(self, travel->node);
+  self->copies = travel->carried;
+  Exit *exit = shape(self, travel);
+  land(self->unit, done);
+  exit->rejoin = here(self->unit);
+  self->copies.held = 0;
+}
+
+void generate_marks(Generator *self, const Node *node) {
+  Unit *unit = self->unit;
+  if (node->op == IR_LOOP && (node->flags & FORGETS))
+    CPU.store_constant(unit, QWORD, MACHINE_FIELD(mark), 0);
+  bool retraces = node->op == IR_SCAN && (node->flags & RETRACES);
+  if (retraces) CPU.load(unit, QWORD, SPARE, MACHINE_FIELD(mark));
+  if (node->flags & MARKS) {
+    CPU.load_address(unit, RESULT, cell_address(self, -stride_of(self->ir->items, node)));
+    CPU.store(unit, QWORD, MACHINE_FIELD(mark), RESULT);
+  }
+  if (!retraces) return;
+  self->copies.held = 0;
+  CPU.test(unit, QWORD, SPARE);
+  Label no_mark = CPU.jump(unit, IF_EQUAL);
+  if (self->lag) CPU.load_address(unit, SPARE, memory(SPARE, -in_bytes(self, self->lag)));
+  CPU.compute(unit, COMPARE, QWORD, direct(SPARE), POINTER);
+  Label behind = CPU.jump(unit, node->other > 0 ? IF_LESS : IF_GREATER);
+  CPU.load(unit, QWORD, POINTER, direct(SPARE));
+  land(unit, behind);
+  land(unit, no_mark);
+}
+
+void generate_scan(Generator *self, const Node *scan) {
+  Label shifted = scan->flags & SHIFTS ? generate_shift(self, scan) : 0;
+  Travel travel = {scan, .stride = scan->other, .sought = scan->value,
+                   .rounds = scalar_steps(scan, self->width) / ROUND};
+  generate_rounds(self, &travel, generate_unrolled);
+  if (shifted) land(self->unit, shifted);
+}
+
+void generate_walk(Generator *self, const Node *loop) {
+  const Node *body = loop + 1, *repeat = &self->ir->items[loop->other], *move = repeat - 1;
+  // A walk that only steps the cell that it tests is a carry, and mostly over in a turn or two. The
+  // CPU predicts its end and its loads better if it is not unrolled.
+  bool is_carry = move == body + 1 && body->op == IR_ADD && !body->cell;
+  int turns = is_carry ? 1 : ROUND;
+  Travel travel = {loop,
+                   body,
+                   move,
+                   move->cell,
+                   .rounds = loop->flags & SWEEPS ? SCALAR_STEPS / turns : 0,
+                   .cost = turns * (int32_t)repeat->value};
+  generate_rounds(self, &travel, is_carry ? generate_rolled : generate_unrolled);
+}
+
+#endif

@@ -1,0 +1,65 @@
+;; What linked code needs of the bfc whose memory it shares. Names in capitals are defined by
+;; linked.c: the offsets of the machine's fields, and the kernels' places in bfc's table.
+(import "bfc" "memory" (memory 0))
+(import "bfc" "table" (table 0 funcref))
+(type $scan (func (param i32 i32 i64 i32) (result i32)))
+(type $sweep (func (param i32 i32 i32 i64) (result i32)))
+(type $shuttle (func (param i32 i32 i32 i64 i32) (result i64)))
+(global $machine (mut i32) (i32.const 0))
+
+(func $field (param $offset i32) (result i32)
+  (i32.add (global.get $machine) (local.get $offset)))
+
+(func $node (param $index i32) (result i32)
+  (i32.add (i32.load (call $field (global.get $NODES)))
+           (i32.mul (local.get $index) (global.get $NODE_SIZE))))
+
+(func $scan (param $from i32) (param $stride i32) (param $value i64) (param $limit i32) (result i32)
+  (call_indirect (type $scan) (local.get $from) (local.get $stride) (local.get $value)
+    (local.get $limit) (global.get $SCAN_KERNEL)))
+
+(func $sweep (param $loop i32) (param $from i32) (param $fuel i32) (result i32)
+  (call_indirect (type $sweep) (global.get $machine) (call $node (local.get $loop))
+    (local.get $from) (i64.extend_i32_s (local.get $fuel)) (global.get $SWEEP_KERNEL)))
+
+(func $shuttle (param $shuttle i32) (param $from i32) (param $fuel i32) (result i32)
+  (i32.wrap_i64
+    (call_indirect (type $shuttle) (global.get $machine) (call $node (local.get $shuttle))
+      (local.get $from) (i64.extend_i32_s (local.get $fuel)) (global.get $WIDTH)
+      (global.get $SHUTTLE_KERNEL))))
+
+;; This kernel has the same type as the last.
+(func $shift (param $from i32) (param $stride i32) (param $column i32) (param $fuel i32) (result i32)
+  (i32.wrap_i64
+    (call_indirect (type $shuttle) (local.get $from) (local.get $stride) (local.get $column)
+      (i64.add (i64.extend_i32_s (local.get $fuel))
+               (i64.load (i32.add (global.get $machine) (global.get $OVERDRAFT))))
+      (global.get $WIDTH) (global.get $SHIFT_KERNEL))))
+
+(global $why (mut i32) (i32.const 0))
+
+;; Returns what a part that has stopped returns.
+(func $stop (param $p i32) (param $fuel i32) (param $n i64) (param $why i32) (param $node i32)
+    (param $next i32) (result i32 i32)
+  (i32.store (call $field (global.get $POINTER)) (i32.add (local.get $p) (global.get $BIAS)))
+  (i64.store (call $field (global.get $FUEL)) (i64.extend_i32_s (local.get $fuel)))
+  (i64.store (call $field (global.get $COUNT)) (local.get $n))
+  (i32.store (call $field (global.get $NODE)) (local.get $node))
+  (i32.store (call $field (global.get $NEXT)) (local.get $next))
+  (global.set $why (local.get $why))
+  (i32.const 0)
+  (i32.const 0))
+
+;; An Interpreter.
+(func $run (export "run") (param $address i32) (result i32) (local $p i32) (local $fuel i32)
+  (global.set $machine (local.get $address))
+  (call $part_0 (i32.sub (i32.load (call $field (global.get $POINTER))) (global.get $BIAS))
+    (i32.load (call $field (global.get $FUEL))) (i32.load (call $field (global.get $NEXT))))
+  (local.set $fuel)
+  (if (local.tee $p)
+    (then
+      (call $stop (local.get $p) (local.get $fuel) (i64.const 0) (global.get $STOP_END)
+        (i32.const 0) (i32.const 0))
+      (drop)
+      (drop)))
+  (global.get $why))

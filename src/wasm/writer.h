@@ -1,0 +1,79 @@
+// Writes the IR as WebAssembly text. parts.c cuts it into functions and lays out their blocks,
+// arithmetic.c computes, travel.c does scans and walks, and stops.c asks the runtime for things.
+//
+// *Linked* code shares the memory of a bfc that is itself WebAssembly, and stops and resumes as any
+// engine does. Other code is for a module that stands alone, and calls its runtime instead.
+#pragma once
+
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "runtime/machine.h"
+
+// A load's offset cannot be negative, so $p is this many bytes below the pointer.
+enum { BIAS = 1 << 15 };
+
+// Writes the functions $part_0, $part_1 and so on; the first is the whole program. Each takes $p,
+// $fuel and $resume, and returns the first two; or, once it has stopped, a $p of 0. They use the
+// global $machine and the functions of a runtime: linked.wat or emit/prelude.wat. `source` is
+// needed only for the second.
+void write_wasm_parts(const Ir *ir, const Source *source, bool is_linked, Text *out);
+
+// The body of a function or of a loop. A jump forwards is a way out of a block, so each place that
+// is jumped to ends a block that began at the top of its level.
+typedef struct {
+  Text code;
+  Text ways_in;  // for each place to resume at, in order: a test of $resume, and a jump
+  ARRAY(uint32_t) labels;
+} Level;
+
+typedef struct {
+  const Node *first, *end;
+} Part;
+
+typedef struct {
+  const Ir *ir;
+  unsigned width;
+  const char *type;  // of a cell's value
+  bool is_linked, failed;
+  PlaceIndex places;
+  ARRAY(Part) parts;
+  ARRAY(Level) levels;
+  uint32_t next_label;
+  int room;  // for nodes in this function
+} Writer;
+
+#define PUT(self, ...) text_printf(&LAST((self)->levels).code, __VA_ARGS__)
+
+// Pushes the 32 bits of a field of the machine.
+#define PUT_FIELD(self, name) \
+  PUT(self, "global.get $machine i32.load offset=%zu ", offsetof(Machine, name))
+
+static inline uint32_t index_of(const Writer *self, const Node *node) {
+  return (uint32_t)(node - self->ir->items);
+}
+
+// What the machine's `next` is for a node.
+static inline uint32_t resume_number(uint32_t node) { return node + 1; }
+
+// arithmetic.c. Each of the first four pushes a value.
+void put_address(Writer *self, int32_t cell);
+void put_test(Writer *self, int32_t cell, uint64_t value, bool is_equal);
+void put_is_claimed(Writer *self, int32_t low, int32_t high);
+void put_cell(Writer *self, int32_t cell);
+void put_move(Writer *self, int32_t cells);
+void put_arithmetic(Writer *self, const Node *node);
+
+// travel.c
+void put_marks(Writer *self, const Node *node);
+void put_travel(Writer *self, const Node *node);  // a scan or a walk
+void put_skim(Writer *self, const Node *skim);
+void put_shuttle(Writer *self, const Node *shuttle);
+
+// stops.c
+uint32_t place_label(Writer *self, uint32_t label);
+void allow_resume(Writer *self, const Node *at);
+void put_payment(Writer *self, uint64_t cost);  // and pushes whether that was too much
+void put_refuelling(Writer *self, const Node *node, const Node *next);
+void put_transfer(Writer *self, const Node *node);
+void put_guard(Writer *self, const Node *guard, uint32_t rejoin_label);

@@ -1,0 +1,49 @@
+// Runs each test in a process of its own.
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "criterion/criterion.h"
+
+static struct {
+  const char *name;
+  void (*run)(void);
+} tests[256];
+static size_t count;
+static bool has_failed;
+
+void bare_register(const char *name, void (*test)(void)) {
+  tests[count].name = name;
+  tests[count++].run = test;
+}
+
+__attribute__((format(printf, 5, 6))) void bare_check(bool holds, bool is_fatal, const char *file,
+                                                      int line, const char *format, ...) {
+  if (holds) return;
+  va_list arguments;
+  va_start(arguments, format);
+  fprintf(stderr, "%s:%d: failed: ", file, line);
+  vfprintf(stderr, format, arguments);
+  fputs("\n", stderr);
+  va_end(arguments);
+  has_failed = true;
+  if (is_fatal) exit(1);
+}
+
+int main(void) {
+  size_t passed = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (!fork()) {
+      tests[i].run();
+      exit(has_failed);
+    }
+    int status = -1;
+    wait(&status);
+    if (status) fprintf(stderr, "FAIL %s\n", tests[i].name);
+    passed += !status;
+  }
+  printf("%zu of %zu unit tests passed\n", passed, count);
+  return !count || passed < count;
+}
