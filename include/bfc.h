@@ -27,7 +27,7 @@ extern "C" {
 #endif
 
 #define BFC_VERSION "1.0.0"
-#define BFC_MAX_SOURCE ((size_t)256 << 20)
+#define BFC_MAX_SOURCE ((size_t)1 << 30)
 #define BFC_UNLIMITED UINT64_MAX
 
 /* The version of the library that is linked, which may be newer than BFC_VERSION. */
@@ -40,7 +40,7 @@ typedef enum bfc_status {
   BFC_OK = 0,
   BFC_BAD_SOURCE = 1,  /* nothing ran */
   BFC_BAD_USAGE = 2,   /* a bad option or call, or a callback failed */
-  BFC_RUN_ERROR = 3,   /* a tape edge, or end of input under eof=error */
+  BFC_RUN_ERROR = 3,   /* a tape edge, or what eof, io or overflow make an error */
   BFC_LIMIT = 4,       /* time, memory, output, source size or nesting */
   BFC_PAUSED = 16,     /* out of fuel: resume when you like */
   BFC_NEEDS_INPUT = 17 /* resume when there is input, or it has ended */
@@ -66,11 +66,13 @@ bfc_options *bfc_options_new(const bfc_options *base);
 void bfc_options_free(bfc_options *options);
 
 /* Sets an option by the name and value that it has on the command line: "cell", "eof", "tape",
- * "tape-size", "strip-cr", "ext", "encoding", "syntax", "engine", "timeout", "cpu-time",
- * "max-memory" and "max-output". Switches take "yes" or "no". The other names are:
+ * "tape-size", "io", "overflow", "strip-cr", "ext", "encoding", "syntax", "engine", "timeout",
+ * "cpu-time", "max-memory" and "max-output". Switches take "yes" or "no". The other names are:
  *   "level"        "0" to "3", as -O
  *   "pass"         "NAME" or "no-NAME", as -f
  *   "speculation"  "thrifty", or for tests "eager" or "brittle", as --speculation
+ *   "sections"     which programs the pass `lazy` takes: "vast" ones, or if each is to run only
+ *                  once "long" ones, or for tests "all"
  *   "dictionary"   the text of a syntax file
  *   "vector"       the highest vector level to use; the default is $BFC_VECTOR, else the best
  *   "lint"         look for the warnings of -Wall
@@ -81,13 +83,17 @@ void bfc_options_free(bfc_options *options);
 bfc_status bfc_options_set(bfc_options *options, const char *name, const char *value,
                            bfc_error *error);
 
+/* Has bfc_compile say, every few MiB of a long source, how far it has got. */
+typedef void bfc_progress(void *context, size_t done, size_t total);
+void bfc_options_set_progress(bfc_options *options, bfc_progress *progress, void *context);
+
 /* Returns the options as text that is the same whenever they are, whatever the machine or the order
  * that they were set in: a string for free(), or NULL if memory ran out. */
 char *bfc_options_describe(const bfc_options *options);
 
-/* Lists the values of "cell", "eof", "tape", "ext", "syntax", "engine", "pass", "speculation" or
- * "vector", or the targets of "emit". Returns NULL past the last. `summary`, if not NULL, gets a
- * short description. */
+/* Lists the values of "cell", "eof", "tape", "io", "overflow", "ext", "syntax", "engine", "pass",
+ * "speculation", "sections" or "vector", or the targets of "emit". Returns NULL past the last.
+ * `summary`, if not NULL, gets a short description. */
 const char *bfc_choice(const char *option, size_t index, const char **summary);
 
 /* ---- Programs ---- */
@@ -114,7 +120,8 @@ void bfc_locate(const bfc_program *program, size_t offset, bfc_error *place);
 /* Fetches warning number `index`; returns 0 past the last. */
 int bfc_warning(const bfc_program *program, size_t index, bfc_error *warning);
 
-/* Returns the program as "ir", "bytecode", "c" or "js": a string for free(), or NULL on failure. */
+/* Returns the program as "ir", "bytecode", "c", "js" or "bf": a string for free(), or NULL on
+ * failure. */
 char *bfc_emit(const bfc_program *program, const char *target, bfc_error *error);
 
 /* The same, with the size of the result: for "wasm", which is not text. */
@@ -200,6 +207,15 @@ int64_t bfc_next_command(const bfc_run *run, size_t offset);
 /* The source offset of the `]` or `}` that closes the innermost block round the next command, or
  * -1. A block includes both of its brackets. */
 int64_t bfc_block_end(const bfc_run *run);
+
+/* The name that a cell has at the next command, or NULL. The cells with names are 0, 1, 2 and so
+ * on. It lasts as long as the program. */
+const char *bfc_cell_name(const bfc_run *run, int64_t index);
+
+/* Goes on with another program, on the same tape, pointer and input. Both programs must be for the
+ * reference engine, with the same cells and tape. If `extends` is not 0, the new source begins with
+ * the old one, and only the rest runs. The limits on time and output start afresh. */
+bfc_status bfc_continue(bfc_run *run, const bfc_program *program, int extends);
 
 /* The next command, such as '+', whatever the syntax; 0 at the end. */
 int bfc_command(const bfc_run *run);

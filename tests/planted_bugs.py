@@ -81,7 +81,7 @@ BUGS = [
     ("opt/round_trips.c", "a scan retraces over a 0", "if (writes_cell(node) && !", "if (0 && !"),
     ("runtime/shift.c", "a shift loses the last cell", "width) + carried);", "width));"),
     ("opt/guards.c", "a walk's reach is not owed", "MAX(body.shift - body.low,", "MAX(0,"),
-    ("api/restart.c", "a restart repeats its dumps", "= run->dumps;", "= 0;"),
+    ("driver/restart.c", "a restart repeats its dumps", "MAX(run->dumps_muted, run->dumps)", "0"),
     ("runtime/row.c", "a row of cells is always blank", "return !found;", "return 1;"),
 ]
 

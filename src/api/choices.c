@@ -1,9 +1,10 @@
-// The values that options take. The position of a choice in its list is its value inside.
+#include "api/choices.h"
+
 #include <stdio.h>
 #include <string.h>
 
-#include "api/options.h"
-#include "api/program.h"
+#include "api/engines.h"
+#include "opt/passes.h"
 
 typedef struct {
   const char *option, *name, *summary;
@@ -28,6 +29,21 @@ static const Choice CHOICES[] = {
     {"ext", "bang", "what follows the first ! outside a loop is the input"},
     {"syntax", "brainfuck", "the default"},
     {"syntax", "ook", "Ook!"},
+    {"syntax", "bpk", "run-length source: a count in hexadecimal braces repeats + - < >"},
+    {"syntax", "ebf", "EBF: named cells, macros, self-aligning loops and strings"},
+    {"io", "bytes", "the default"},
+    {"io", "numbers", ". writes a decimal number and a newline, and , reads one"},
+    {"overflow", "wrap", "the default"},
+    {"overflow", "error", "+ on the largest value and - on 0 stop with status 3"},
+    {"emit", "ir", "a listing of the optimized program"},
+    {"emit", "bytecode", "a listing of what the VM runs"},
+    {"emit", "c", "a C program"},
+    {"emit", "js", "a JavaScript module"},
+    {"emit", "wasm", "a WebAssembly module for WASI"},
+    {"emit", "bf", "plain Brainfuck"},
+    {"sections", "vast", "for a program too long to compile whole; the default"},
+    {"sections", "long", "for a long program that is to run once"},
+    {"sections", "all", "for every program, and tiny; for tests"},
     {"speculation", "thrifty", "on hot code, while it pays; the default"},
     {"speculation", "eager", "on all code, from its first turn; for tests"},
     {"speculation", "brittle", "eager, with guards so narrow that most fail; for tests"},
@@ -43,9 +59,6 @@ static Choice find_choice(const char *option, size_t index) {
   if (strcmp(option, "vector") == 0 && index < VECTOR_LEVEL_COUNT) {
     return (Choice){option, VECTOR_LEVELS[index].name, VECTOR_LEVELS[index].summary};
   }
-  if (strcmp(option, "emit") == 0 && emitter_at(index)) {
-    return (Choice){option, emitter_at(index)->name, emitter_at(index)->summary};
-  }
   for (size_t i = 0; i < COUNT_OF(CHOICES); i++) {
     if (strcmp(CHOICES[i].option, option) == 0 && index-- == 0) return CHOICES[i];
   }
@@ -56,6 +69,14 @@ const char *bfc_choice(const char *option, size_t index, const char **summary) {
   Choice choice = find_choice(option, index);
   if (summary) *summary = choice.summary;
   return choice.name;
+}
+
+int choice_index(const char *option, const char *value, size_t length) {
+  const char *name;
+  for (int i = 0; (name = bfc_choice(option, (size_t)i, NULL)); i++) {
+    if (strlen(name) == length && strncmp(name, value, length) == 0) return i;
+  }
+  return -1;
 }
 
 bfc_status fail_choice(const char *option, const char *value, bfc_error *error) {

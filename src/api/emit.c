@@ -2,16 +2,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/choices.h"
 #include "api/program.h"
 #include "emit/translate.h"
 
-static void emit_ir(const bfc_program *program, Text *out, bfc_error *error) {
-  (void)error;
+static void emit_ir(const bfc_program *program, Text *out) {
   ir_print(&program->ir, &program->source, out);
 }
 
-static void emit_bytecode(const bfc_program *program, Text *out, bfc_error *error) {
-  (void)error;
+static void emit_bytecode(const bfc_program *program, Text *out) {
   Bytecode bytecode;
   Lowering lowering = {&SWITCH_DISPATCH, has_pass(program->passes, PASS_FUSE),
                        .with_offsets = true};
@@ -23,54 +22,49 @@ static void emit_bytecode(const bfc_program *program, Text *out, bfc_error *erro
   bytecode_free(&bytecode);
 }
 
-// A translation cannot start again, so it needs careful code.
-static void translate(const bfc_program *program,
-                      void (*write)(const Translation *, Text *, bfc_error *), Text *out,
-                      bfc_error *error) {
-  bfc_program *careful = NULL;
-  if (is_hasty(&program->config)) program = careful = program_make_careful(program, error);
-  if (program) write(&(Translation){&program->ir, &program->source, program->name}, out, error);
-  bfc_program_free(careful);
-}
-
-static void emit_c(const bfc_program *program, Text *out, bfc_error *error) {
-  translate(program, translate_to_c, out, error);
-}
-
-static void emit_js(const bfc_program *program, Text *out, bfc_error *error) {
-  translate(program, translate_to_js, out, error);
-}
-
-static void emit_wasm(const bfc_program *program, Text *out, bfc_error *error) {
-  translate(program, translate_to_wasm, out, error);
-}
-
-static const Emitter EMITTERS[] = {
-    {"ir", emit_ir, "a listing of the optimized program"},
-    {"bytecode", emit_bytecode, "a listing of what the VM runs"},
-    {"c", emit_c, "a C program"},
-    {"js", emit_js, "a JavaScript module"},
-    {"wasm", emit_wasm, "a WebAssembly module for WASI"},
+// Each has one of the two functions. They are in the order of the choices.
+static const struct Emitter {
+  void (*list)(const bfc_program *program, Text *out);
+  void (*translate)(const Translation *program, Text *out, bfc_error *error);
+  bool needs_only_source;
+} EMITTERS[] = {
+    {.list = emit_ir},
+    {.list = emit_bytecode},
+    {.translate = translate_to_c},
+    {.translate = translate_to_js},
+    {.translate = translate_to_wasm},
+    {.translate = translate_to_brainfuck, .needs_only_source = true},
 };
 
-const Emitter *emitter_at(size_t index) {
-  return index < COUNT_OF(EMITTERS) ? &EMITTERS[index] : NULL;
+// Both need the whole program. A translation cannot start again, so it needs careful code too.
+static void emit(const struct Emitter *emitter, const bfc_program *program, Text *out,
+                 bfc_error *error) {
+  bool needs_care = emitter->translate && is_hasty(&program->config);
+  bfc_program *twin = NULL;
+  if (!emitter->needs_only_source && (needs_care || program->has_sections)) {
+    program = twin =
+        program_make_twin(program, needs_care || program->config.is_careful, NULL, error);
+    if (!twin) return;
+  }
+  if (emitter->list) {
+    emitter->list(program, out);
+  } else {
+    emitter->translate(&(Translation){&program->ir, &program->source, program->name}, out, error);
+  }
+  bfc_program_free(twin);
 }
 
 void *bfc_emit_bytes(const bfc_program *program, const char *target, size_t *size,
                      bfc_error *error) {
-  for (const Emitter *emitter = EMITTERS; emitter < EMITTERS + COUNT_OF(EMITTERS); emitter++) {
-    if (strcmp(emitter->name, target) != 0) continue;
-    Text out = {0};
-    bfc_error refusal = {0};
-    emitter->emit(program, &out, &refusal);
-    if (size) *size = out.count;
-    if (!refusal.status) return text_finish(&out, error);
-    if (error) *error = refusal;
-    free(out.items);
-    return NULL;
-  }
-  fail_choice("emit", target, error);
+  int index = choice_index("emit", target, strlen(target));
+  if (index < 0) return fail_choice("emit", target, error), NULL;
+  Text out = {0};
+  bfc_error refusal = {0};
+  emit(&EMITTERS[index], program, &out, &refusal);
+  if (size) *size = out.count;
+  if (!refusal.status) return text_finish(&out, error);
+  if (error) *error = refusal;
+  free(out.items);
   return NULL;
 }
 

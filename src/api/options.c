@@ -6,15 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEFAULT_TAPE_SIZE = 30000 };
+#include "api/choices.h"
+#include "front/front.h"
 
-static int find_choice(const char *option, const char *value, size_t length) {
-  const char *name;
-  for (int i = 0; (name = bfc_choice(option, (size_t)i, NULL)); i++) {
-    if (strlen(name) == length && strncmp(name, value, length) == 0) return i;
-  }
-  return -1;
-}
+enum { DEFAULT_TAPE_SIZE = 30000 };
 
 static unsigned best_vector_level(unsigned highest) {
   while (!VECTOR_LEVELS[highest].is_supported()) highest--;
@@ -23,7 +18,7 @@ static unsigned best_vector_level(unsigned highest) {
 
 bfc_options default_options(void) {
   const char *vector = getenv("BFC_VECTOR");
-  int forced = vector ? find_choice("vector", vector, strlen(vector)) : -1;
+  int forced = vector ? choice_index("vector", vector, strlen(vector)) : -1;
   return (bfc_options){.config = {.tape_size = DEFAULT_TAPE_SIZE,
                                   .vector = best_vector_level(forced < 0 ? VECTOR_LEVEL_COUNT - 1
                                                                          : (unsigned)forced),
@@ -143,7 +138,7 @@ static bfc_status set_extensions(Config *config, const char *list, bfc_error *er
   unsigned extensions = 0;
   for (const char *item = list; *item;) {
     size_t length = strcspn(item, ",");
-    int index = find_choice("ext", item, length);
+    int index = choice_index("ext", item, length);
     if (index < 0) return fail_choice("ext", list, error);
     extensions |= 1U << index;
     item += length + (item[length] == ',');
@@ -155,7 +150,7 @@ static bfc_status set_extensions(Config *config, const char *list, bfc_error *er
 static bfc_status set_pass(bfc_options *options, const char *value, bfc_error *error) {
   bool off = strncmp(value, "no-", 3) == 0;
   if (off) value += 3;
-  int index = find_choice("pass", value, strlen(value));
+  int index = choice_index("pass", value, strlen(value));
   if (index < 0) return fail_choice("pass", value, error);
   options->forced_on |= 1U << index;
   options->forced_off = (options->forced_off & ~(1U << index)) | (PassSet)off << index;
@@ -193,11 +188,14 @@ static bfc_status set_choice(bfc_options *options, const char *name, const char 
   if (!bfc_choice(name, 0, NULL) || strcmp(name, "emit") == 0) {
     return fail(error, BFC_BAD_USAGE, "there is no option '%.40s'", name);
   }
-  int found = find_choice(name, value, strlen(value));
+  int found = choice_index(name, value, strlen(value));
   if (found < 0) return fail_choice(name, value, error);
   unsigned index = (unsigned)found;
   if (strcmp(name, "cell") == 0) options->config.width = index;
   if (strcmp(name, "speculation") == 0) options->config.speculation = index;
+  if (strcmp(name, "sections") == 0) options->sections = index;
+  if (strcmp(name, "io") == 0) options->config.has_numbers = index;
+  if (strcmp(name, "overflow") == 0) options->config.checks_overflow = index;
   if (strcmp(name, "eof") == 0) options->config.eof = index;
   if (strcmp(name, "engine") == 0) options->engine = engine_at(index);
   if (strcmp(name, "vector") == 0) options->config.vector = best_vector_level(index);
@@ -234,6 +232,11 @@ bfc_status bfc_options_set(bfc_options *options, const char *name, const char *v
   return set_choice(options, name, value, error);
 }
 
+void bfc_options_set_progress(bfc_options *options, bfc_progress *progress, void *context) {
+  options->progress = progress;
+  options->progress_context = context;
+}
+
 // Only what differs from the defaults is listed, so an option added later changes no description.
 char *bfc_options_describe(const bfc_options *options) {
   const bfc_options usual = default_options(), *given = options ? options : &usual;
@@ -256,6 +259,9 @@ char *bfc_options_describe(const bfc_options *options) {
   NUMBER("max-output", config.limits.output)
   NUMBER("speculation", config.speculation)
   NUMBER("level", level)
+  NUMBER("io", config.has_numbers)
+  NUMBER("overflow", config.checks_overflow)
+  NUMBER("sections", sections)
   const Limits *limits = &given->config.limits;
   if (limits->seconds) text_printf(&out, "timeout=%" PRIu64 "ns ", NANOSECONDS(limits->seconds));
   if (limits->cpu_seconds)

@@ -4,15 +4,19 @@
 #include "opt/passes.h"
 
 // The built-in syntaxes are in the order of their choices.
-typedef enum { SYNTAX_BRAINFUCK, SYNTAX_OOK, SYNTAX_DICTIONARY } Syntax;
+typedef enum { SYNTAX_BRAINFUCK, SYNTAX_OOK, SYNTAX_BPK, SYNTAX_EBF, SYNTAX_DICTIONARY } Syntax;
+typedef enum { FOR_VAST_PROGRAMS, FOR_LONG_PROGRAMS, FOR_ALL_PROGRAMS } Sectioning;
 
 struct bfc_options {
   Config config;
   bool tape_chosen;  // else a tape size selects the fixed tape
   Syntax syntax;
+  Sectioning sections;
   int level;
   PassSet forced_on, forced_off;
   const Engine *engine;  // NULL to go by the level
+  bfc_progress *progress;
+  void *progress_context;
   // Owned, and NULL if not set.
   char *encoding;
   char *dictionary;
@@ -22,6 +26,3 @@ struct bfc_options {
 // The defaults own no memory.
 bfc_options default_options(void);
 PassSet options_passes(const bfc_options *options);
-
-// Fails with a message that lists the choices of `option`.
-bfc_status fail_choice(const char *option, const char *value, bfc_error *error);

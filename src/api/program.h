@@ -1,6 +1,7 @@
 #pragma once
 
 #include "api/options.h"
+#include "front/outline.h"
 #include "runtime/tape.h"
 #include "vm/bytecode.h"
 
@@ -13,7 +14,10 @@ struct bfc_program {
   Config config;
   Source source;
   char *name;
-  bool borrows_source;  // and the name
+  Outline outline;
+  bool is_twin;       // which borrows the source, the name and the outline
+  bool has_sections;  // that its IR calls
+  bool fits_whole;    // it would not take too much memory to compile them all
   Ir ir;
   PassSet passes;
   PassLog log;
@@ -25,8 +29,17 @@ struct bfc_program {
   double compile_seconds;
 };
 
-// The same program as careful code, for bfc_program_free. It borrows the source.
-bfc_program *program_make_careful(const bfc_program *program, bfc_error *error);
+// The same program compiled again, for bfc_program_free. `inlined` says which sections to make part
+// of it, or is NULL for all.
+bfc_program *program_make_twin(const bfc_program *program, bool is_careful, const bool *inlined,
+                               bfc_error *error);
+
+// The most nodes that are compiled together, unless the user insists.
+enum { MOST_AT_ONCE = 1 << 23 };
+
+// Compiles a section by itself, into an IR whose `config` and `mask` are set.
+bfc_status program_compile_section(const bfc_program *program, uint32_t section, Ir *ir,
+                                   Bytecode *bytecode, bfc_error *error);
 
 // The fuel that hasty code may use from this cell on, and still be sure to stay short of the right
 // edge. With less than MIN_SAFE_TRAVEL it would do little but stop.
@@ -35,12 +48,3 @@ static inline int64_t safe_travel(const bfc_program *program, int64_t from) {
   if (!tape_is_sized(program->config.tape) || program->config.is_careful) return INT64_MAX;
   return program->config.tape_size - from - unpaid_reach(program->ir.longest_stride);
 }
-
-typedef struct {
-  const char *name;
-  void (*emit)(const bfc_program *program, Text *out, bfc_error *error);
-  const char *summary;
-} Emitter;
-
-// Returns NULL past the last.
-const Emitter *emitter_at(size_t index);

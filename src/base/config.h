@@ -24,6 +24,8 @@ typedef struct {
   Speculation speculation;
   unsigned vector;  // index into the table of scan kernels
   bool strip_cr;
+  bool has_numbers;  // as its input and output, in place of bytes
+  bool checks_overflow;
   bool lint;
   bool profile;
   bool preset_tape;
@@ -42,7 +44,7 @@ static inline int64_t cell_signed(uint64_t value, unsigned width) {
 
 static inline bool tape_is_sized(TapeMode tape) { return tape == TAPE_FIXED || tape == TAPE_WRAP; }
 
-// Whether code may have to be given up for careful code: see api/restart.c.
+// Whether code may have to be given up for careful code: see driver/restart.c.
 static inline bool is_hasty(const Config *config) {
   return config->tape != TAPE_GROW && !config->is_careful;
 }

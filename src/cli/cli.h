@@ -7,11 +7,11 @@ typedef struct {
   bfc_options *options;
   Text settings;  // the same as text: see cargo.h
   ARRAY(const char *) files;
-  Text code;  // each -e, a line apiece; `items` is NULL if there was none
+  Text code;  // each -e, a line apiece, or once it is read the file; `items` is NULL if neither
   const char *input, *output;
   const char *emit;
-  const char *stats, *profile;        // NULL, or the format
-  const char *check, *debug, *batch;  // switches are NULL when off
+  const char *stats, *profile;               // NULL, or the format
+  const char *check, *debug, *batch, *repl;  // switches are NULL when off
   const char *debug_commands, *generate;
   const char *jobs_file, *threads, *format, *out_dir, *resume, *shard, *ignore_line_ends;
   // Kept as well as passed to the library, for what the command line must do about them.
@@ -30,3 +30,4 @@ int run_program(const Arguments *arguments, const bfc_program *program, const ch
 int emit_program(const Arguments *arguments, const bfc_program *program, const char *name);
 int debug_program(const Arguments *arguments, const bfc_program *program, const char *name);
 int run_batch(const Arguments *arguments);
+int run_repl(const Arguments *arguments, const Text *first);  // which may be empty

@@ -42,7 +42,9 @@ static bfc_status read_stream(Stream *stream, Reading how, Text *text, bfc_error
     text_extend(text, (size_t)size);
     if (!size) return BFC_OK;
   }
-  return fail(error, BFC_LIMIT, "%.280s is larger than %zu MiB", stream->name, how.limit >> 20);
+  bool is_whole = how.limit % (1 << 30) == 0;
+  return fail(error, BFC_LIMIT, "%.280s is larger than %zu %s", stream->name,
+              how.limit >> (is_whole ? 30 : 20), is_whole ? "GiB" : "MiB");
 }
 
 bfc_status read_file(const char *path, Reading how, Text *text, bfc_error *error) {

@@ -12,8 +12,8 @@ const Flag FLAGS[] = {
     {"-o", "FILE", "write its output, or the emitted file, to FILE", FIELD(output)},
     {"--encoding", "NAME", "decode the source through iconv, as for GBK or SHIFT_JIS",
      .option = "encoding"},
-    {"--syntax", "FILE", "other words for the commands: a dictionary, or built in", "syntax",
-     FIELD(syntax)},
+    {"--syntax", "FILE", "a dictionary of other words, or built in (default by file name)",
+     "syntax", FIELD(syntax)},
 
     {.help = "Language"},
     {"--cell", "BITS", "cell width (default 8)", .option = "cell"},
@@ -21,6 +21,9 @@ const Flag FLAGS[] = {
     {"--tape", "MODE", "what happens at the tape's ends (default grow)", .option = "tape"},
     {"--tape-size", "N", "cells of a fixed or wrapping tape (default 30000)",
      .option = "tape-size"},
+    {"--io", "MODE", "what . writes and , reads (default bytes)", .option = "io"},
+    {"--overflow", "MODE", "what + and - do at the ends of a cell's range (default wrap)",
+     .option = "overflow"},
     {"--strip-cr", NULL, "drop a CR before an LF in the input", "strip-cr", FIELD(strip_cr)},
     {"--ext", "LIST", "extensions, separated by commas", .option = "ext"},
 
@@ -42,7 +45,7 @@ const Flag FLAGS[] = {
     {"--speculation", "MODE", "when the run optimizes again (default thrifty)",
      .option = "speculation"},
     {"--emit", "TARGET", "write the program out in place of running it", FIELD(emit),
-     .words = "ir bytecode c js wasm exe"},
+     .words = "ir bytecode c js wasm bf exe"},
     {"--check", NULL, "only compile, with warnings", "lint", FIELD(check)},
     {"-Wall", NULL, "warn of endless loops, dead code and touches off the tape", .option = "lint"},
 
@@ -52,6 +55,8 @@ const Flag FLAGS[] = {
      .words = "text json"},
 
     {"--debug", NULL, "run the program in the debugger", FIELD(debug)},
+    {"--repl", NULL, "run each line as it is typed, after the program if there is one",
+     FIELD(repl)},
     {"--commands", "FILE", "take the debugger's commands from FILE", FIELD(debug_commands)},
 
     {.help = "Batches"},
@@ -97,7 +102,8 @@ void print_usage(FILE *stream) {
   fputs(
       "usage: bfc [options] FILE             run a Brainfuck program; - is standard input\n"
       "       bfc [options] -e CODE          run CODE\n"
-      "       bfc [options] --batch PATH...  run many programs\n",
+      "       bfc [options] --batch PATH...  run many programs\n"
+      "       bfc [options] --repl           run lines as they are typed\n",
       stream);
 }
 

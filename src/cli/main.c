@@ -7,16 +7,20 @@
 #include "cli/cargo.h"
 #include "cli/files.h"
 #include "cli/flags.h"
+#include "cli/progress.h"
 #include "cli/settings.h"
 #include "cli/streams.h"
 
 // Returns what is wrong with the flags taken together, or NULL.
 static const char *find_conflict(const Arguments *arguments) {
   size_t sources = arguments->files.count + !!arguments->code.items;
-  if (!!arguments->emit + !!arguments->check + !!arguments->debug + !!arguments->batch > 1) {
-    return "--emit, --check, --debug and --batch exclude each other";
+  if (!!arguments->emit + !!arguments->check + !!arguments->debug + !!arguments->batch +
+          !!arguments->repl >
+      1) {
+    return "--repl, --emit, --check, --debug and --batch exclude each other";
   }
-  if ((arguments->stats || arguments->profile) && (arguments->debug || arguments->batch)) {
+  if ((arguments->stats || arguments->profile) &&
+      (arguments->debug || arguments->batch || arguments->repl)) {
     return "--stats and --profile describe one plain run";
   }
   if (arguments->debug_commands && !arguments->debug) return "--commands needs --debug";
@@ -30,7 +34,8 @@ static const char *find_conflict(const Arguments *arguments) {
     return "--jobs-file, -j, --format, --out-dir, --resume, --shard and --ignore-line-ends need "
            "--batch";
   }
-  if (sources != 1) return sources ? "give one program only, or use --batch" : "no program given";
+  if (sources > 1 || (!sources && !arguments->repl))
+    return sources ? "give one program only, or use --batch" : "no program given";
   if (arguments->emit && strcmp(arguments->emit, "exe") == 0 && !arguments->output) {
     return "--emit=exe needs -o FILE";
   }
@@ -48,33 +53,43 @@ static int refuse_executable(const Arguments *arguments) {
                   arguments->output, arguments->emit ? "text" : "the output");
 }
 
-static bfc_program *compile(Arguments *arguments, const char *name, bfc_error *error) {
+static const char *name_of_source(const Arguments *arguments) {
+  if (arguments->repl) return "<repl>";
+  if (arguments->code.items) return "-e";
+  return strcmp(arguments->files.items[0], "-") == 0 ? "<stdin>" : arguments->files.items[0];
+}
+
+static bfc_status settle_options(Arguments *arguments, const char *name, bfc_error *error) {
   bfc_options *options = arguments->options;
-  const char *syntax = arguments->syntax ? NULL : syntax_by_name(name);
-  if (arguments->debug) bfc_options_set(options, "engine", "reference", NULL);
-  if (syntax) set_syntax(options, syntax, 0, &arguments->settings, NULL);
+  if (!arguments->syntax && arguments->files.count &&
+      (arguments->syntax = syntax_by_name(arguments->files.items[0]))) {
+    set_syntax(options, arguments->syntax, 0, &arguments->settings, NULL);
+  }
+  if (arguments->debug || arguments->repl) bfc_options_set(options, "engine", "reference", NULL);
+  if (arguments->profile) bfc_options_set(options, "profile", "yes", NULL);
+  bfc_options_set(options, "sections", "long", NULL);
+  note_setting(&arguments->settings, "sections", "long");
   note_setting(&arguments->settings, "name", name);
-  if (bfc_options_set(options, "name", name, error) ||
-      bfc_options_set(options, "profile", arguments->profile ? "yes" : "no", error)) {
-    return NULL;
-  }
-  const Text *code = &arguments->code;
-  if (code->items) return bfc_compile(code->items, code->count, options, error);
-  Text source = {0};
-  bfc_program *program = NULL;
+  return bfc_options_set(options, "name", name, error);
+}
+
+static bfc_status read_source(Arguments *arguments, const char *name, bfc_error *error) {
+  bfc_status status = settle_options(arguments, name, error);
+  if (status || !arguments->files.count) return status;
   Reading how = {"source", BFC_MAX_SOURCE, arguments->patience};
-  if (!read_file(arguments->files.items[0], how, &source, error)) {
-    program = bfc_compile(source.items, source.count, options, error);
-  }
-  free(source.items);
-  return program;
+  return read_file(arguments->files.items[0], how, &arguments->code, error);
 }
 
 static int handle_program(Arguments *arguments) {
-  const char *name = arguments->code.items ? "-e" : arguments->files.items[0];
-  if (strcmp(name, "-") == 0) name = "<stdin>";
+  const char *name = name_of_source(arguments);
+  Text *code = &arguments->code;
   bfc_error error;
-  bfc_program *program = compile(arguments, name, &error);
+  if (read_source(arguments, name, &error)) return report(name, &error);
+  if (arguments->repl) return run_repl(arguments, code);
+  bfc_program *program =
+      compile_with_progress(code->items, code->count, arguments->options, &error);
+  free(code->items);
+  *code = (Text){0};
   if (!program) return report(name, &error);
   print_warnings(program, name, arguments->input);
   int status = arguments->emit ? emit_program(arguments, program, name) : 0;

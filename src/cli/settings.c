@@ -28,7 +28,8 @@ bfc_status set_syntax(bfc_options *options, const char *value, double patience, 
   bfc_status status =
       read_text_file(value, (Reading){"dictionary", MAX_DICTIONARY, patience}, &text, &cause);
   if (status) {
-    fail(error, status, "%.300s (the built-in syntaxes are brainfuck and ook)", cause.message);
+    fail(error, status, "%.290s (the built-in syntaxes are brainfuck, ook, bpk and ebf)",
+         cause.message);
   } else if (strlen(text.items) != text.count) {
     status = fail(error, BFC_BAD_USAGE, "%s holds zero bytes; save the dictionary as UTF-8", value);
   } else if ((status = bfc_options_set(options, "dictionary", text.items, &cause))) {
@@ -42,7 +43,7 @@ bfc_status set_syntax(bfc_options *options, const char *value, double patience, 
 
 const char *syntax_by_name(const char *path) {
   static const char *const EXTENSIONS[][2] = {
-      {".b", "brainfuck"}, {".bf", "brainfuck"}, {".ook", "ook"}};
+      {".b", "brainfuck"}, {".bf", "brainfuck"}, {".ook", "ook"}, {".bpk", "bpk"}, {".ebf", "ebf"}};
   const char *dot = strrchr(path, '.');
   for (size_t i = 0; dot && i < COUNT_OF(EXTENSIONS); i++) {
     if (strcasecmp(dot, EXTENSIONS[i][0]) == 0) return EXTENSIONS[i][1];

@@ -82,8 +82,24 @@ static void flush(void) {
   out_size = 0;
 }
 
+static void find_place(size_t position, unsigned *line, unsigned *column) {
+  *line = *column = 1;
+  for (const char *at = SOURCE; *at && at < SOURCE + position; at++) {
+    *line += *at == '\n';
+    *column = *at == '\n' ? 1 : *column + (*at != '_');
+  }
+  for (char *at = (char *)PLACES; *at && strtoul(at, &at, 16) <= position; at++) {
+    *line = (unsigned)strtoul(at, &at, 16);
+    *column = (unsigned)strtoul(at, &at, 16);
+  }
+}
+
+// With this for a line, the column is a position in SOURCE.
+#define IN_SOURCE UINT32_MAX
+
 static void stop(int status, unsigned line, unsigned column, const char *message) {
   flush();
+  if (line == IN_SOURCE) find_place(column, &line, &column);
   if (line) fprintf(stderr, "%s:%u:%u: error: %s\n", NAME, line, column, message);
   if (!line) fprintf(stderr, "%s: error: %s\n", NAME, message);
   exit(status);
@@ -109,7 +125,7 @@ static void mind_the_clock(void) {
   }
 }
 
-HELPER void output(Word value) {
+static void output_byte(Word value) {
   if (!out_left--) stop(4, 0, 0, "the output limit was reached");
   out[out_size++] = (unsigned char)value;
   if (out_size == sizeof out || (by_line && (unsigned char)value == '\n')) flush();
@@ -117,7 +133,14 @@ HELPER void output(Word value) {
 
 #define print(literal) output_bytes(literal, sizeof(literal) - 1)
 HELPER void output_bytes(const char *bytes, size_t size) {
-  for (size_t i = 0; i < size; i++) output((unsigned char)bytes[i]);
+  for (size_t i = 0; i < size; i++) output_byte((unsigned char)bytes[i]);
+}
+
+HELPER void output(Word value) {
+  char digits[24];
+  if (HAS_NUMBERS)
+    output_bytes(digits, (size_t)sprintf(digits, "%llu\n", (unsigned long long)value));
+  if (!HAS_NUMBERS) output_byte(value);
 }
 
 // ---- Input ----
@@ -147,9 +170,28 @@ static int peek(void) {
   return in == in_end ? -1 : (unsigned char)*in;
 }
 
+static int is_space(int byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
+
+static Cell input_number(unsigned line, unsigned column) {
+  int is_negative = peek() == '-', has_sign = is_negative || peek() == '+', length = has_sign;
+  int is_too_large = 0;
+  Word value = 0;
+  for (in += has_sign; peek() >= '0' && peek() <= '9' && length < 100; in++, length++) {
+    is_too_large |= value > ((Cell)-1 - (Word)(*in - '0')) / 10;
+    value = value * 10 + (Word)(*in - '0');
+  }
+  if (length == has_sign || (peek() >= 0 && !is_space(*in)))
+    stop(3, line, column, "the input is not a decimal number (--io=numbers)");
+  if (CHECKS_OVERFLOW && (is_too_large || (is_negative && value)))
+    stop(3, line, column, "the number does not fit in a cell (--overflow=error)");
+  return (Cell)(is_negative ? 0 - value : value);
+}
+
 HELPER Cell input(Cell before, unsigned line, unsigned column) {
   static int64_t reads_at_end;
+  while (HAS_NUMBERS && is_space(peek())) in++;
   int byte = peek();
+  if (HAS_NUMBERS && byte >= 0) return input_number(line, column);
   if (byte >= 0) {
     in++;
     return (Cell)(STRIP_CR && byte == '\r' && peek() == '\n' ? *in++ : byte);
@@ -215,19 +257,10 @@ static Cell *claim(Cell *p, int64_t from, int64_t to) {
   return address_of(at);
 }
 
-static void stop_at(size_t offset, const char *message) {
-  unsigned line = 1, column = 1;
-  for (const char *at = SOURCE; *at && at < SOURCE + offset; at++) {
-    line += *at == '\n';
-    column = *at == '\n' ? 1 : column + (*at != '_');
-  }
-  stop(3, line, column, message);
-}
-
-static Cell *touch(Cell *p, size_t offset) {
+static Cell *touch(Cell *p, size_t position) {
   if (is_claimed(p, 0, 0) || is_claimed(p = claim(p, 0, 0), 0, 0)) return p;
   if (is_on_tape(index_of(p))) stop(4, 0, 0, "the tape outgrew the memory limit");
-  stop_at(offset, "this cell is off the end of the tape");
+  stop(3, IN_SOURCE, (unsigned)position, "this cell is off the end of the tape");
   return p;
 }
 
@@ -247,7 +280,7 @@ HELPER void dump(const Cell *p, int64_t offset) {
   fputs("\n", stderr);
 }
 
-// ---- Near an edge of the tape: one command at a time ----
+// ---- Near an edge of the tape, or with checks: one command at a time ----
 
 static size_t find_partner(size_t at, int direction) {
   for (long depth = 0;; at += (size_t)direction) {
@@ -257,30 +290,40 @@ static size_t find_partner(size_t at, int direction) {
   }
 }
 
-static int64_t step(int64_t at, int direction) {
-  if (TAPE_MODE == TAPE_WRAP) return (at + direction + TAPE_SIZE) % TAPE_SIZE;
-  return TAPE_MODE == TAPE_CLAMP && at + direction < 0 ? 0 : at + direction;
+static int64_t step(int64_t at, int64_t cells) {
+  if (TAPE_MODE == TAPE_WRAP) return (at + cells % TAPE_SIZE + TAPE_SIZE) % TAPE_SIZE;
+  return TAPE_MODE == TAPE_CLAMP && at + cells < 0 ? 0 : at + cells;
+}
+
+static void add(Cell *p, int64_t amount, size_t position) {
+  if (CHECKS_OVERFLOW && (amount < 0 ? (Word)-amount > *p : (Word)amount > (Cell) ~*p)) {
+    stop(3, IN_SOURCE, (unsigned)position,
+         "this would take the cell out of its range (--overflow=error)");
+  }
+  *p = (Cell)(*p + (Word)amount);
 }
 
 HELPER Cell *run_exactly(Cell *p, size_t from, size_t to) {
   for (size_t at = from; at < to; at++) {
     char command = SOURCE[at];
+    int64_t count = SOURCE[at + 1] == '*' ? strtoll(SOURCE + at + 2, NULL, 16) : 1;
     if (strchr("+-.,[]{", command)) p = touch(p, at);
     if (command == '<' || command == '>')
-      p = address_of(step(index_of(p), command == '<' ? -1 : 1));
-    if (command == '+' || command == '-') *p += command == '-' ? (Cell)-1 : 1;
+      p = address_of(step(index_of(p), command == '<' ? -count : count));
+    if (command == '+' || command == '-') add(p, command == '-' ? -count : count, at);
     if (command == '.') output(*p);
-    if (command == ',' && EOF_MODE == EOF_ERROR && peek() < 0) {
-      stop_at(at, "read at the end of input (--eof=error)");
-    }
-    if (command == ',') *p = input(*p, 0, 0);
+    if (command == ',') *p = input(*p, IN_SOURCE, (unsigned)at);
     if (command == '#' || command == '~') dump(p, 0);
     if ((command == '[' || command == '{') && !*p) at = find_partner(at, 1);
     if (command == ']' && *p) at = find_partner(at, -1);
     if (command == ']') mind_the_clock();
   }
-  // The code goes on with a bracket, and counts on its cell being there.
-  return SOURCE[to] && SOURCE[to] != '}' ? touch(p, to) : p;
+  // The code that follows counts on a bracket's cell being there, and on a growing tape on any.
+  return SOURCE[to] && (TAPE_MODE == TAPE_GROW || strchr("[]{", SOURCE[to])) ? touch(p, to) : p;
+}
+
+static Cell *run_checked(Cell *p) {
+  return CHECKS_OVERFLOW ? run_exactly(p, 0, sizeof SOURCE - 1) : p;
 }
 
 static Cell *start(void) {

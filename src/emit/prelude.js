@@ -43,14 +43,22 @@ function diagnose(kind, message, line, column) {
   return `${name}${line ? `:${line}:${column}` : ""}: ${kind}: ${message}`;
 }
 
-function stop(status, message, line, column) {
-  flush();
-  throw Object.assign(new Error(diagnose("error", message, line, column)), { status });
+function find_place(position) {
+  const lines = SOURCE.slice(0, position).split("\n");
+  const places = (PLACES.match(/.{27}/g) ?? []).map((place) =>
+    place.split(" ", 3).map((digits) => parseInt(digits, 16)),
+  );
+  const place = places.filter(([from]) => from <= position).at(-1);
+  return place?.slice(1) ?? [lines.length, lines.at(-1).replaceAll("_", "").length + 1];
 }
 
-function stop_at(offset, message) {
-  const lines = SOURCE.slice(0, offset).split("\n");
-  stop(3, message, lines.length, lines.at(-1).replaceAll("_", "").length + 1);
+// With this for a line, the column is a position in SOURCE.
+const IN_SOURCE = -1;
+
+function stop(status, message, line, column) {
+  flush();
+  if (line === IN_SOURCE) [line, column] = find_place(column);
+  throw Object.assign(new Error(diagnose("error", message, line, column)), { status });
 }
 
 // Where there is no such measure, the clock stands in.
@@ -70,7 +78,7 @@ function mind_the_clock() {
   }
 }
 
-function output(value) {
+function output_byte(value) {
   if (!out_left--) stop(4, "the output limit was reached");
   const byte = IS_BIG ? Number(BigInt.asUintN(8, to_cell(value))) : value & 255;
   out[out_size++] = byte;
@@ -78,8 +86,10 @@ function output(value) {
 }
 
 function print(text) {
-  for (let i = 0; i < text.length; i++) output(text.charCodeAt(i));
+  for (let i = 0; i < text.length; i++) output_byte(text.charCodeAt(i));
 }
+
+const output = HAS_NUMBERS ? (value) => print(`${value}\n`) : output_byte;
 
 // ---- Input ----
 
@@ -89,12 +99,32 @@ function peek() {
     flush();
     [pending, pending_at] = [io.read(), 0];
     ended = !pending.length;
+    mind_the_clock();
   }
   return pending[pending_at] ?? -1;
 }
 
+const is_space = (byte) => byte === 32 || (byte >= 9 && byte <= 13);
+const fits = (number) => number === BigInt.asUintN(CELL_BITS, number);
+
+function input_number(line, column) {
+  let word = "";
+  while (peek() >= 0 && !is_space(peek()) && word.length <= 100) {
+    word += String.fromCharCode(pending[pending_at++]);
+  }
+  if (word.length > 100 || !/^[+-]?[0-9]+$/.test(word)) {
+    stop(3, "the input is not a decimal number (--io=numbers)", line, column);
+  }
+  if (CHECKS_OVERFLOW && !fits(BigInt(word))) {
+    stop(3, "the number does not fit in a cell (--overflow=error)", line, column);
+  }
+  return to_cell(BigInt.asUintN(CELL_BITS, BigInt(word)));
+}
+
 function input(before, line, column) {
+  while (HAS_NUMBERS && is_space(peek())) pending_at++;
   const byte = peek();
+  if (HAS_NUMBERS && byte >= 0) return input_number(line, column);
   if (byte >= 0) {
     pending_at++;
     return to_cell(STRIP_CR && byte === 13 && peek() === 10 ? pending[pending_at++] : byte);
@@ -134,10 +164,10 @@ function claim(p, from, to) {
   return p + before;
 }
 
-function touch(p, offset) {
+function touch(p, position) {
   if (is_claimed(p, 0, 0) || is_claimed((p = claim(p, 0, 0)), 0, 0)) return p;
   if (is_on_tape(p)) stop(4, "the tape outgrew the memory limit");
-  stop_at(offset, "this cell is off the end of the tape");
+  stop(3, "this cell is off the end of the tape", IN_SOURCE, position);
 }
 
 function refuel(p) {
@@ -156,7 +186,7 @@ function dump(p, offset) {
   io.warn(line);
 }
 
-// ---- Near an edge of the tape: one command at a time ----
+// ---- Near an edge of the tape, or with checks: one command at a time ----
 
 function find_partner(at, direction) {
   for (let depth = 0; ; at += direction) {
@@ -165,29 +195,38 @@ function find_partner(at, direction) {
   }
 }
 
-function step(p, direction) {
-  if (TAPE_MODE === TAPE_WRAP) return origin + ((p - origin + direction + TAPE_SIZE) % TAPE_SIZE);
-  return TAPE_MODE === TAPE_CLAMP ? Math.max(p + direction, origin) : p + direction;
+function step(p, cells) {
+  if (TAPE_MODE === TAPE_WRAP) {
+    return origin + ((p - origin + (cells % TAPE_SIZE) + TAPE_SIZE) % TAPE_SIZE);
+  }
+  return TAPE_MODE === TAPE_CLAMP ? Math.max(p + cells, origin) : p + cells;
+}
+
+function add(p, amount, position) {
+  const sum = t[p] + to_cell(amount);
+  if (CHECKS_OVERFLOW && wrap(sum) !== sum) {
+    stop(3, "this would take the cell out of its range (--overflow=error)", IN_SOURCE, position);
+  }
+  t[p] = sum;
 }
 
 function run_exactly(p, from, to) {
   for (let at = from; at < to; at++) {
     const command = SOURCE[at];
+    const count = SOURCE[at + 1] === "*" ? parseInt(SOURCE.slice(at + 2, at + 10), 16) : 1;
     if ("+-.,[]{".includes(command)) p = touch(p, at);
-    if (command === "<" || command === ">") p = step(p, command === "<" ? -1 : 1);
-    if (command === "+" || command === "-") t[p] += command === "-" ? -ONE : ONE;
+    if (command === "<" || command === ">") p = step(p, command === "<" ? -count : count);
+    if (command === "+" || command === "-") add(p, command === "-" ? -count : count, at);
     if (command === ".") output(t[p]);
-    if (command === "," && EOF_MODE === EOF_ERROR && peek() < 0) {
-      stop_at(at, "read at the end of input (--eof=error)");
-    }
-    if (command === ",") t[p] = input(t[p], 0, 0);
+    if (command === ",") t[p] = input(t[p], IN_SOURCE, at);
     if (command === "#" || command === "~") dump(p, 0);
     if ((command === "[" || command === "{") && !t[p]) at = find_partner(at, 1);
     if (command === "]" && t[p]) at = find_partner(at, -1);
     if (command === "]") mind_the_clock();
   }
-  // The code goes on with a bracket, and counts on its cell being there.
-  return to < SOURCE.length && SOURCE[to] !== "}" ? touch(p, to) : p;
+  // The code that follows counts on a bracket's cell being there, and on a growing tape on any.
+  const is_needed = TAPE_MODE === TAPE_GROW || "[]{".includes(SOURCE[to]);
+  return to < SOURCE.length && is_needed ? touch(p, to) : p;
 }
 
 // ---- Ways in ----
@@ -198,7 +237,7 @@ function execute(streams) {
   [saved_fuel, saved_n, reads_at_end, out_size, out_left] = [SLICE, ZERO, 0, 0, MAX_OUTPUT];
   start_time = flush_time = Date.now();
   start_cpu = cpu_time();
-  part_0(origin);
+  part_0(CHECKS_OVERFLOW ? run_exactly(origin, 0, SOURCE.length) : origin);
   flush();
 }
 

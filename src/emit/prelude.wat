@@ -103,7 +103,52 @@
       (local.set $number (i64.sub (i64.const 0) (local.get $number)))))
   (call $put_number (local.get $number)))
 
+;; Returns the hexadecimal number at an address.
+(func $hex (param $at i32) (result i64) (local $value i64) (local $byte i32)
+  (loop $each
+    (if (i32.ge_u (local.tee $byte (i32.load8_u (local.get $at))) (i32.const 48))
+      (then
+        (local.set $value (i64.add (i64.shl (local.get $value) (i64.const 4))
+          (i64.extend_i32_u (i32.rem_u (i32.sub (local.get $byte) (i32.const 48)) (i32.const 39)))))
+        (local.set $at (i32.add (local.get $at) (i32.const 1)))
+        (br $each))))
+  (local.get $value))
+
+;; Returns a line and a column.
+(func $find_place (param $position i32) (result i32 i32)
+    (local $at i32) (local $byte i32) (local $line i32) (local $column i32)
+  (local.set $line (local.tee $column (i32.const 1)))
+  (loop $each
+    (if (i32.lt_u (local.get $at) (local.get $position))
+      (then
+        (local.set $byte (call $command (local.get $at)))
+        (local.set $line (i32.add (local.get $line) (i32.eq (local.get $byte) (i32.const 10))))
+        (local.set $column (select (i32.const 1)
+          (i32.add (local.get $column) (i32.ne (local.get $byte) (i32.const 95)))
+          (i32.eq (local.get $byte) (i32.const 10))))
+        (local.set $at (i32.add (local.get $at) (i32.const 1)))
+        (br $each))))
+  (local.set $at (global.get $PLACES))
+  (loop $each
+    (if (i32.and (i32.ne (i32.load8_u (local.get $at)) (i32.const 0))
+                 (i32.le_u (i32.wrap_i64 (call $hex (local.get $at))) (local.get $position)))
+      (then
+        (local.set $line (i32.wrap_i64 (call $hex (i32.add (local.get $at) (i32.const 9)))))
+        (local.set $column (i32.wrap_i64 (call $hex (i32.add (local.get $at) (i32.const 18)))))
+        (local.set $at (i32.add (local.get $at) (i32.const 27)))
+        (br $each))))
+  (local.get $line)
+  (local.get $column))
+
+;; With this for a line, the column is a position in the source.
+(global $IN_SOURCE i32 (i32.const -1))
+
 (func $complain (param $line i32) (param $column i32) (param $message i32)
+  (if (i32.eq (local.get $line) (global.get $IN_SOURCE))
+    (then
+      (call $find_place (local.get $column))
+      (local.set $column)
+      (local.set $line)))
   (call $switch_to (i32.const 2))
   (call $put_text (global.get $NAME))
   (if (local.get $line)
@@ -118,6 +163,10 @@
 (func $fail (param $status i32) (param $message i32)
   (call $complain (i32.const 0) (i32.const 0) (local.get $message))
   (call $exit (local.get $status)))
+
+(func $fail_at (param $line i32) (param $column i32) (param $message i32)
+  (call $complain (local.get $line) (local.get $column) (local.get $message))
+  (call $exit (i32.const 3)))
 
 (func $mind_the_limits
   (if (call $is_overdue) (then (call $fail (i32.const 4) (global.get $OUT_OF_TIME))))
@@ -141,6 +190,16 @@
   (if (i32.and (global.get $by_line)
                (i32.eq (i32.and (local.get $byte) (i32.const 255)) (i32.const 10)))
     (then (call $flush))))
+
+(func $output_digits (param $number i64)
+  (if (i64.ge_u (local.get $number) (i64.const 10))
+    (then (call $output_digits (i64.div_u (local.get $number) (i64.const 10)))))
+  (call $output
+    (i32.add (i32.const 48) (i32.wrap_i64 (i64.rem_u (local.get $number) (i64.const 10))))))
+
+(func $output_cell (param $p i32)
+  (if (global.get $HAS_NUMBERS) (then (call $output_digits (call $load (local.get $p)))))
+  (call $output (select (i32.const 10) (i32.load8_u (local.get $p)) (global.get $HAS_NUMBERS))))
 
 ;; ---- The tape ----
 
@@ -223,30 +282,13 @@
   (i32.store (global.get $MARK) (i32.const 0))
   (i32.const 1))
 
-;; Ends the run with an error at an offset in the source.
-(func $fail_at (param $offset i32) (param $message i32)
-    (local $at i32) (local $byte i32) (local $line i32) (local $column i32)
-  (loop $each
-    (if (i32.lt_u (local.get $at) (local.get $offset))
-      (then
-        (local.set $byte (call $command (local.get $at)))
-        (local.set $line (i32.add (local.get $line) (i32.eq (local.get $byte) (i32.const 10))))
-        (local.set $column (select (i32.const 0)
-          (i32.add (local.get $column) (i32.ne (local.get $byte) (i32.const 95)))
-          (i32.eq (local.get $byte) (i32.const 10))))
-        (local.set $at (i32.add (local.get $at) (i32.const 1)))
-        (br $each))))
-  (call $complain (i32.add (local.get $line) (i32.const 1))
-    (i32.add (local.get $column) (i32.const 1)) (local.get $message))
-  (call $exit (i32.const 3)))
-
 ;; Returns the cell's address.
 (func $touch (param $index i64) (param $offset i32) (result i32)
   (if (i32.eqz (call $claim (local.get $index) (local.get $index)))
     (then
       (if (call $is_on_tape (local.get $index))
         (then (call $fail (i32.const 4) (global.get $TAPE_TOO_LONG))))
-      (call $fail_at (local.get $offset) (global.get $OFF_THE_TAPE))))
+      (call $fail_at (global.get $IN_SOURCE) (local.get $offset) (global.get $OFF_THE_TAPE))))
   (call $address_of (local.get $index)))
 
 (func $refuel (param $p i32) (result i32)
@@ -317,18 +359,50 @@
     (br $more))
   (unreachable))
 
+(func $is_space (param $byte i32) (result i32)
+  (i32.or (i32.eq (local.get $byte) (i32.const 32))
+          (i32.lt_u (i32.sub (local.get $byte) (i32.const 9)) (i32.const 5))))
+
+;; + and - are 43 and 45.
+(func $input_number (param $line i32) (param $column i32) (result i64)
+    (local $is_negative i32) (local $has_sign i32) (local $length i32) (local $is_too_large i32)
+    (local $digit i64) (local $value i64)
+  (local.set $is_negative (i32.eq (call $peek) (i32.const 45)))
+  (local.set $has_sign (i32.or (local.get $is_negative) (i32.eq (call $peek) (i32.const 43))))
+  (global.set $in (i32.add (global.get $in) (local.tee $length (local.get $has_sign))))
+  (loop $each
+    (local.set $digit (i64.extend_i32_u (i32.sub (call $peek) (i32.const 48))))
+    (if (i32.and (i64.lt_u (local.get $digit) (i64.const 10))
+                 (i32.lt_u (local.get $length) (i32.const 100)))
+      (then
+        (local.set $is_too_large (i32.or (local.get $is_too_large) (i64.gt_u (local.get $value)
+          (i64.div_u (i64.sub (global.get $MASK) (local.get $digit)) (i64.const 10)))))
+        (local.set $value (i64.add (i64.mul (local.get $value) (i64.const 10)) (local.get $digit)))
+        (local.set $length (i32.add (local.get $length) (i32.const 1)))
+        (global.set $in (i32.add (global.get $in) (i32.const 1)))
+        (br $each))))
+  (if (i32.or (i32.eq (local.get $length) (local.get $has_sign))
+        (i32.eqz (i32.or (call $is_space (call $peek)) (i32.lt_s (call $peek) (i32.const 0)))))
+    (then (call $fail_at (local.get $line) (local.get $column) (global.get $NOT_A_NUMBER))))
+  (if (i32.and (global.get $CHECKS_OVERFLOW) (i32.or (local.get $is_too_large)
+        (i32.and (local.get $is_negative) (i64.ne (local.get $value) (i64.const 0)))))
+    (then (call $fail_at (local.get $line) (local.get $column) (global.get $NUMBER_TOO_LARGE))))
+  (select (i64.sub (i64.const 0) (local.get $value)) (local.get $value) (local.get $is_negative)))
+
 (func $input (param $p i32) (param $line i32) (param $column i32) (local $byte i32)
   (loop $again
     (if (i32.ge_s (local.tee $byte (call $peek)) (i32.const 0))
       (then
+        (if (i32.gt_u (global.get $HAS_NUMBERS) (call $is_space (local.get $byte)))
+          (then (return (call $store (local.get $p)
+            (call $input_number (local.get $line) (local.get $column))))))
         (global.set $in (i32.add (global.get $in) (i32.const 1)))
+        (br_if $again (global.get $HAS_NUMBERS))
         (if (i32.and (global.get $STRIP_CR) (i32.eq (local.get $byte) (i32.const 13)))
           (then (br_if $again (i32.eq (call $peek) (i32.const 10)))))
         (return (call $store (local.get $p) (i64.extend_i32_u (local.get $byte)))))))
   (if (global.get $EOF_FAILS)
-    (then
-      (call $complain (local.get $line) (local.get $column) (global.get $READ_AT_END))
-      (call $exit (i32.const 3))))
+    (then (call $fail_at (local.get $line) (local.get $column) (global.get $READ_AT_END))))
   ;; On a terminal, Ctrl-D ends the input for one read only.
   (global.set $ended (i32.eqz (global.get $is_typed)))
   (global.set $reads_at_end (i64.add (global.get $reads_at_end) (i64.const 1)))
@@ -336,7 +410,7 @@
     (then (call $complain (i32.const 0) (i32.const 0) (global.get $KEEPS_READING))))
   (if (global.get $EOF_STORES) (then (call $store (local.get $p) (global.get $EOF_VALUE)))))
 
-;; ---- Near an edge of the tape: one command at a time ----
+;; ---- Near an edge of the tape, or with checks: one command at a time ----
 
 (func $command (param $offset i32) (result i32)
   (i32.load8_u (i32.add (global.get $SOURCE) (local.get $offset))))
@@ -358,24 +432,33 @@
 
 (func $step (param $index i64) (result i64)
   (if (global.get $WRAPS)
-    (then (return (i64.rem_u (i64.add (local.get $index) (global.get $RIGHT_EDGE))
-                             (global.get $RIGHT_EDGE)))))
+    (then (return (i64.rem_u
+      (i64.add (i64.rem_s (local.get $index) (global.get $RIGHT_EDGE)) (global.get $RIGHT_EDGE))
+      (global.get $RIGHT_EDGE)))))
   (select (call $most (local.get $index) (i64.const 0)) (local.get $index) (global.get $CLAMPS)))
+
+;; A count follows a `*`, which is 42.
+(func $count (param $at i32) (result i64)
+  (if (i32.ne (call $command (i32.add (local.get $at) (i32.const 1))) (i32.const 42))
+    (then (return (i64.const 1))))
+  (call $hex (i32.add (global.get $SOURCE) (i32.add (local.get $at) (i32.const 2)))))
+
+(func $add (param $p i32) (param $sign i32) (param $at i32)
+  (if (i32.and (global.get $CHECKS_OVERFLOW) (i64.gt_u (call $count (local.get $at))
+        (i64.xor (call $load (local.get $p))
+          (select (global.get $MASK) (i64.const 0) (i32.gt_s (local.get $sign) (i32.const 0))))))
+    (then (call $fail_at (global.get $IN_SOURCE) (local.get $at) (global.get $OVERFLOW))))
+  (call $store (local.get $p) (i64.add (call $load (local.get $p))
+    (i64.mul (call $count (local.get $at)) (i64.extend_i32_s (local.get $sign))))))
 
 ;; Does a command that touches a cell, and returns the offset of the last command that it has dealt
 ;; with. + , - . are 43 to 46.
 (func $run_command (param $byte i32) (param $p i32) (param $at i32) (result i32)
   (if (i32.or (i32.eq (local.get $byte) (i32.const 43)) (i32.eq (local.get $byte) (i32.const 45)))
-    (then (call $store (local.get $p) (i64.add (call $load (local.get $p))
-      (i64.extend_i32_s (i32.sub (i32.const 44) (local.get $byte)))))))
-  (if (i32.eq (local.get $byte) (i32.const 46)) (then (call $output (i32.load8_u (local.get $p)))))
+    (then (call $add (local.get $p) (i32.sub (i32.const 44) (local.get $byte)) (local.get $at))))
+  (if (i32.eq (local.get $byte) (i32.const 46)) (then (call $output_cell (local.get $p))))
   (if (i32.eq (local.get $byte) (i32.const 44))
-    (then
-      (if (global.get $EOF_FAILS)
-        (then
-          (if (i32.lt_s (call $peek) (i32.const 0))
-            (then (call $fail_at (local.get $at) (global.get $READ_AT_END))))))
-      (call $input (local.get $p) (i32.const 0) (i32.const 0))))
+    (then (call $input (local.get $p) (global.get $IN_SOURCE) (local.get $at))))
   (if (i32.and (call $is_opener (local.get $byte)) (i64.eqz (call $load (local.get $p))))
     (then (return (call $find_partner (local.get $at) (i32.const 1)))))
   (if (i32.and (i32.eq (local.get $byte) (i32.const 93))
@@ -384,6 +467,29 @@
       (call $mind_the_clock)
       (return (call $find_partner (local.get $at) (i32.const -1)))))
   (local.get $at))
+
+;; Returns the cell that the pointer ends on.
+(func $run_exactly (param $index i64) (param $at i32) (param $end i32) (result i64)
+    (local $byte i32)
+  (loop $each
+    (local.set $byte (call $command (local.get $at)))
+    (if (i32.lt_u (local.get $at) (local.get $end))
+      (then
+        ;; < and > are 60 and 62, and # and ~ are 35 and 126.
+        (if (i32.eq (i32.or (local.get $byte) (i32.const 2)) (i32.const 62))
+          (then (local.set $index (call $step (i64.add (local.get $index)
+            (i64.mul (call $count (local.get $at))
+              (i64.extend_i32_s (i32.sub (local.get $byte) (i32.const 61)))))))))
+        (if (i32.or (i32.eq (local.get $byte) (i32.const 35))
+                    (i32.eq (local.get $byte) (i32.const 126)))
+          (then (call $dump (local.get $index))))
+        (if (i32.or (i32.lt_u (i32.sub (local.get $byte) (i32.const 43)) (i32.const 4))
+              (i32.or (call $is_opener (local.get $byte)) (i32.eq (local.get $byte) (i32.const 93))))
+          (then (local.set $at (call $run_command (local.get $byte)
+            (call $touch (local.get $index) (local.get $at)) (local.get $at)))))
+        (local.set $at (i32.add (local.get $at) (i32.const 1)))
+        (br $each))))
+  (local.get $index))
 
 (global $ran_exactly (mut i32) (i32.const 0))
 
@@ -395,26 +501,15 @@
                                                  (i64.add (local.get $index) (local.get $to)))))
   (if (i32.eqz (global.get $ran_exactly)) (then (return (call $address_of (local.get $index)))))
   (i32.store (global.get $MARK) (i32.const 0))
-  (loop $each
-    (local.set $byte (call $command (local.get $at)))
-    (if (i32.lt_u (local.get $at) (local.get $end))
-      (then
-        ;; < and > are 60 and 62, and # and ~ are 35 and 126.
-        (if (i32.eq (i32.or (local.get $byte) (i32.const 2)) (i32.const 62))
-          (then (local.set $index (call $step (i64.add (local.get $index)
-            (i64.extend_i32_s (i32.sub (local.get $byte) (i32.const 61))))))))
-        (if (i32.or (i32.eq (local.get $byte) (i32.const 35))
-                    (i32.eq (local.get $byte) (i32.const 126)))
-          (then (call $dump (local.get $index))))
-        (if (i32.or (i32.lt_u (i32.sub (local.get $byte) (i32.const 43)) (i32.const 4))
-              (i32.or (call $is_opener (local.get $byte)) (i32.eq (local.get $byte) (i32.const 93))))
-          (then (local.set $at (call $run_command (local.get $byte)
-            (call $touch (local.get $index) (local.get $at)) (local.get $at)))))
-        (local.set $at (i32.add (local.get $at) (i32.const 1)))
-        (br $each))))
-  ;; The code goes on with a bracket, and counts on its cell being there.
-  (if (i32.and (i32.ne (local.get $byte) (i32.const 0)) (i32.ne (local.get $byte) (i32.const 125)))
+  (local.set $index (call $run_exactly (local.get $index) (local.get $at) (local.get $end)))
+  (if (i32.eqz (local.tee $byte (call $command (local.get $end))))
+    (then (return (local.get $p))))
+  ;; The code that follows counts on a bracket's cell being there, and on a growing tape on any.
+  (if (i32.or (i64.ne (global.get $LEFT_EDGE) (i64.const 0))
+        (i32.or (call $is_opener (local.get $byte)) (i32.eq (local.get $byte) (i32.const 93))))
     (then (return (call $touch (local.get $index) (local.get $end)))))
+  (if (i64.ne (call $index_of (call $address_of (local.get $index))) (local.get $index))
+    (then (call $fail (i32.const 4) (global.get $OUT_OF_MEMORY))))
   (call $address_of (local.get $index)))
 
 (func $start (export "_start")
@@ -424,7 +519,10 @@
   (global.set $ended (global.get $HAS_OWN_INPUT))
   (global.set $in (global.get $OWN_INPUT))
   (global.set $in_end (i32.add (global.get $OWN_INPUT) (global.get $OWN_INPUT_SIZE)))
-  (call $part_0 (i32.sub (call $touch (i64.const 0) (i32.const 0)) (global.get $BIAS))
+  (drop (call $touch (i64.const 0) (i32.const 0)))
+  (if (global.get $CHECKS_OVERFLOW)
+    (then (drop (call $run_exactly (i64.const 0) (i32.const 0) (global.get $SOURCE_SIZE)))))
+  (call $part_0 (i32.sub (call $address_of (i64.const 0)) (global.get $BIAS))
     (global.get $SLICE) (i32.const 0))
   (drop)
   (drop)

@@ -1,10 +1,10 @@
 // Writes the IR as statements. Compilers take time out of all proportion over a long function, so
 // the program is cut into parts of a few hundred nodes.
+#include "emit/statements.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-
-#include "emit/translate.h"
 
 enum { PART_NODES = 300, PART_DEPTH = 24, MAX_INDENT = 24, MAX_PRINTED = 64 };
 
@@ -206,10 +206,10 @@ static void write_body(Writer *self, Part part) {
   }
 }
 
-void write_parts(const Language *language, const Translation *program, Text *out) {
-  Writer writer = {.language = language, .ir = program->ir}, *self = &writer;
+void write_parts(const Language *language, const Ir *ir, const Source *source, Text *out) {
+  Writer writer = {.language = language, .ir = ir}, *self = &writer;
   Part whole = {self->ir->items, self->ir->items + self->ir->count};
-  self->text.failed = !places_build(&self->places, program->source) || !PUSH(self->parts, whole);
+  self->text.failed = !places_build(&self->places, source) || !PUSH(self->parts, whole);
   for (size_t i = 0; i < self->parts.count && !self->text.failed; i++) {
     const char *const *declare = language->declare, *const *define = language->define;
     if (declare[0]) text_printf(out, "%spart_%zu%s", declare[0], i, declare[1]);

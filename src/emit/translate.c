@@ -5,9 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "runtime/tape.h"
-
-enum { STRING_LINE = 96 };
+#include "emit/skeleton.h"
+#include "emit/statements.h"
 
 // The build turns each file into a list of its bytes.
 static const char C_PRELUDE[] = {
@@ -16,27 +15,6 @@ static const char C_PRELUDE[] = {
 static const char JS_PRELUDE[] = {
 #include "prelude.js.bytes"
     0};
-
-void write_string(const Language *language, const char *bytes, size_t size, Text *out) {
-  size_t line_start = out->count;
-  text_puts(out, "\"");
-  for (size_t i = 0; i < size; i++) {
-    uint8_t byte = (uint8_t)bytes[i];
-    if (out->count - line_start >= STRING_LINE) {
-      text_puts(out, language->has_hex_escapes ? "\\\n" : "\"\n\"");
-      line_start = out->count;
-    }
-    // `?` could start a trigraph, and `/` end a script element.
-    if (byte >= ' ' && byte < 0x7F && !strchr("\"\\?/", byte)) {
-      text_append(out, &byte, 1);
-    } else if (byte == '\n') {
-      text_puts(out, "\\n");
-    } else {
-      text_printf(out, language->has_hex_escapes ? "\\x%02X" : "\\%03o", byte);
-    }
-  }
-  text_puts(out, "\"");
-}
 
 static void define_number(const Language *language, const char *name, uint64_t value, Text *out) {
   text_printf(out, "%s%s%s%" PRIu64 "%s", language->constant[0], name, language->assign,
@@ -50,24 +28,6 @@ static void define_string(const Language *language, const char *name, const char
   text_puts(out, ";\n");
 }
 
-Text make_skeleton(const Translation *program) {
-  const Source *source = program->source;
-  const Ir *ir = program->ir;
-  bool is_needed = false;
-  for (size_t i = 0; i < ir->count; i++) is_needed |= ir->items[i].op == IR_GUARD;
-  Text skeleton = {0};
-  char *bytes = text_extend(&skeleton, is_needed ? source->end : 0);
-  for (uint32_t at = 0, character; bytes && at < skeleton.count; at++) {
-    const char *text = source->text + at;
-    size_t length = utf8_decode(text, source->size - at, &character);
-    bool ends_line = *text == '\n' || (*text == '\r' && text[1] != '\n');
-    bool is_code = at >= source->start && is_command(source->code[at], ir->config->extensions);
-    bytes[at] = (char)(is_code ? source->code[at] : ends_line ? '\n' : ' ');
-    while (length-- > 1 && at + 1 < skeleton.count) bytes[++at] = '_';
-  }
-  return skeleton;
-}
-
 static uint64_t milliseconds(double seconds) {
   return seconds ? (uint64_t)MAX(MIN(seconds, 1e9) * 1e3, 1) : 0;
 }
@@ -75,7 +35,8 @@ static uint64_t milliseconds(double seconds) {
 static void write_settings(const Language *language, const Translation *program, Text *out) {
   const Config *config = program->ir->config;
   const Source *source = program->source;
-  bool has_input = source->end < source->size;
+  size_t input_size;
+  const char *input = source_own_input(source, &input_size);
   text_puts(out, "// A Brainfuck program, translated by bfc " BFC_VERSION ".\n");
   define_number(language, "CELL_BITS", 8U << config->width, out);
   define_number(language, "EOF_MODE", config->eof, out);
@@ -87,14 +48,15 @@ static void write_settings(const Language *language, const Translation *program,
   define_number(language, "MAX_MEMORY", config->limits.memory, out);
   define_number(language, "MAX_OUTPUT", config->limits.output, out);
   define_number(language, "UNPAID_REACH", UNPAID_REACH, out);
-  define_number(language, "HAS_OWN_INPUT", has_input, out);
-  define_string(language, "OWN_INPUT", source->text + source->end + has_input,
-                source->size - source->end - has_input, out);
+  define_number(language, "HAS_NUMBERS", config->has_numbers, out);
+  define_number(language, "CHECKS_OVERFLOW", config->checks_overflow, out);
+  define_number(language, "HAS_OWN_INPUT", source->has_own_input, out);
+  define_string(language, "OWN_INPUT", input, input_size, out);
   define_string(language, "NAME", program->name, strlen(program->name), out);
-  Text skeleton = make_skeleton(program);
-  define_string(language, "SOURCE", skeleton.items, skeleton.count, out);
-  out->failed |= skeleton.failed;
-  free(skeleton.items);
+  Skeleton skeleton = skeleton_make(program->ir, source, out);
+  define_string(language, "SOURCE", skeleton.commands.items, skeleton.commands.count, out);
+  define_string(language, "PLACES", skeleton.places.items, skeleton.places.count, out);
+  skeleton_free(&skeleton);
 }
 
 bool refuse_deep_nesting(const Translation *program, bfc_error *error) {
@@ -110,7 +72,8 @@ static void translate(const Language *language, const Translation *program, Text
   if (refuse_deep_nesting(program, error)) return;
   write_settings(language, program, out);
   text_printf(out, "\n%s\n", language->prelude);
-  write_parts(language, program, out);
+  Ir part = translated_part(program->ir);
+  write_parts(language, &part, program->source, out);
   text_puts(out, language->ending);
 }
 
@@ -119,7 +82,7 @@ void translate_to_c(const Translation *program, Text *out, bfc_error *error) {
       .constant = {"#define ", "\n"},
       .assign = " ",
       .prelude = C_PRELUDE,
-      .ending = "\nint main(void) {\n  part_0(start());\n  flush();\n  return 0;\n}\n",
+      .ending = "\nint main(void) {\n  part_0(run_checked(start()));\n  flush();\n  return 0;\n}\n",
       .suffix = "u",
       .has_pointers = true,
       .declare = {"PART Cell *", "(Cell *p);\n"},

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "emit/skeleton.h"
 #include "emit/translate.h"
-#include "runtime/tape.h"
 #include "wasm/assemble.h"
 #include "wasm/writer.h"
 
@@ -27,6 +27,9 @@ static const char *const MESSAGES[][2] = {
     {"TAPE_TOO_LONG", ": error: the tape outgrew the memory limit\n"},
     {"OFF_THE_TAPE", ": error: this cell is off the end of the tape\n"},
     {"READ_AT_END", ": error: read at the end of input (--eof=error)\n"},
+    {"NOT_A_NUMBER", ": error: the input is not a decimal number (--io=numbers)\n"},
+    {"NUMBER_TOO_LARGE", ": error: the number does not fit in a cell (--overflow=error)\n"},
+    {"OVERFLOW", ": error: this would take the cell out of its range (--overflow=error)\n"},
     {"KEEPS_READING", ": warning: the program keeps reading at the end of input; see --eof\n"},
     {"POINTER", "pointer "},
     {"CELLS_FROM", ", cells from "},
@@ -55,6 +58,8 @@ static void define_options(const Config *config, Text *text) {
   define(text, "WIDTH", config->width);
   define_wide(text, "MASK", cell_mask(config->width));
   define(text, "STRIP_CR", config->strip_cr);
+  define(text, "HAS_NUMBERS", config->has_numbers);
+  define(text, "CHECKS_OVERFLOW", config->checks_overflow);
   define(text, "EOF_FAILS", config->eof == EOF_ERROR);
   define(text, "EOF_STORES", config->eof != EOF_UNCHANGED);
   define_wide(text, "EOF_VALUE", config->eof == EOF_MINUS_ONE ? UINT64_MAX : 0);
@@ -71,20 +76,22 @@ static void define_options(const Config *config, Text *text) {
 
 static void define_memory(const Translation *program, Text *text, Text *data) {
   const Source *source = program->source;
-  bool has_input = source->end < source->size;
-  size_t input_size = source->size - source->end - has_input;
+  size_t input_size;
+  const char *input = source_own_input(source, &input_size);
   text_append(data, (char[FIRST_TEXT]){0}, FIRST_TEXT);
   for (size_t i = 0; i < COUNT_OF(MESSAGES); i++) {
     define_text(text, MESSAGES[i][0], data, MESSAGES[i][1], strlen(MESSAGES[i][1]));
   }
   define_text(text, "NAME", data, program->name, strlen(program->name));
-  define_text(text, "OWN_INPUT", data, source->text + source->end + has_input, input_size);
+  define_text(text, "OWN_INPUT", data, input, input_size);
   define(text, "OWN_INPUT_SIZE", input_size);
-  define(text, "HAS_OWN_INPUT", has_input);
-  Text skeleton = make_skeleton(program);
-  define_text(text, "SOURCE", data, skeleton.items, skeleton.count);
-  text->failed |= skeleton.failed || data->failed;
-  free(skeleton.items);
+  define(text, "HAS_OWN_INPUT", source->has_own_input);
+  Skeleton skeleton = skeleton_make(program->ir, source, text);
+  define_text(text, "SOURCE", data, skeleton.commands.items, skeleton.commands.count);
+  define(text, "SOURCE_SIZE", skeleton.commands.count);
+  define_text(text, "PLACES", data, skeleton.places.items, skeleton.places.count);
+  skeleton_free(&skeleton);
+  text->failed |= data->failed;
 
   size_t buffers = (data->count / PAGE + 1) * PAGE, heap = buffers + 2 * (size_t)BUFFER_SIZE;
   define(text, "LOW", offsetof(Machine, low));
@@ -107,7 +114,8 @@ void translate_to_wasm(const Translation *program, Text *out, bfc_error *error) 
   define_options(program->ir->config, &text);
   define_memory(program, &text, &data);
   text_puts(&text, PRELUDE);
-  write_wasm_parts(program->ir, program->source, false, &text);
+  Ir part = translated_part(program->ir);
+  write_wasm_parts(&part, program->source, false, &text);
   out->failed |= text.failed;
   if (!out->failed) wasm_assemble(text.items, &data, out);
   free(text.items);

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "front/source.h"
+#include "front/front.h"
 
 // Appends what a converter makes of the bytes. Returns how many it left, from the first invalid
 // one.
@@ -98,7 +98,7 @@ static bool is_plain_ascii(const char *bytes, size_t size) {
 
 bfc_status source_decode(Source *source, const char *bytes, size_t size, const char *encoding,
                          bfc_error *error) {
-  if (size > BFC_MAX_SOURCE) return fail(error, BFC_LIMIT, "the source is larger than 256 MiB");
+  if (size > BFC_MAX_SOURCE) return fail(error, BFC_LIMIT, "the source is larger than 1 GiB");
   Encoding marked = marked_encoding(bytes, size);
   Text text = {0};
   bfc_status status = BFC_OK;
@@ -109,6 +109,8 @@ bfc_status source_decode(Source *source, const char *bytes, size_t size, const c
   }
   source->text = source->code = text_finish(&text, error);
   if (!source->text) return BFC_LIMIT;
+  if (text.count > BFC_MAX_SOURCE)
+    return fail(error, BFC_LIMIT, "the source is larger than 1 GiB once it is decoded");
   if (strncmp(text.items, "\xEF\xBB\xBF", 3) == 0) {
     text.count -= 3;
     memmove(text.items, text.items + 3, text.count + 1);
@@ -127,10 +129,4 @@ bfc_status source_blank_code(Source *source, bfc_error *error) {
   if (!code) return fail_out_of_memory(error);
   source->code = code;
   return BFC_OK;
-}
-
-void source_free(Source *source) {
-  if (source->code != source->text) free(source->code);
-  free(source->text);
-  free(source->warnings.items);
 }

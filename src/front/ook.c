@@ -2,7 +2,7 @@
 // lies between them. Its short form keeps only their marks.
 #include <string.h>
 
-#include "front/source.h"
+#include "front/front.h"
 
 static const char MARKS[] = ".!?";
 

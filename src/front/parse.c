@@ -1,4 +1,4 @@
-// The parser: one sweep over the code, which matches brackets and notes the blocks that drift.
+// The parser: one sweep over code that the outline has checked. It notes the blocks that drift.
 //
 //     +++>>--[<]    add [0], 3;  move 2;  add [0], -2;  loop [0] { move -1 }
 //
@@ -15,12 +15,12 @@ typedef struct {
 } OpenBlock;
 
 typedef struct {
-  Source *source;
+  const Parsing *how;
+  const char *code;
   Ir *ir;
-  bfc_error *error;
+  size_t most_nodes;
   ARRAY(OpenBlock) blocks;
-  int32_t shift;  // the sum of all moves so far
-  bool fold;
+  int32_t shift;  // the sum of the moves since the last call
 } Parser;
 
 static Node *append(Parser *parser, IrOp op, uint32_t position) {
@@ -30,134 +30,121 @@ static Node *append(Parser *parser, IrOp op, uint32_t position) {
   return node;
 }
 
-// Returns the node that a run of `length` commands goes into.
+// Returns the node that `length` bytes of repeated commands go into.
 static Node *append_run(Parser *parser, IrOp op, uint32_t position, uint32_t length, bool joins) {
   Ir *ir = parser->ir;
-  joins &= parser->fold && ir->count && LAST(*ir).op == op;
+  joins &= parser->how->fold && ir->count && LAST(*ir).op == op;
   Node *node = joins ? &LAST(*ir) : append(parser, op, position);
   node->length = (uint16_t)MIN(position + length - node->position, UINT16_MAX);
   return node;
 }
 
-// The code ends in a 0 byte, which stops any run.
-static uint32_t run_length(const Parser *parser, uint32_t position) {
-  const char *code = parser->source->code + position;
-  uint32_t length = 1;
-  while (parser->fold && code[length] == code[0]) length++;
-  return length;
+static void append_call(Parser *parser, uint32_t section, Span span) {
+  Node *call = append(parser, IR_CALL, span.start);
+  call->flags = DRIFTS;
+  call->other = (int32_t)section;
+  call->value = span.end;
+  parser->shift = 0;
+  if (parser->blocks.count) parser->ir->items[LAST(parser->blocks).node].flags = DRIFTS;
 }
 
-static void parse_add(Parser *parser, uint32_t position, uint32_t length, int32_t amount) {
+// Returns the bytes that the command at `at` and its repeats take, and stores how many they are.
+static uint32_t measure_run(const Parser *parser, uint32_t at, uint32_t end, uint64_t *count) {
+  const char *code = parser->code + at;
+  *count = 1;
+  if (parser->how->source->has_counts)
+    return 1 + (code[1] == '{' ? read_count(code + 1, count) : 0);
+  if (code[1] != code[0] || !parser->how->fold) return 1;
+  uint32_t length = 2, most = MIN(end - at, (uint32_t)longest_move(parser->ir->config->width));
+  uint64_t eight = (uint8_t)code[0] * 0x0101010101010101ULL;
+  while (length + sizeof eight <= most && memcmp(code + length, &eight, sizeof eight) == 0)
+    length += sizeof eight;
+  while (length < most && code[length] == code[0]) length++;
+  return (uint32_t)(*count = MIN(length, most));
+}
+
+static void parse_add(Parser *parser, uint32_t position, uint32_t length, uint64_t amount) {
   Node *node = append_run(parser, IR_ADD, position, length, true);
-  node->value = (node->value + (uint64_t)amount) & parser->ir->mask;
+  node->value = (node->value + amount) & parser->ir->mask;
 }
 
+// A call ends a region, and so keeps the offsets in it from growing without bound.
 static void parse_move(Parser *parser, uint32_t position, uint32_t length, int32_t distance) {
   Ir *ir = parser->ir;
+  if (UNLIKELY(ABS(parser->shift + distance) > longest_move(ir->config->width))) {
+    ir->failed |= !RESERVE(*ir, parser->most_nodes += 2);
+    if (ir->failed) return;
+    append_call(parser, 0, (Span){position, position});
+  }
   bool joins = ir->config->tape != TAPE_CLAMP || (ir->count && (LAST(*ir).cell ^ distance) >= 0);
   append_run(parser, IR_MOVE, position, length, joins)->cell += distance;
   parser->shift += distance;
 }
 
-static bfc_status unmatched(Parser *parser, uint32_t position) {
-  const Source *source = parser->source;
-  // A doubt about the encoding is the likeliest cause, and a failure delivers no warnings.
-  bool hint = source->warnings.count;
-  fail(parser->error, BFC_BAD_SOURCE, "unmatched '%c'%s%s", source->code[position],
-       hint ? "; " : "", hint ? source->warnings.items[0].message : "");
-  return source_locate(source, position, parser->error);
-}
-
-static bfc_status open_block(Parser *parser, IrOp op, uint32_t position) {
-  if (parser->blocks.count == MAX_NESTING) {
-    fail(parser->error, BFC_LIMIT, "loops are nested more than 1,000,000 deep");
-    return source_locate(parser->source, position, parser->error);
-  }
+static void open_block(Parser *parser, IrOp op, uint32_t position) {
   OpenBlock block = {(uint32_t)parser->ir->count, parser->shift};
   append(parser, op, position);
-  return PUSH(parser->blocks, block) ? BFC_OK : fail_out_of_memory(parser->error);
+  parser->ir->failed |= !PUSH(parser->blocks, block);
 }
 
-static bfc_status close_block(Parser *parser, IrOp opener, IrOp closer, uint32_t position) {
+static void close_block(Parser *parser, IrOp closer, uint32_t position) {
   Node *nodes = parser->ir->items;
-  if (!parser->blocks.count || nodes[LAST(parser->blocks).node].op != opener) {
-    return unmatched(parser, position);
-  }
+  // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the brackets match
   OpenBlock block = parser->blocks.items[--parser->blocks.count];
   if (block.shift != parser->shift) nodes[block.node].flags = DRIFTS;
   uint8_t flags = append(parser, closer, position)->flags = nodes[block.node].flags;
   if (parser->blocks.count) nodes[LAST(parser->blocks).node].flags |= flags;
-  return BFC_OK;
 }
 
-// An upper bound: each command, less those that repeat the one before and fold into it.
-static size_t count_nodes(const Parser *parser) {
-  uint8_t nodes[256][2] = {{0}};  // by byte, and by whether it repeats
-  for (const char *command = "+-<>.,[]{}#~"; *command; command++) {
-    nodes[(uint8_t)*command][0] = is_command(*command, parser->ir->config->extensions);
-    nodes[(uint8_t)*command][1] =
-        nodes[(uint8_t)*command][0] && !(parser->fold && strchr("+-<>", *command));
-  }
-  const uint8_t *code = (const uint8_t *)parser->source->code;
-  size_t count = 1;
-  for (size_t at = 1; at < parser->source->end; at++)
-    count += nodes[code[at]][code[at] == code[at - 1]];
-  return count;
-}
-
-static bfc_status parse_commands(Parser *parser) {
-  Source *source = parser->source;
-  Ir *ir = parser->ir;
-  unsigned extensions = ir->config->extensions;
-  bfc_status status = BFC_OK;
-  for (uint32_t at = source->start, length; at < source->end && !status; at += length) {
-    char byte = source->code[at];
+static void parse_commands(Parser *parser, uint32_t at, uint32_t end) {
+  unsigned extensions = parser->ir->config->extensions;
+  for (uint32_t length; at < end && !parser->ir->failed; at += length) {
+    char byte = parser->code[at];
+    uint64_t count;
     length = 1;
-    if (!is_command(byte, extensions)) {
-      if (byte == '!' && (extensions & EXTENSION_BANG) && !parser->blocks.count) source->end = at;
-      continue;
-    }
-
+    if (!is_command(byte, extensions)) continue;
     switch (byte) {
       case '+':
       case '-':
-        length = run_length(parser, at);
-        parse_add(parser, at, length, byte == '+' ? (int32_t)length : -(int32_t)length);
+        length = measure_run(parser, at, end, &count);
+        if (count) parse_add(parser, at, length, byte == '+' ? count : -count);
         break;
       case '>':
       case '<':
-        length = run_length(parser, at);
-        parse_move(parser, at, length, byte == '>' ? (int32_t)length : -(int32_t)length);
+        length = measure_run(parser, at, end, &count);
+        if (count) parse_move(parser, at, length, byte == '>' ? (int32_t)count : -(int32_t)count);
         break;
       case '.': append(parser, IR_WRITE, at); break;
       case ',': append(parser, IR_READ, at); break;
-      case '[': status = open_block(parser, IR_LOOP, at); break;
-      case ']': status = close_block(parser, IR_LOOP, IR_REPEAT, at); break;
-      case '{': status = open_block(parser, IR_IF, at); break;
-      case '}': status = close_block(parser, IR_IF, IR_END, at); break;
+      case '[': open_block(parser, IR_LOOP, at); break;
+      case ']': close_block(parser, IR_REPEAT, at); break;
+      case '{': open_block(parser, IR_IF, at); break;
+      case '}': close_block(parser, IR_END, at); break;
       default: append(parser, IR_DUMP, at); break;
     }
-    source->commands += length;
   }
-  if (status || !parser->blocks.count) return status;
-  return unmatched(parser, ir->items[LAST(parser->blocks).node].position);
 }
 
-// Text without a single command is likely in another syntax, and would pass for a silent program.
-static bool warn_if_idle(Source *source) {
-  if (source->commands) return true;
-  uint32_t first = source->start + (uint32_t)strspn(source->text + source->start, " \t\r\n");
-  return first >= source->size ||
-         PUSH(source->warnings,
-              (Warning){first, "the source has text but no commands; is --syntax right?"});
+static bool is_inlined(const Parsing *how, uint32_t section) {
+  return how->inlines_all || (how->inlined && how->inlined[section]);
 }
 
-bfc_status parse(Source *source, bool fold, Ir *ir, bfc_error *error) {
-  Parser parser = {.source = source, .ir = ir, .error = error, .fold = fold};
+bool parse(const Parsing *how, uint32_t section, Ir *ir) {
+  const Section *sections = how->outline->sections.items, *own = &sections[section];
+  Parser parser = {how, how->source->code, ir, .most_nodes = own->nodes};
+  for (uint32_t i = section + 1; i < own->next; i = is_inlined(how, i) ? i + 1 : sections[i].next) {
+    if (is_inlined(how, i)) parser.most_nodes += sections[i].nodes;
+  }
   // An array that moves must be paged in again, so the passes get room to grow too.
-  size_t most = count_nodes(&parser);
-  bfc_status status =
-      RESERVE(*ir, most + most / 4 + 64) ? parse_commands(&parser) : fail_out_of_memory(error);
+  if (!RESERVE(*ir, parser.most_nodes + parser.most_nodes / 4 + 64)) return false;
+  uint32_t at = own->span.start;
+  for (uint32_t i = section + 1; i < own->next; i = is_inlined(how, i) ? i + 1 : sections[i].next) {
+    if (is_inlined(how, i)) continue;
+    parse_commands(&parser, at, sections[i].span.start);
+    if (!ir->failed) append_call(&parser, i, sections[i].span);
+    at = sections[i].span.end;
+  }
+  parse_commands(&parser, at, own->span.end);
   free(parser.blocks.items);
-  return status || warn_if_idle(source) ? status : fail_out_of_memory(error);
+  return !ir->failed;
 }

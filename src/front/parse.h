@@ -1,10 +1,19 @@
 #pragma once
 
+#include "front/outline.h"
 #include "ir/ir.h"
 
-// Builds the IR of a source, and sets the source's `end` and `commands`. With `fold`, a run of
-// + and - or of < and > becomes one node.
-bfc_status parse(Source *source, bool fold, Ir *ir, bfc_error *error);
+typedef struct {
+  const Source *source;
+  const Outline *outline;
+  bool fold;  // a run of + and - or of < and > becomes one node
+  // The inner sections to parse in place, by number. Each of the others becomes a `call`.
+  const bool *inlined;  // NULL for none
+  bool inlines_all;
+} Parsing;
 
-// Adds the warnings of -Wall for a freshly parsed program. Returns false if memory ran out.
-bool lint(Source *source, const Ir *ir);
+// Builds the IR of a section. Returns false if memory ran out.
+bool parse(const Parsing *how, uint32_t section, Ir *ir);
+
+// Adds the warnings of -Wall for a freshly parsed section. Returns false if memory ran out.
+bool lint(Source *source, Ir *ir, bool starts_program);

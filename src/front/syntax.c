@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "front/source.h"
+#include "front/front.h"
 
 // The words form a trie, so that matching does not slow down with their number.
 typedef struct {

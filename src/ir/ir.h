@@ -6,7 +6,7 @@
 #pragma once
 
 #include "base/config.h"
-#include "front/source.h"
+#include "source/source.h"
 
 // In the descriptions c, o and v are a node's `cell`, `other` and `value`, and
 // `term` is [c] * v + o. The nodes marked * are made only during a run: see speculate/.
@@ -19,6 +19,7 @@
   X(READ, "read")       /* [c] = the next input */                                                \
   X(WRITE, "write")     /* output [c] */                                                          \
   X(PRINT, "print")     /* output v */                                                            \
+  X(CALL, "call")       /* run section o, which ends at position v, or none if o is 0; drifts */  \
   X(DUMP, "dump")       /* show the tape round p + c */                                           \
   X(LOOP, "loop")       /* while [c] != 0 { */                                                    \
   X(REPEAT, "repeat")   /* } and each jump back costs v fuel */                                   \
@@ -79,11 +80,13 @@ enum {
 
 // How far code may stray without asking the runtime. The tape keeps this much slack in hand.
 enum {
-  MAX_REACH = 2048,   // offsets outside a guard
-  MAX_DEBT = 4096,    // work and travel not yet paid for in fuel
-  MAX_STRIDE = 256,   // of a scan
-  ROUND = 4,          // turns of a walk or steps of a scan that back ends unroll
-  SCALAR_STEPS = 32,  // the most of those before vector code takes over
+  MAX_REACH = 2048,     // offsets outside a guard
+  MAX_DEBT = 4096,      // work and travel not yet paid for in fuel
+  MAX_STRIDE = 256,     // of a scan
+  ROUND = 4,            // turns of a walk or steps of a scan that back ends unroll
+  SCALAR_STEPS = 32,    // the most of those before vector code takes over
+  SCAN_OVERREAD = 256,  // bytes that vector code reads past its result
+  UNPAID_REACH = 2 * MAX_REACH + MAX_DEBT + SCALAR_STEPS * MAX_STRIDE + SCAN_OVERREAD,
   MAX_SHUTTLE_NODES = 48,
   MAX_MARCH_NODES = 48,
   BLANK_BYTES = 16,  // that a `blank` may span, and reads

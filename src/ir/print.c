@@ -41,6 +41,7 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
       print_factor(out, value);
       break;
     case IR_MOVE: text_printf(out, " %d", node->cell); break;
+    case IR_CALL: text_printf(out, " %d", node->other); break;
     case IR_READ:
     case IR_WRITE:
     case IR_DUMP:

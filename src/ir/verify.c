@@ -20,7 +20,8 @@ static const char *check_operands(const Ir *ir, const Node *node) {
   bool is_range = node->op == IR_GUARD || node->op == IR_WITHIN;
   bool is_fuel = node->op == IR_TICK || node->op == IR_REPEAT;
   if (is_range && node->low > node->high) return "an empty range";
-  if (!is_range && !is_fuel && node->value > ir->mask) return "a value wider than a cell";
+  if (!is_range && !is_fuel && node->op != IR_CALL && node->value > ir->mask)
+    return "a value wider than a cell";
   if ((node->flags & DRIFTS) && node->cell) return "a drifting block that does not test [0]";
   if (node->op == IR_SCAN || node->op == IR_SKIM) {
     if (!node->other || ABS(node->other) > MAX_STRIDE) return "a scan with a bad stride";
@@ -55,7 +56,7 @@ const char *ir_verify(const Ir *ir) {
     const Node *node = &ir->items[i];
     if ((fault = check_operands(ir, node))) break;
     if (node->op == IR_MOVE) verifier.shift += node->cell;
-    if (node->op == IR_SCAN || node->op == IR_SKIM) verifier.drifted = true;
+    if (node->op == IR_SCAN || node->op == IR_SKIM || node->op == IR_CALL) verifier.drifted = true;
     if (closes_block(node)) fault = close_block(&verifier, node);
     if (opens_block(node)) {
       // Without memory nothing more can be checked, which is no fault of the program.

@@ -13,7 +13,7 @@ void pass_dead_loops(Ir *ir) {
         (blank || (out > ir->items && out[-1].op == IR_REPEAT && out[-1].cell == node->cell))) {
       node = find_closer(node);
     } else {
-      blank &= !writes_cell(node);
+      blank &= !writes_cell(node) && node->op != IR_CALL;
       *out++ = *node;
     }
   }

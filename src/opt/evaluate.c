@@ -37,7 +37,10 @@ static const Node *step(State *state, const Ir *ir, const Node *node) {
     case IR_ADD: *cell = (*cell + node->value) & ir->mask; break;
     case IR_SET: *cell = node->value; break;
     case IR_MUL: *cell = (*cell + *source * node->value) & ir->mask; break;
-    case IR_WRITE: state->output[state->written++] = (uint8_t)*cell; break;
+    case IR_WRITE:
+      if (ir->config->has_numbers) return NULL;
+      state->output[state->written++] = (uint8_t)*cell;
+      break;
     case IR_LOOP:
     case IR_IF: return (*cell ? node : &ir->items[node->other]) + 1;
     case IR_REPEAT: return (*cell ? &ir->items[node->other] : node) + 1;

@@ -27,7 +27,7 @@ static void note_write(Summary *summary, int32_t cell, bool leaves_zero) {
 
 static bool loses_pointer(const Node *node) {
   return node->op == IR_MOVE || node->op == IR_SCAN || node->op == IR_SKIM ||
-         node->op == IR_SHUTTLE || node->op == IR_REJOIN;
+         node->op == IR_SHUTTLE || node->op == IR_CALL || node->op == IR_REJOIN;
 }
 
 Effect *summarize_loops(Ir *ir) {

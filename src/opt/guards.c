@@ -3,15 +3,16 @@
 //
 //     [<+>[-]>]    loop [0] { guard [-1] to [0] { <+>[-]> } rejoin }
 //
-// A region is the code between two brackets of drifting blocks. The pointer's place is known all
-// through it, so one range covers all that it can visit. If that range is on the tape, no edge can
-// matter and passes may do as they like. If not, the runtime runs the region's source command by
-// command, touches the cell of the bracket that ends it, and carries on after the `rejoin`.
+// A region is the code between calls and the brackets of drifting blocks. The pointer's place is
+// known all through it, so one range covers all that it can visit. If that range is on the tape, no
+// edge can matter and passes may do as they like. If not, the runtime runs the region's source
+// command by command, touches the cell of the bracket that ends it, and carries on after the
+// `rejoin`.
 //
 // Careful code checks every region. Hasty code counts on the slack round the pointer, and checks
 // only far-flung regions and the left edge. Even that check is owed for as long as the code only
 // travels left: if the pointer ends on the tape, all that it passed was on it too. If it does not,
-// the run starts again on careful code (api/restart.c).
+// the run starts again on careful code (driver/restart.c).
 #include "opt/passes.h"
 
 // Of a loop in a region that may go unchecked for a while.
@@ -118,12 +119,12 @@ static bool make_guard(Guarder *self, const Region *region, bool follows_touch, 
   return (is_hasty(config) && needs_left_guard(self, region)) || is_far(region);
 }
 
-void insert_guards(Ir *ir, const Source *source, PassSet passes) {
+void insert_guards(Ir *ir, Span span, PassSet passes) {
   Guarder guarder = {ir, .has_multiply = has_pass(passes, PASS_OFFSETS) &&
                                          has_pass(passes, PASS_CLEAR) &&
                                          has_pass(passes, PASS_MULTIPLY)};
-  uint32_t from = source->start;
-  bool follows_touch = true;
+  uint32_t from = span.start;
+  bool follows_touch = !ir->config->preset_tape;
   for (ir_sweep(ir); !ir->failed;) {
     Region region = measure_region(ir, ir->items + ir->next);
     size_t size = (size_t)(region.end - region.first);
@@ -132,11 +133,12 @@ void insert_guards(Ir *ir, const Source *source, PassSet passes) {
     if (guarded) ir_put(ir, guard);
     ir_keep(ir, size);
     bool more = ir->next < ir->end;
-    uint32_t to = more ? ir->items[ir->next].position : source->end;
+    uint32_t to = more ? ir->items[ir->next].position : span.end;
     if (guarded) ir_put(ir, (Node){.op = IR_REJOIN, .position = to});
     if (!more) return;
     ir_keep(ir, 1);
-    from = to + 1;
-    follows_touch = LAST(*ir).op != IR_END;
+    bool is_call = LAST(*ir).op == IR_CALL;
+    from = is_call ? (uint32_t)LAST(*ir).value : to + 1;
+    follows_touch = !is_call && LAST(*ir).op != IR_END;
   }
 }

@@ -25,10 +25,10 @@ static bfc_status finish_step(const Ir *ir, const char *name, PassLog *log, bfc_
   return fault ? fail(error, BFC_BAD_USAGE, "internal error: %s left %s", name, fault) : BFC_OK;
 }
 
-bfc_status optimize(Ir *ir, const Source *source, PassSet passes, PassLog *log, bfc_error *error) {
+bfc_status optimize(Ir *ir, Span span, PassSet passes, PassLog *log, bfc_error *error) {
   bfc_status status = finish_step(ir, has_pass(passes, PASS_FOLD) ? "fold" : "parse", log, error);
   if (status) return status;
-  insert_guards(ir, source, passes);
+  insert_guards(ir, span, passes);
   status = finish_step(ir, "guards", log, error);
   for (size_t i = 0; i < COUNT_OF(SCHEDULE) && !status; i++) {
     if (!has_pass(passes, SCHEDULE[i])) continue;

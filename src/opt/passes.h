@@ -3,8 +3,8 @@
 
 #include "ir/ir.h"
 
-// In the order of their first run. `fold` is done by the parser, `fuse` by the VM's lowering and
-// `speculate` by the run.
+// In the order of their first run. `fold` is done by the parser, `fuse` by the VM's lowering,
+// and the last two by the run.
 #define PASS_LIST(X)                                                                               \
   X(FOLD, "fold", 1, NULL, "runs of +- and <> as one operation")                                   \
   X(OFFSETS, "offsets", 2, pass_offsets, "offsets in place of moves")                              \
@@ -23,7 +23,8 @@
   X(ROUND_TRIPS, "round-trips", 2, pass_round_trips, "a scan and the way back, as one trip")       \
   X(FUSE, "fuse", 2, NULL, "superinstructions, and short loops as one instruction")                \
   X(SPECULATE, "speculate", 2, NULL,                                                               \
-    "optimize hot code again during the run, by what it is seen to do")
+    "optimize hot code again during the run, by what it is seen to do")                            \
+  X(LAZY, "lazy", 0, NULL, "compile a long program by sections, as the run reaches them")
 
 #define X(id, name, level, run, summary) PASS_##id,
 typedef enum { PASS_LIST(X) PASS_COUNT } PassId;
@@ -51,10 +52,10 @@ typedef struct {
 } PassLog;
 
 // Takes a parsed program to the form that back ends accept: guarded, metered and linked.
-bfc_status optimize(Ir *ir, const Source *source, PassSet passes, PassLog *log, bfc_error *error);
+bfc_status optimize(Ir *ir, Span span, PassSet passes, PassLog *log, bfc_error *error);
 
 // The two steps that are not optional.
-void insert_guards(Ir *ir, const Source *source, PassSet passes);
+void insert_guards(Ir *ir, Span span, PassSet passes);
 void insert_fuel(Ir *ir);
 
 // The fuel for passing a node once, where a guard has not already vouched for its travel.

@@ -97,13 +97,15 @@ static bool simplify(Propagator *self, Node *node) {
   switch ((IrOp)node->op) {
     case IR_MOVE: facts->shift += (uint32_t)node->cell; break;
     case IR_WRITE:
-      if (known_value(facts, node->cell, &known)) *node = derive(node, IR_PRINT, 0, 0, known & 255);
+      if (!self->ir->config->has_numbers && known_value(facts, node->cell, &known))
+        *node = derive(node, IR_PRINT, 0, 0, known & 255);
       break;
     case IR_SCAN:
       if (known_to_be(facts, 0, node->value)) return false;
       forget_all(facts);
       learn_value(facts, 0, node->value);
       break;
+    case IR_CALL:
     case IR_SKIM:
     case IR_SHUTTLE:
     case IR_REJOIN: forget_all(facts); break;

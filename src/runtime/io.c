@@ -17,7 +17,6 @@ void input_reset(Input *input, Machine *machine, bool strip_cr, bool keeps) {
 }
 
 void input_rewind(Input *input, Machine *machine) {
-  input->keeps = false;
   input->reads_at_end = 0;
   set_cursors(input, machine);
 }
@@ -73,8 +72,8 @@ void input_end(Input *input, Machine *machine) {
   release_cr(input, machine);
 }
 
-int input_take(Input *input, Machine *machine) {
-  while (machine->in == machine->in_end) {
+int input_peek(Input *input, Machine *machine, size_t ahead) {
+  while ((size_t)(machine->in_end - machine->in) <= ahead) {
     if (input->ended) return INPUT_ENDED;
     if (!input->reader) return INPUT_WAITING;
     char *room = make_room(input, machine, CHUNK);
@@ -85,14 +84,15 @@ int input_take(Input *input, Machine *machine) {
     if (input->ends_once) return INPUT_UNKEPT;
     if (size == BFC_IO_WAIT) return INPUT_WAITING;
     if (size == BFC_IO_END_ONCE) {
+      if (!input->held_cr) return INPUT_ENDED;
       release_cr(input, machine);
-      return machine->in == machine->in_end ? INPUT_ENDED : *machine->in++;
+      continue;
     }
     if (size < 0 || size > CHUNK) return INPUT_FAILED;
     accept(input, machine, room, (size_t)size);
     if (!size) input_end(input, machine);
   }
-  return *machine->in++;
+  return machine->in[ahead];
 }
 
 bool input_put_back(Input *input, Machine *machine, uint8_t byte) {

@@ -18,7 +18,7 @@ typedef struct {
   bool keeps;      // what has been taken, for input_rewind
 } Input;
 
-// What input_take returns in place of a byte.
+// What input_peek returns in place of a byte.
 enum {
   INPUT_ENDED = -1,
   INPUT_WAITING = -2,
@@ -30,10 +30,12 @@ enum {
 void input_reset(Input *input, Machine *machine, bool strip_cr, bool keeps);
 bool input_append(Input *input, Machine *machine, const void *data, size_t size);
 void input_end(Input *input, Machine *machine);
-int input_take(Input *input, Machine *machine);
 bool input_put_back(Input *input, Machine *machine, uint8_t byte);
 
-// Goes back to the start, and keeps no more.
+// The byte that is `ahead` past the machine's `in`.
+int input_peek(Input *input, Machine *machine, size_t ahead);
+
+// Goes back to the start.
 void input_rewind(Input *input, Machine *machine);
 
 // The bytes that have been taken, and are still in the buffer.

@@ -11,12 +11,13 @@
 typedef enum {
   STOP_END,
   STOP_FUEL,
-  STOP_READ,   // the input buffer is empty: the runtime does this read
-  STOP_WRITE,  // the output buffer is full: the runtime does this write
-  STOP_DUMP,
-  STOP_GUARD,  // the range of a guard is not all claimed
-  STOP_TOUCH,  // the reference engine is about to touch a cell that is not claimed
-  STOP_EXIT,   // speculated code has taken an exit that leads nowhere yet; `node` is its number
+  STOP_READ,      // the input buffer is empty: the runtime does this read
+  STOP_WRITE,     // the output buffer is full: the runtime does this write
+  STOP_DUMP,      // or a call: the runtime does the node
+  STOP_GUARD,     // the range of a guard is not all claimed
+  STOP_TOUCH,     // the reference engine is about to touch a cell that is not claimed
+  STOP_OVERFLOW,  // or to take a cell past its range, where that is an error
+  STOP_EXIT,      // speculated code has taken an exit that leads nowhere yet; `node` is its number
   STOP_NO_MEMORY,
 } Stop;
 

@@ -1,13 +1,12 @@
 // Vector searches of the tape, chosen for the CPU at run time.
 #pragma once
 
-#include "base/util.h"
+#include "ir/ir.h"
 
 // Steps `stride` bytes at a time from `from` and returns the first cell that holds `value`. It may
 // give up at any cell more than `limit` bytes away, and may read SCAN_OVERREAD bytes past its
 // result.
 typedef uint8_t *ScanKernel(uint8_t *from, ptrdiff_t stride, uint64_t value, ptrdiff_t limit);
-enum { SCAN_OVERREAD = 256 };
 
 // Runs the turns of a loop marked SWEEPS from the cell `from`, until it ends or has used about
 // `fuel`, and returns the cell that it has reached.

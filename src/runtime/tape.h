@@ -10,7 +10,6 @@
 
 enum {
   MAX_SLICE = 1 << 18,  // the most fuel that an engine gets at a time
-  UNPAID_REACH = 2 * MAX_REACH + MAX_DEBT + SCALAR_STEPS * MAX_STRIDE + SCAN_OVERREAD,
   TAPE_SLACK = MAX_SLICE + MAX_OVERDRAFT + UNPAID_REACH + 8 * MAX_STRIDE,
 };
 

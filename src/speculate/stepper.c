@@ -79,6 +79,7 @@ ALWAYS_INLINE int step(Stepper *self, Machine *m, unsigned width) {
       if (m->out == m->out_end) stop = STOP_WRITE;
       if (stop == GOING) *m->out++ = (uint8_t)(node->op == IR_PRINT ? node->value : CELL);
       break;
+    case IR_CALL:
     case IR_DUMP: stop = STOP_DUMP; break;
     case IR_LOOP:
       test_loop(self, site, CELL);

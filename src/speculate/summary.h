@@ -1,7 +1,7 @@
 // What a run has guessed, and which guards have failed: the part of --stats and --profile.
 #pragma once
 
-#include "front/source.h"
+#include "source/source.h"
 #include "speculate/speculator.h"
 
 // Lines of text, or members of a JSON object, each after a comma.

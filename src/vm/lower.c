@@ -123,6 +123,7 @@ static void lower_node(Lowerer *self, const Node *node) {
     case IR_READ: EMIT(OP_READ, node->cell, index); break;
     case IR_WRITE: EMIT(OP_WRITE, node->cell, index); break;
     case IR_PRINT: EMIT(OP_PRINT, node->value, index); break;
+    case IR_CALL:
     case IR_DUMP: EMIT(OP_DUMP, index); break;
     case IR_LOOP:
     case IR_IF: EMIT(OP_ENTER, move, node->cell, 0); break;

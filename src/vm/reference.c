@@ -6,7 +6,7 @@ bool commands_build(Commands *commands, const Source *source, unsigned extension
   size_t count = source->commands;
   *commands = (Commands){source->commands, calloc(count + 1, 1),
                          calloc(count + 1, sizeof(uint32_t)), calloc(count + 1, sizeof(uint32_t))};
-  if (!commands->commands || !commands->partners || !commands->positions) {
+  if (!commands->commands || !commands->operands || !commands->positions) {
     commands_free(commands);
     return false;
   }
@@ -16,12 +16,14 @@ bool commands_build(Commands *commands, const Source *source, unsigned extension
     char command = source->code[at];
     if (!is_command(command, extensions)) continue;
     if (command == '[' || command == '{') {
-      commands->partners[index] = innermost;
+      commands->operands[index] = innermost;
       innermost = index;
     } else if (command == ']' || command == '}') {
-      uint32_t opener = commands->partners[index] = innermost;
-      innermost = commands->partners[opener];
-      commands->partners[opener] = index;
+      uint32_t opener = commands->operands[index] = innermost;
+      innermost = commands->operands[opener];
+      commands->operands[opener] = index;
+    } else if (!(commands->operands[index] = source_count_at(source, at))) {
+      command = '>';  // which touches nothing
     }
     commands->commands[index] = command;
     commands->positions[index++] = at;
@@ -32,7 +34,7 @@ bool commands_build(Commands *commands, const Source *source, unsigned extension
 
 void commands_free(Commands *commands) {
   free(commands->commands);
-  free(commands->partners);
+  free(commands->operands);
   free(commands->positions);
   *commands = (Commands){0};
 }
@@ -61,11 +63,11 @@ uint32_t commands_find(const Commands *commands, uint32_t position) {
 ALWAYS_INLINE Stop run(const Commands *program, Stretch *stretch, const Config *config, Tape *tape,
                        int64_t *pointer, Machine *machine, unsigned width) {
   const char *commands = program->commands;
-  const uint32_t *partners = program->partners;
+  const uint32_t *operands = program->operands;
   uint8_t *origin = tape_address(tape, 0);
   int64_t at = *pointer, fuel = machine->fuel, low = tape->low;
   uint64_t claimed = (uint64_t)(tape->high - low);
-  bool wraps = config->tape == TAPE_WRAP;
+  bool wraps = config->tape == TAPE_WRAP, checks = config->checks_overflow;
   int64_t left_edge = wraps || config->tape == TAPE_CLAMP ? 0 : INT64_MIN;
   int64_t right_edge = wraps ? config->tape_size - 1 : INT64_MAX;
   size_t next = stretch->next, end = stretch->end;
@@ -74,24 +76,32 @@ ALWAYS_INLINE Stop run(const Commands *program, Stretch *stretch, const Config *
   for (; next != end; next++, fuel--) {
     STOP_IF(fuel <= 0, STOP_FUEL)
     switch (commands[next]) {
-      case '>': at = UNLIKELY(at == right_edge) ? 0 : at + 1; break;
-      case '<': at = UNLIKELY(at == left_edge) ? (wraps ? right_edge : 0) : at - 1; break;
+      case '>':
+        at += operands[next];
+        if (UNLIKELY(at > right_edge)) at %= config->tape_size;
+        break;
+      case '<':
+        at -= operands[next];
+        if (UNLIKELY(at < left_edge)) at = wraps ? right_edge - (-at - 1) % config->tape_size : 0;
+        break;
       case '+':
         TOUCH()
-        store_cell(CELL, width, load_cell(CELL, width) + 1);
+        STOP_IF(checks && operands[next] > cell_mask(width) - load_cell(CELL, width), STOP_OVERFLOW)
+        store_cell(CELL, width, load_cell(CELL, width) + operands[next]);
         break;
       case '-':
         TOUCH()
-        store_cell(CELL, width, load_cell(CELL, width) - 1);
+        STOP_IF(checks && operands[next] > load_cell(CELL, width), STOP_OVERFLOW)
+        store_cell(CELL, width, load_cell(CELL, width) - operands[next]);
         break;
       case '[':
       case '{':
         TOUCH()
-        if (!load_cell(CELL, width)) next = partners[next];
+        if (!load_cell(CELL, width)) next = operands[next];
         break;
       case ']':
         TOUCH()
-        if (load_cell(CELL, width)) next = partners[next];
+        if (load_cell(CELL, width)) next = operands[next];
         break;
       case '.':
         TOUCH()

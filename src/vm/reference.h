@@ -7,7 +7,7 @@
 typedef struct {
   uint32_t count;
   char *commands;       // followed by a 0
-  uint32_t *partners;   // for a bracket, the index of its partner
+  uint32_t *operands;   // for a bracket, the index of its partner; else how often it is done
   uint32_t *positions;  // in the source, followed by its end
 } Commands;
 

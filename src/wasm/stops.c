@@ -58,6 +58,9 @@ static void put_called_transfer(Writer *self, const Node *node) {
     PUT(self, "i32.const %u i32.const %u call $input\n", place.line, place.column);
   } else if (node->op == IR_DUMP) {
     PUT(self, "call $index_of call $dump\n");
+  } else if (self->ir->config->has_numbers) {
+    put_address(self, node->cell);
+    PUT(self, "call $output_cell\n");
   } else {
     put_byte_to_write(self, node);
     PUT(self, "call $output\n");
@@ -88,8 +91,8 @@ static void put_linked_transfer(Writer *self, const Node *node) {
 
 void put_transfer(Writer *self, const Node *node) {
   if (!self->is_linked) {
-    put_called_transfer(self, node);
-  } else if (node->op == IR_DUMP) {
+    if (node->op != IR_CALL) put_called_transfer(self, node);
+  } else if (node->op == IR_DUMP || node->op == IR_CALL) {
     put_stop(self, STOP_DUMP, node, node + 1);
   } else {
     put_linked_transfer(self, node);

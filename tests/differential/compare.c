@@ -44,6 +44,7 @@ bfc_program *compile_case(const Case *test, const Variant *variant, bool profile
   set(options, "vector", variant->vector);
   set(options, "pass", variant->pass_off ? pass : NULL);
   set(options, "speculation", variant->speculation);
+  set(options, "sections", variant->sections);
   set(options, "profile", profile ? "yes" : NULL);
   bfc_program *program = bfc_compile(test->code.items, test->code.count, options, NULL);
   bfc_options_free(options);
@@ -87,7 +88,7 @@ static Outcome observe(bfc_run **reused, const Case *test, const Variant *varian
   if (!program) return outcome;
   if (*reused ? bfc_reset(*reused, program) != BFC_OK : !(*reused = bfc_run_new(program))) abort();
   bfc_run *run = *reused;
-  if (variant->speculation) rehearse(run, program, test);
+  if (variant->speculation || variant->sections) rehearse(run, program, test);
   bfc_set_writer(run, hash_bytes, &outcome.output_hash, false);
   bfc_set_dump_writer(run, hash_bytes, &outcome.dump_hash);
   outcome.status = drive(run, &test->input, variant->slice, fuel);
@@ -152,6 +153,8 @@ Verdict compare_all(bfc_run **run, const Case *test, Variant *culprit) {
   for (size_t i = 0; i < COUNT_OF(BACK_ENDS); i++) {
     *end++ = (Variant){BACK_ENDS[i], .slice = 1 + turn % 97};
     *end++ = (Variant){BACK_ENDS[turn++ % 2], .level = i ? "1" : "0"};
+    *end++ = (Variant){BACK_ENDS[i], .sections = "all", .speculation = turn % 3 ? NULL : "eager",
+                       .slice = turn % 2 ? 0 : 1 + turn % 89};
   }
   end = add_speculated(end, turn);
   for (size_t i = 0; (name = bfc_choice("pass", i, NULL)); i++) {

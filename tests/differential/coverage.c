@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "api/profile.h"
 #include "differential.h"
+#include "report/profile.h"
 
 struct Coverage {
   unsigned cases;
@@ -52,6 +52,9 @@ void coverage_add(Coverage *coverage, const Case *test) {
   for (PassId pass = 0; pass < PASS_COUNT; pass++) {
     coverage->passes[pass] += changes_code(test, &program->bytecode, &program->ir, pass);
   }
+  bfc_program_free(program);
+  program = compile_case(test, &(Variant){.sections = "all"}, false);
+  coverage->passes[PASS_LAZY] += program->has_sections;
   bfc_program_free(program);
   bool ran[OPCODE_COUNT] = {false};
   run_profiled(test, &(Variant){0}, ran);

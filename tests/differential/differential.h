@@ -22,7 +22,7 @@ typedef struct {
 
 // A way to run a case. NULL leaves an option at its default.
 typedef struct {
-  const char *engine, *level, *pass_off, *vector, *speculation;
+  const char *engine, *level, *pass_off, *vector, *speculation, *sections;
   uint64_t slice;  // the fuel of each resume; if not 0, input also comes a byte at a time
 } Variant;
 

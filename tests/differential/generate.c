@@ -204,8 +204,12 @@ static void put_block(Generator *self, int depth) {
 
 // Code that reaches past the tape's slack, or runs up a debt of fuel.
 static void put_oversized(Generator *self) {
-  int home = self->at;
-  go(self, home + (one_in(self, 2) ? 2100 : -4200));
+  int home = self->at, reach = one_in(self, 2) ? 2100 : -4200;
+  if (one_in(self, 3)) {
+    for (int i = 0; i < 3; i++) go(self, self->at + 1500), put_pattern(self, ",[R]");
+    return;
+  }
+  go(self, home + reach);
   put_pattern(self, ",[-R+L]R.L");
   go(self, home);
 }

@@ -74,6 +74,7 @@ void print_command(FILE *stream, const Case *test, const Variant *variant) {
   if (variant->level) fprintf(stream, " -O%s", variant->level);
   if (variant->pass_off) fprintf(stream, " -fno-%s", variant->pass_off);
   fprintf(stream, " -e '%.*s#'", (int)test->code.count, test->code.items);
+  if (variant->sections) fprintf(stream, "  # with the option sections=%s", variant->sections);
   if (variant->slice) fprintf(stream, "  # resumed with fuel %" PRIu64, variant->slice);
   fputs("\n", stream);
 }

@@ -24,7 +24,7 @@ static const char *const OPTIONS[] = {
     "cell",       "eof",         "tape",     "tape-size",  "strip-cr", "ext",
     "syntax",     "encoding",    "level",    "engine",     "timeout",  "cpu-time",
     "max-memory", "max-output",  "pass",     "dictionary", "vector",   "lint",
-    "profile",    "preset-tape", "perf-map", "name"};
+    "profile",    "preset-tape", "perf-map", "name",       "io",       "overflow"};
 
 // What other tools call these fields, by how the key starts; a final `$` is its end.
 static const char *const SYNONYMS[][2] = {

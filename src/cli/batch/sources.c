@@ -76,7 +76,8 @@ static int search_folder(Sources *sources, const char *folder) {
   int status = add_folder(sources, folder, &census);
   if (status) return status;
   if (!census.programs)
-    return complain(BFC_BAD_USAGE, "%s holds no .b or .bf file, nor an .ook file", folder);
+    return complain(BFC_BAD_USAGE, "%s holds no .b or .bf file, nor an .ook, .bpk or .ebf file",
+                    folder);
   fputs("bfc: ", stderr);
   print_plain(stderr, folder);
   fprintf(stderr, ": found %zu program%s, %zu .in and %zu .out\n", census.programs,

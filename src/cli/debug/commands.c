@@ -71,7 +71,8 @@ static void do_print(Debugger *self, const Command *command, Operands given) {
   (void)command;
   int64_t cell = cell_named(self, given);
   uint64_t value = bfc_cell(self->run, cell);
-  say(self, "cell %" PRId64 " = %" PRIu64, cell, value);
+  show_cell(self, cell);
+  say(self, " = %" PRIu64, value);
   if (value >= ' ' && value < 0x7F) say(self, " '%c'", (int)value);
   say(self, "\n");
 }
@@ -88,6 +89,11 @@ static void do_set(Debugger *self, const Command *command, Operands given) {
 static void do_tape(Debugger *self, const Command *command, Operands given) {
   (void)command;
   show_tape(self, cell_named(self, given));
+}
+
+static void do_variables(Debugger *self, const Command *command, Operands given) {
+  (void)command, (void)given;
+  show_variables(self);
 }
 
 static void do_list(Debugger *self, const Command *command, Operands given) {
@@ -122,6 +128,8 @@ static const Command COMMANDS[] = {
     {"print", "p", "[CELL]", "show a cell; the default is the current one", 0, 1, do_print, STEP},
     {"set", "set", "[CELL] VALUE", "change a cell", 1, 2, do_set, STEP},
     {"tape", "t", "[CELL]", "show the cells round one", 0, 1, do_tape, STEP},
+    {"variables", "v", "", "show the cells that have names; a CELL may be one", 0, 0, do_variables,
+     STEP},
     {"list", "l", "", "show the source round the next command", 0, 0, do_list, STEP},
     {"help", "h", "", "show this; an empty line repeats a motion", 0, 0, do_help, STEP},
     {"quit", "q", "", "leave", 0, 0, NULL, STEP},
@@ -135,14 +143,27 @@ static void do_help(Debugger *self, const Command *command, Operands given) {
   }
 }
 
-static bool parse_operands(const char *text, Operands *given) {
+// Returns the length of the variable's name that the text starts with, or 0.
+static size_t find_variable(const Debugger *self, const char *text, int64_t *cell) {
+  size_t skipped = *text == '$', length = strcspn(text + skipped, " \t=");
+  const char *name;
+  for (*cell = 0; (name = bfc_cell_name(self->run, *cell)); ++*cell) {
+    if (strlen(name) == length && memcmp(name, text + skipped, length) == 0)
+      return skipped + length;
+  }
+  return 0;
+}
+
+static bool parse_operands(const Debugger *self, const char *text, Operands *given) {
   for (given->count = 0; *(text += strspn(text, " \t:=")); given->count++) {
     char *rest;
     errno = 0;
     if (given->count == MAX_NUMBERS) return false;
-    given->numbers[given->count] = (int64_t)strtoull(text, &rest, strncmp(text, "0x", 2) ? 10 : 16);
-    if (rest == text || errno) return false;
-    text = rest;
+    int64_t *number = &given->numbers[given->count];
+    *number = (int64_t)strtoull(text, &rest, strncmp(text, "0x", 2) ? 10 : 16);
+    size_t length = rest > text ? (size_t)(rest - text) : find_variable(self, text, number);
+    if (!length || errno) return false;
+    text += length;
   }
   return true;
 }
@@ -155,11 +176,13 @@ static const Command *parse(Debugger *self, char *line, Operands *given) {
   for (const Command *command = COMMANDS; command < COMMANDS + COUNT_OF(COMMANDS); command++) {
     if (strcasecmp(line, command->name) != 0 && strcasecmp(line, command->alias) != 0) continue;
     if (command->obey == do_info) operands = "";  // as in gdb's `info breakpoints`
-    if (parse_operands(operands, given) && given->count >= command->least &&
+    if (parse_operands(self, operands, given) && given->count >= command->least &&
         given->count <= command->most) {
       return command;
     }
     say(self, "usage: %s %s\n", command->name, command->operands);
+    if (self->is_ebf && strstr(command->operands, "CELL"))
+      say(self, "`variables` lists the names.\n");
     return NULL;
   }
   say(self, "Unknown command '");

@@ -1,5 +1,5 @@
 // --debug: session.c sets it up, commands.c obeys the user, motion.c runs the program, and view.c
-// shows it.
+// shows it. repl.c is --repl, which shares the streams, the view and the prompt.
 #pragma once
 
 #include "cli/cli.h"
@@ -17,9 +17,10 @@ typedef struct {
   const bfc_program *program;
   const char *name, *source;
   size_t source_size;
+  bool is_ebf;
   bfc_run *run;
   bfc_status status;
-  Stream input, output;
+  Stream input, output, errors;
   bool asks_for_input;  // the terminal serves both the debugger and the program
   bool is_mid_line;     // the program's output shares our screen, and has not ended its line
   ARRAY(Trap) traps;
@@ -34,6 +35,11 @@ static inline bool starts_line(const Debugger *self, size_t at) {
 
 typedef enum { STEP, NEXT, FINISH, CONTINUE, STEP_BACK, CONTINUE_BACK } Motion;
 
+// session.c. The first opens the program's streams and returns an exit status; the second gives
+// them to the run.
+int open_streams(Debugger *self, const Arguments *arguments, FILE *commands);
+void connect_streams(Debugger *self);
+
 // commands.c. Obeys commands until they end.
 void converse(Debugger *self, FILE *commands);
 
@@ -46,6 +52,8 @@ bool delete_trap(Debugger *self, int64_t number);
 PRINTF_LIKE(2) void say(Debugger *self, const char *format, ...);
 void show_place(Debugger *self);
 void show_tape(Debugger *self, int64_t centre);
+void show_variables(Debugger *self);
+void show_cell(Debugger *self, int64_t cell);  // its number and any name, without a line end
 void show_source(Debugger *self);
 void show_trap(Debugger *self, const Trap *trap);
 

@@ -50,13 +50,14 @@ static bool step_once(Debugger *self, bool backwards) {
 
 // Returns whether nothing has stopped the program. Only the current cell can change in a step.
 static bool take_step(Debugger *self, bool backwards) {
-  int64_t pointer = bfc_pointer(self->run);
+  int64_t pointer = bfc_pointer(self->run), from = bfc_position(self->run);
   const Trap *watch = find_trap(self, true, pointer);
   uint64_t before = watch ? bfc_cell(self->run, pointer) : 0;
   bool goes_on = step_once(self, backwards);
   if (watch && bfc_cell(self->run, pointer) != before) {
-    say(self, "Watchpoint %d: cell %" PRId64 " was %" PRIu64 " and is %" PRIu64 "\n", watch->number,
-        pointer, before, bfc_cell(self->run, pointer));
+    say(self, "Watchpoint %d: ", watch->number);
+    show_cell(self, pointer);
+    say(self, " was %" PRIu64 " and is %" PRIu64 "\n", before, bfc_cell(self->run, pointer));
     goes_on = false;
   }
   if (goes_on && caught_signal()) {
@@ -64,9 +65,19 @@ static bool take_step(Debugger *self, bool backwards) {
     return false;
   }
   int64_t position = bfc_position(self->run);
-  if (!goes_on || position < 0 || !self->breaks[position]) return goes_on;
+  // The commands that one word of EBF stands for share a place.
+  bool is_same_word = self->is_ebf && position == from;
+  if (!goes_on || position < 0 || !self->breaks[position] || is_same_word) return goes_on;
   show_trap(self, find_trap(self, false, position));
   return false;
+}
+
+// Whether the next command will enter a block, or leave one.
+static int nesting_change(const Debugger *self) {
+  int command = bfc_command(self->run);
+  bool is_zero = !bfc_cell(self->run, bfc_pointer(self->run));
+  if (command == '[' || command == '{') return !is_zero;
+  return -(command == '}' || (command == ']' && is_zero));
 }
 
 static bool move_once(Debugger *self, Motion motion) {
@@ -75,11 +86,12 @@ static bool move_once(Debugger *self, Motion motion) {
   if (motion == STEP || motion == STEP_BACK || (motion == NEXT && !at_block)) {
     return take_step(self, backwards);
   }
-  int64_t end = motion == NEXT || motion == FINISH ? bfc_block_end(self->run) : -1;
-  while (take_step(self, backwards)) {
-    if (end >= 0 && bfc_position(self->run) > end) return true;
+  bool ends_with_block = motion == NEXT || motion == FINISH;
+  for (int64_t depth = !at_block;;) {
+    depth += nesting_change(self);
+    if (!take_step(self, backwards)) return false;
+    if (ends_with_block && !depth) return true;
   }
-  return false;
 }
 
 void move(Debugger *self, Motion motion, int64_t times) {

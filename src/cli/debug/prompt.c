@@ -21,14 +21,16 @@ static bool has_editor(void) {
   return edit_line && add_to_history;
 }
 
-// CR and LF each end a line, which suits all three conventions, as a file's empty lines are
-// skipped.
+// A line ends with LF, CR or both.
 static char *read_line(FILE *stream) {
+  static int last_end;
   Text line = {0};
-  int byte;
+  int byte = last_end == '\r' ? getc(stream) : '\n';
+  if (byte != '\n') ungetc(byte, stream);
   while ((byte = getc(stream)) != EOF && byte != '\n' && byte != '\r') {
     text_append(&line, &(char){(char)byte}, 1);
   }
+  last_end = byte;
   clearerr(stream);
   return byte == EOF && !line.count ? NULL : text_finish(&line, NULL);
 }

@@ -22,8 +22,29 @@ static int write_output(void *context, const void *data, size_t size) {
   return stream_write(&self->output, data, size);
 }
 
+int open_streams(Debugger *self, const Arguments *arguments, FILE *commands) {
+  self->errors = (Stream){STDERR_FILENO, "standard error", 0};
+  int status = open_input(&self->input, arguments->input);
+  if (!status) status = open_output(&self->output, arguments->output);
+  set_deadline(0);
+  // Commands on a pipe are never the program's input; on a terminal the prompt says whose turn it
+  // is.
+  if (commands == stdin && self->input.fd == STDIN_FILENO) {
+    self->asks_for_input = isatty(STDIN_FILENO);
+    if (!self->asks_for_input) self->input.name = NULL;
+  }
+  return status;
+}
+
+void connect_streams(Debugger *self) {
+  bfc_set_reader(self->run, read_input, self);
+  bfc_set_writer(self->run, write_output, self, false);
+  bfc_set_dump_writer(self->run, stream_write, &self->errors);
+}
+
 static void break_at_hashes(Debugger *self) {
   for (size_t at = 0; at < self->source_size; at++) {
+    if (self->is_ebf && self->source[at] == ';') at += strcspn(self->source + at, "\r\n");
     if (self->source[at] != '#' || (!at && self->source[1] == '!')) continue;
     int64_t place = bfc_next_command(self->run, at);
     if (place >= 0 && !self->breaks[place]) add_trap(self, false, place);
@@ -31,13 +52,10 @@ static void break_at_hashes(Debugger *self) {
 }
 
 static int debug(Debugger *self, FILE *commands) {
-  Stream errors = {STDERR_FILENO, "standard error", 0};
   self->run = bfc_run_new(self->program);
   self->breaks = calloc(self->source_size + 1, 1);
   if (!self->run || !self->breaks) return complain(BFC_LIMIT, "out of memory");
-  bfc_set_reader(self->run, read_input, self);
-  bfc_set_writer(self->run, write_output, self, false);
-  bfc_set_dump_writer(self->run, stream_write, &errors);
+  connect_streams(self);
   break_at_hashes(self);
   catch_signals();
   if (isatty(fileno(commands))) say(self, "Type help for the commands.\n");
@@ -62,19 +80,12 @@ static FILE *open_commands(const char *path, Text *text, bfc_error *error) {
 int debug_program(const Arguments *arguments, const bfc_program *program, const char *name) {
   Debugger self = {.program = program, .name = name, .status = BFC_PAUSED};
   self.source = bfc_source(program, &self.source_size);
+  self.is_ebf = arguments->syntax && strcmp(arguments->syntax, "ebf") == 0;
   Text script = {0};
   bfc_error error;
   set_deadline(arguments->patience);
   FILE *commands = open_commands(arguments->debug_commands, &script, &error);
-  int status = commands ? open_input(&self.input, arguments->input) : report(NULL, &error);
-  if (!status) status = open_output(&self.output, arguments->output);
-  set_deadline(0);
-  // Commands on a pipe are never the program's input; on a terminal the prompt says whose turn it
-  // is.
-  if (commands == stdin && self.input.fd == STDIN_FILENO) {
-    self.asks_for_input = isatty(STDIN_FILENO);
-    if (!self.asks_for_input) self.input.name = NULL;
-  }
+  int status = commands ? open_streams(&self, arguments, commands) : report(NULL, &error);
   if (commands && !status) status = debug(&self, commands);
   if (commands && commands != stdin) fclose(commands);
   free(script.items);

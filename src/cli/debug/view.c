@@ -2,10 +2,11 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "cli/debug/debugger.h"
 
-enum { TAPE_RADIUS = 5, SOURCE_RADIUS = 3 };
+enum { TAPE_RADIUS = 5, MAX_NAME_SHOWN = 10, SOURCE_RADIUS = 3 };
 
 void say(Debugger *self, const char *format, ...) {
   if (self->is_mid_line) fputs("\n", stdout);
@@ -17,20 +18,40 @@ void say(Debugger *self, const char *format, ...) {
 }
 
 void show_tape(Debugger *self, int64_t centre) {
-  Text rows[2] = {{0}};
+  Text rows[3] = {{0}};
+  bool has_names = false;
   for (int64_t i = centre - TAPE_RADIUS; i <= centre + TAPE_RADIUS; i++) {
     char index[32], value[32];
     bool is_current = i == bfc_pointer(self->run);
     int width = MAX(snprintf(index, sizeof index, "%" PRId64 " ", i),
                     snprintf(value, sizeof value, is_current ? "[%" PRIu64 "]" : "%" PRIu64 " ",
                              bfc_cell(self->run, i)));
-    text_printf(&rows[0], " %*s", MAX(width, 5), index);
-    text_printf(&rows[1], " %*s", MAX(width, 5), value);
+    const char *name = bfc_cell_name(self->run, i);
+    int length = name ? (int)strnlen(name, MAX_NAME_SHOWN) : 0;
+    has_names |= !!name;
+    width = MAX(MAX(width, length + 1), 5);
+    text_printf(&rows[0], " %*s", width, index);
+    text_printf(&rows[1], " %*s", width, value);
+    text_printf(&rows[2], " %*.*s ", width - 1, length, name ? name : "");
   }
   if (!rows[0].failed && !rows[1].failed)
     say(self, "cell %s\nvalue%s\n", rows[0].items, rows[1].items);
-  free(rows[0].items);
-  free(rows[1].items);
+  if (has_names && !rows[2].failed) say(self, "name %s\n", rows[2].items);
+  for (size_t i = 0; i < COUNT_OF(rows); i++) free(rows[i].items);
+}
+
+void show_cell(Debugger *self, int64_t cell) {
+  const char *name = bfc_cell_name(self->run, cell);
+  say(self, "cell %" PRId64, cell);
+  if (name) say(self, " (%s)", name);
+}
+
+void show_variables(Debugger *self) {
+  const char *name;
+  if (!bfc_cell_name(self->run, 0)) say(self, "No cell has a name here.\n");
+  for (int64_t cell = 0; (name = bfc_cell_name(self->run, cell)); cell++) {
+    say(self, "%s = %" PRIu64 "\n", name, bfc_cell(self->run, cell));
+  }
 }
 
 static void show_line(Debugger *self, size_t offset, bool is_marked) {

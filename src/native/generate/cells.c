@@ -33,7 +33,7 @@ static bool reads_cell(const Node *node) {
 }
 
 static bool drops_copies(const Node *node) {
-  return node->op >= IR_GUARD && node->op <= IR_SHUTTLE;
+  return node->op == IR_CALL || (node->op >= IR_GUARD && node->op <= IR_SHUTTLE);
 }
 
 // Guesses that blocks are entered and that loops repeat.

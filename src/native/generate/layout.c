@@ -166,6 +166,7 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     case IR_READ:
     case IR_WRITE:
     case IR_PRINT: generate_transfer(self, node); break;
+    case IR_CALL: self->copies.held = 0; __attribute__((fallthrough));
     case IR_DUMP: exit_if(self, ALWAYS, STOP_DUMP, index_of(self, node)); break;
     case IR_LOOP:
     case IR_IF:

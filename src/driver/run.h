@@ -1,6 +1,7 @@
 #pragma once
 
 #include "api/program.h"
+#include "driver/sections.h"
 #include "runtime/io.h"
 #include "speculate/speculator.h"
 #include "vm/reference.h"
@@ -10,7 +11,7 @@ typedef struct {
   int64_t pointer;
   uint64_t cell;
   uint32_t command;
-  int16_t byte_read;  // -1 for none
+  uint8_t bytes_read, bytes_written;
 } Undo;
 
 // The commands of a guard that has failed. An edge that is met once is met again and again.
@@ -22,12 +23,13 @@ typedef struct {
 struct bfc_run {
   const bfc_program *program;
   Identity program_identity;
-  bfc_program *careful;     // made by a restart, and kept for later runs of the same program
+  bfc_program *twin;        // made by a restart, and kept for later runs of the same program
   const bfc_program *code;  // whichever of the two is running
   Limits limits;
   Machine machine;
   Native native;
   Speculator speculator;  // runs every engine but the reference
+  Sections sections;
   Tape tape;
   int64_t pointer;  // between slices; the tape may move, so the machine's address cannot be kept
   Input input;
@@ -35,6 +37,7 @@ struct bfc_run {
   bfc_writer *dump_writer;
   void *dump_context;
   uint64_t dumps, dumps_muted;
+  uint8_t number_length;  // of the last number that was read or written; bfc_step starts it at 1
 
   Stop pending;   // a stop that has yet to be served, or STOP_FUEL
   bool is_exact;  // the reference engine is running `stretch`
@@ -57,6 +60,23 @@ bfc_status run_claim(bfc_run *run, int64_t index, bfc_error *error);
 // Puts the tape and the engine at the program's start. Returns false if memory ran out.
 bool run_begin(bfc_run *run);
 
-// See restart.c.
-bool must_restart(const bfc_run *run);
-bfc_status run_restart(bfc_run *run);
+// Adds the position of the command or node that stopped to the run's error, and returns its status.
+bfc_status run_blame(bfc_run *run);
+
+bfc_status run_flush(bfc_run *run);
+
+// transfer.c. Does the read, write or dump that an engine could not. NOT_YET leaves the stop to be
+// served again.
+#define NOT_YET BFC_PAUSED
+bfc_status run_transfer(bfc_run *run, Stop stop);
+
+// restart.c. The first is for between slices. The second is for when hasty code has failed, and the
+// third for when the input can be kept no longer.
+bfc_status run_restart_if_due(bfc_run *run);
+bfc_status run_restart_carefully(bfc_run *run);
+bfc_status run_restart_last(bfc_run *run);
+
+// Whether a run of this code has to keep its input.
+static inline bool may_restart(const bfc_program *code) {
+  return code->kind != ENGINE_REFERENCE && (is_hasty(&code->config) || code->has_sections);
+}

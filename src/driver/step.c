@@ -1,5 +1,8 @@
 // Single steps, forwards and backwards: the core of the debugger and of the playground.
-#include "api/run.h"
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "driver/run.h"
 
 enum { MAX_HISTORY = 1 << 20 };
 
@@ -7,14 +10,34 @@ static bool has_next_command(const bfc_run *run) {
   return run->program->kind == ENGINE_REFERENCE && run->stretch.next < run->commands.count;
 }
 
+static int64_t offset_of(const bfc_run *run, uint32_t command) {
+  return source_offset(&run->program->source, run->commands.positions[command]);
+}
+
 int64_t bfc_position(const bfc_run *run) {
-  return has_next_command(run) ? (int64_t)run->commands.positions[run->stretch.next] : -1;
+  return has_next_command(run) ? offset_of(run, run->stretch.next) : -1;
 }
 
 int64_t bfc_next_command(const bfc_run *run, size_t offset) {
   if (run->program->kind != ENGINE_REFERENCE) return -1;
-  uint32_t index = commands_find(&run->commands, (uint32_t)MIN(offset, UINT32_MAX));
-  return index < run->commands.count ? (int64_t)run->commands.positions[index] : -1;
+  if (!run->program->source.origins.count) {
+    uint32_t index = commands_find(&run->commands, (uint32_t)MIN(offset, UINT32_MAX));
+    return index < run->commands.count ? offset_of(run, index) : -1;
+  }
+  // Macros put the commands out of order.
+  uint64_t first = UINT64_MAX;
+  for (uint32_t i = 0; i < run->commands.count; i++) {
+    uint64_t own = (uint64_t)offset_of(run, i);
+    if (own >= offset) first = MIN(first, own);
+  }
+  return (int64_t)first;
+}
+
+const char *bfc_cell_name(const bfc_run *run, int64_t index) {
+  const Source *source = &run->program->source;
+  uint32_t position =
+      has_next_command(run) ? run->commands.positions[run->stretch.next] : source->end;
+  return source_cell_name(source, position, index);
 }
 
 int bfc_command(const bfc_run *run) {
@@ -26,10 +49,10 @@ int64_t bfc_block_end(const bfc_run *run) {
   const Commands *commands = &run->commands;
   for (uint32_t i = run->stretch.next; i < commands->count; i++) {
     char command = commands->commands[i];
-    if (command == ']' || command == '}') return commands->positions[i];
+    if (command == ']' || command == '}') return offset_of(run, i);
     if (command != '[' && command != '{') continue;
-    if (i == run->stretch.next) return commands->positions[commands->partners[i]];
-    i = commands->partners[i];
+    if (i == run->stretch.next) return offset_of(run, commands->operands[i]);
+    i = commands->operands[i];
   }
   return -1;
 }
@@ -46,23 +69,38 @@ bfc_status bfc_step(bfc_run *run) {
     run->finished = true;
     return run->error.status;
   }
-  Undo undo = {run->pointer, bfc_cell(run, run->pointer), run->stretch.next, -1};
-  uint64_t read_before = bfc_count(run, BFC_BYTES_READ);
+  Undo undo = {run->pointer, bfc_cell(run, run->pointer), run->stretch.next, 0, 0};
+  uint64_t ends_before = run->input.reads_at_end;
+  int command = bfc_command(run);
+  run->number_length = 1;
   size_t depth = run->history_depth;
   bfc_status status = bfc_resume(run, 1);
   run->history_depth = depth;
   if (run->output.is_refused && run->stretch.next != undo.command) {
     output_take_back(&run->output, &run->machine);
+    run->output.muted = run->number_length - 1U;
     run->stretch.next = undo.command;
   }
   if (status != BFC_PAUSED && status != BFC_OK) return status;
-  if (bfc_count(run, BFC_BYTES_READ) != read_before) {
-    undo.byte_read = (int16_t)bfc_cell(run, run->pointer);
-  }
+  if (command == ',' && run->input.reads_at_end == ends_before)
+    undo.bytes_read = run->number_length;
+  if (command == '.') undo.bytes_written = run->number_length;
   run->history.items[run->history_next] = undo;
   run->history_next = (run->history_next + 1) % MAX_HISTORY;
   run->history_depth = MIN(depth + 1, MAX_HISTORY);
   return status;
+}
+
+// The cell still holds what was read. A number may go back in another spelling than it came in.
+static bool put_back(bfc_run *run, const Undo *undo) {
+  uint64_t value = bfc_cell(run, undo->pointer);
+  char bytes[24] = {(char)value};
+  int length = run->program->config.has_numbers ? sprintf(bytes, "%" PRIu64 " ", value) : 1;
+  run->input.received += (uint64_t)(length - undo->bytes_read);
+  while (length--) {
+    if (!input_put_back(&run->input, &run->machine, (uint8_t)bytes[length])) return false;
+  }
+  return true;
 }
 
 int bfc_step_back(bfc_run *run) {
@@ -73,15 +111,12 @@ int bfc_step_back(bfc_run *run) {
     if (!run->history_depth) return 0;
     size_t last = (run->history_next + MAX_HISTORY - 1) % MAX_HISTORY;
     Undo undo = run->history.items[last];
-    if (undo.byte_read >= 0 &&
-        !input_put_back(&run->input, &run->machine, (uint8_t)undo.byte_read)) {
-      return 0;
-    }
+    if (undo.bytes_read && !put_back(run, &undo)) return 0;
     char command = run->commands.commands[undo.command];
     if (command == '+' || command == '-' || command == ',') {
       store_cell(tape_address(&run->tape, undo.pointer), run->tape.width, undo.cell);
     }
-    run->output.muted += command == '.';
+    run->output.muted += undo.bytes_written;
     output_update(&run->output, &run->machine);
     run->pointer = undo.pointer;
     run->stretch.next = undo.command;

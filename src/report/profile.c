@@ -1,5 +1,5 @@
 // Turns the profiling engine's counters, which are by instruction, into figures by source loop.
-#include "api/profile.h"
+#include "report/profile.h"
 
 #include <stdlib.h>
 
@@ -58,10 +58,10 @@ static bool map_loops(LoopMap *map, Profile *profile, const bfc_program *program
     char command = commands->commands[i];
     uint32_t next = command == ']' || command == '}' ? map->loop_of[i] : current;
     if (command == '[' || command == '{') {
-      map->loop_of[commands->partners[i]] = current;
+      map->loop_of[commands->operands[i]] = current;
       next = current = (uint32_t)profile->loops.count;
       LoopProfile loop = {.start = commands->positions[i],
-                          .end = commands->positions[commands->partners[i]]};
+                          .end = commands->positions[commands->operands[i]]};
       if (!PUSH(profile->loops, loop)) return false;
     }
     map->loop_of[i] = current;

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "front/source.h"
+#include "source/source.h"
 
 // An excerpt shows this many bytes on each side of the place. A byte takes at most four to show.
 enum { WINDOW = 40 };
@@ -13,6 +13,15 @@ enum { BYTES_PER_MARK = 64 };
 static bool is_line_end(char byte) { return byte == '\n' || byte == '\r'; }
 
 static bool is_continuation(char byte) { return (byte & 0xC0) == 0x80; }
+
+uint32_t source_offset(const Source *source, uint32_t position) {
+  if (!source->origins.count) return MIN(position, source->size);
+  const Origin *origin = source->origins.items;
+  for (size_t count = source->origins.count; count > 1; count -= count / 2) {
+    if (origin[count / 2].position <= position) origin += count / 2;
+  }
+  return origin->offset + (origin->is_copied ? position - origin->position : 0);
+}
 
 static void advance(const Source *source, Place *place, uint32_t offset) {
   const char *text = source->text;
@@ -39,14 +48,19 @@ bool places_build(PlaceIndex *index, const Source *source) {
   return index->marks;
 }
 
-Place places_find(const PlaceIndex *index, uint32_t offset) {
+Place places_find(const PlaceIndex *index, uint32_t position) {
+  uint32_t offset = source_offset(index->source, position);
   Place place = index->marks[offset / BYTES_PER_MARK];
   advance(index->source, &place, offset);
   return place;
 }
 
-void places_print_span(const PlaceIndex *index, uint32_t offset, unsigned length, Text *out) {
-  Place place = places_find(index, offset);
+void places_print_span(const PlaceIndex *index, uint32_t position, unsigned length, Text *out) {
+  Place place = places_find(index, position);
+  if (length) {
+    uint32_t last = source_offset(index->source, position + length - 1);
+    length = last < place.offset ? 1 : last + 1 - place.offset;
+  }
   char span[40];
   snprintf(span, sizeof span, "%u:%u+%u", place.line, place.column, length);
   text_printf(out, "%-13s ", span);
@@ -93,7 +107,7 @@ static void write_excerpt(const Source *source, uint32_t offset, bfc_error *erro
   stpcpy(out, at < source->size && !is_line_end(text[at]) ? " ..." : "");
 }
 
-bfc_status source_locate(const Source *source, uint32_t offset, bfc_error *error) {
+bfc_status source_locate_offset(const Source *source, uint32_t offset, bfc_error *error) {
   Place place = {0, 1, 1};
   advance(source, &place, offset);
   error->offset = offset;
@@ -103,26 +117,6 @@ bfc_status source_locate(const Source *source, uint32_t offset, bfc_error *error
   return error->status;
 }
 
-// Returns how far the pointer moves from a block's edge to its partner, leaving out inner blocks,
-// and stores the partner, or -1 if the source ends first.
-static int64_t travel_to_bracket(const Source *source, int64_t *at, int step) {
-  int64_t travel = 0;
-  for (int64_t depth = 0; *at >= source->start && *at < source->end; *at += step) {
-    char command = source->code[*at];
-    if (command == '[' || command == ']') depth += command == '[' ? step : -step;
-    if (depth < 0) return travel;
-    if (!depth) travel += (command == '>') - (command == '<');
-  }
-  *at = -1;
-  return 0;
-}
-
-uint32_t source_find_runaway(const Source *source, uint32_t position, int direction) {
-  int64_t open = position + (source->code[position] == '['), close = open - 1;
-  for (;;) {
-    open--, close++;
-    int64_t travel = travel_to_bracket(source, &open, -1) + travel_to_bracket(source, &close, 1);
-    if (open < 0 || close < 0) return position;
-    if (travel * direction > 0) return (uint32_t)open;
-  }
+bfc_status source_locate(const Source *source, uint32_t position, bfc_error *error) {
+  return source_locate_offset(source, source_offset(source, position), error);
 }

@@ -1,7 +1,7 @@
 // What a profiled run did, loop by loop and opcode by opcode.
 #pragma once
 
-#include "api/run.h"
+#include "driver/run.h"
 
 typedef struct {
   uint32_t start, end;  // the positions of the brackets

@@ -1,5 +1,5 @@
 // A run's life outside bfc_resume: making and resetting it, and reaching its buffers and its tape.
-#include "api/run.h"
+#include "driver/run.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -16,7 +16,8 @@ void bfc_run_free(bfc_run *run) {
   tape_free(&run->tape);
   speculator_free(&run->speculator);
   native_free(&run->native);
-  bfc_program_free(run->careful);
+  sections_free(&run->sections);
+  bfc_program_free(run->twin);
   commands_free(&run->commands);
   free(run->input.buffer.items);
   free(run->output.buffer.items);
@@ -36,6 +37,7 @@ static bool prepare_engine(bfc_run *run) {
     return run->commands.commands ||
            commands_build(&run->commands, &program->source, program->config.extensions);
   }
+  if (!sections_begin(&run->sections, program)) return false;
   Backend backend = {&program->ir,
                      program->kind == ENGINE_NATIVE && !program->linked ? NULL : program->technique,
                      has_pass(program->passes, PASS_FUSE),
@@ -55,7 +57,7 @@ static bool prepare_engine(bfc_run *run) {
 }
 
 bool run_begin(bfc_run *run) {
-  run->code = run->careful ? run->careful : run->program;
+  run->code = run->twin ? run->twin : run->program;
   run->pointer = 0;
   run->pending = STOP_FUEL;
   run->dumps = 0;
@@ -65,13 +67,23 @@ bool run_begin(bfc_run *run) {
 static bool prepare_input(bfc_run *run) {
   const Source *source = &run->program->source;
   input_reset(&run->input, &run->machine, run->program->config.strip_cr,
-              is_hasty(&run->program->config) && !run->careful);
-  if (source->end == source->size) return true;
-  // The bang extension: the input is in the source.
-  bool fed = input_append(&run->input, &run->machine, source->text + source->end + 1,
-                          source->size - source->end - 1);
+              may_restart(run->twin ? run->twin : run->program));
+  if (!source->has_own_input) return true;
+  size_t size;
+  const char *text = source_own_input(source, &size);
+  bool fed = input_append(&run->input, &run->machine, text, size);
   input_end(&run->input, &run->machine);
   return fed;
+}
+
+static void start_afresh(bfc_run *run) {
+  run->limits = run->program->config.limits;
+  run->dumps_muted = 0;
+  run->started = run->finished = false;
+  run->seconds = run->cpu_seconds = 0;
+  run->history_next = run->history_depth = 0;
+  run->error = (bfc_error){0};
+  output_reset(&run->output, &run->machine, run->limits.output);
 }
 
 bfc_status bfc_reset(bfc_run *run, const bfc_program *program) {
@@ -81,25 +93,40 @@ bfc_status bfc_reset(bfc_run *run, const bfc_program *program) {
     memset(run->regions, 0, sizeof run->regions);
     speculator_free(&run->speculator);
     native_free(&run->native);
-    bfc_program_free(run->careful);
-    run->careful = NULL;
+    sections_free(&run->sections);
+    bfc_program_free(run->twin);
+    run->twin = NULL;
   }
   run->program = program;
   run->program_identity = program->identity;
-  run->limits = config->limits;
   free(run->machine.hits);
   const VectorLevel *level = &VECTOR_LEVELS[config->vector];
   run->machine = (Machine){.scan = level->kernels[config->width],
                            .sweep = level->sweeps ? level->sweeps[config->width] : NULL};
-  run->dumps_muted = 0;
-  run->started = run->finished = false;
-  run->seconds = run->cpu_seconds = 0;
-  run->history_next = run->history_depth = 0;
-  run->error = (bfc_error){0};
-  output_reset(&run->output, &run->machine, config->limits.output);
+  start_afresh(run);
   if (prepare_input(run) && run_begin(run)) return BFC_OK;
   run->finished = true;
   return fail_out_of_memory(&run->error);
+}
+
+bfc_status bfc_continue(bfc_run *run, const bfc_program *program, int extends) {
+  const Config *old = &run->program->config, *config = &program->config;
+  uint32_t first = extends ? run->commands.count : 0;
+  if (run->program->kind != ENGINE_REFERENCE || program->kind != ENGINE_REFERENCE ||
+      old->width != config->width || old->tape != config->tape ||
+      old->tape_size != config->tape_size || first > program->source.commands)
+    return BFC_BAD_USAGE;
+  Commands commands;
+  if (!run->tape.memory || !commands_build(&commands, &program->source, config->extensions))
+    return BFC_LIMIT;
+  commands_free(&run->commands);
+  run->commands = commands;
+  run->stretch = (Stretch){first, commands.count};
+  run->code = run->program = program;
+  run->program_identity = program->identity;
+  run->pending = STOP_FUEL;
+  start_afresh(run);
+  return BFC_OK;
 }
 
 void bfc_set_limits(bfc_run *run, const bfc_options *options) {

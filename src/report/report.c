@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "api/profile.h"
+#include "report/profile.h"
 #include "speculate/summary.h"
 
 enum { TEXT_ROWS = 15, CODE_SHOWN = 40 };
@@ -35,6 +35,13 @@ static void stats_as_text(const bfc_run *run, Text *out) {
     text_printf(out, "after %-11s %zu instructions\n", program->log.steps[i].pass,
                 program->log.steps[i].nodes);
   }
+  if (program->has_sections) {
+    text_printf(out, "sections          %zu, %" PRIu64 " compiled alone, %s\n",
+                program->outline.sections.count - 1, run->sections.compiled,
+                !run->twin                ? "none together"
+                : run->twin->has_sections ? "some together"
+                                          : "then all together");
+  }
   text_printf(out, "bytecode          %zu bytes\n", program->bytecode.size);
   text_printf(out, "native code       %zu bytes\n", run->native.code_bytes);
   text_printf(out, "compile time      %.3f ms\n", program->compile_seconds * 1e3);
@@ -55,6 +62,8 @@ static void stats_as_json(const bfc_run *run, Text *out) {
   }
   text_printf(out, "],\"bytecode_bytes\":%zu,\"native_bytes\":%zu,", program->bytecode.size,
               run->native.code_bytes);
+  text_printf(out, "\"sections\":%zu,\"sections_compiled\":%" PRIu64 ",",
+              program->outline.sections.count - 1, run->sections.compiled);
   text_printf(out, "\"compile_us\":%" PRIu64 ",\"run_us\":%" PRIu64 ",\"tape_cells\":%" PRId64,
               microseconds(program->compile_seconds), microseconds(run->seconds), cells_used(run));
   summarize_speculation(&run->speculator, &program->source, true, out);
@@ -69,10 +78,11 @@ static void print_code(const bfc_program *program, const LoopProfile *loop, Text
   for (; at <= loop->end && out->count < limit; at++) {
     if (!is_command(code[at], program->config.extensions)) continue;
     size_t run = strchr("+-<>", code[at]) ? strspn(code + at, (char[]){code[at], 0}) : 1;
-    text_append(out, code + at, 1);
-    if (run < 3) continue;
-    text_printf(out, "%zu", run);
-    at += (uint32_t)run - 1;
+    size_t count = program->source.has_counts ? source_count_at(&program->source, at) : run;
+    if (count) text_append(out, code + at, 1);
+    if (count < (program->source.has_counts ? 2 : 3)) continue;
+    text_printf(out, "%zu", count);
+    if (!program->source.has_counts) at += (uint32_t)run - 1;
   }
   text_puts(out, at <= loop->end ? " ...\n" : "\n");
 }
@@ -140,7 +150,8 @@ static void profile_as_json(const bfc_run *run, const Profile *profile, const Pl
     const LoopProfile *loop = &profile->loops.items[i];
     Place place = places_find(places, loop->start);
     text_printf(out, "%s{\"line\":%u,\"column\":%u,\"start\":%u,\"end\":%u,\"form\":\"%s\",",
-                i ? "," : "", place.line, place.column, loop->start, loop->end, loop->form);
+                i ? "," : "", place.line, place.column, place.offset,
+                MAX(place.offset, source_offset(places->source, loop->end)), loop->form);
     text_printf(out, "\"entries\":%" PRIu64 ",\"trips\":%" PRIu64 ",\"work\":%" PRIu64 "}",
                 loop->entries, loop->trips, loop->work);
   }

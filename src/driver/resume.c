@@ -1,13 +1,12 @@
 // The driver: runs an engine a slice at a time, and does for it whatever made it stop.
 #include <inttypes.h>
-#include <stdio.h>
+#include <string.h>
 
-#include "api/run.h"
+#include "driver/run.h"
 
 enum {
   CLOCK_INTERVAL = MAX_SLICE / 2,  // fuel between looks at the clock
   STOP_COST = 1024,                // what a stop counts for in that
-  DUMP_RADIUS = 8,
 };
 static const double FLUSH_SECONDS = 0.04;
 
@@ -29,9 +28,8 @@ bfc_status run_claim(bfc_run *run, int64_t index, bfc_error *error) {
   }
 }
 
-// Adds the position of the command or node that stopped to the run's error. If memory ran out, that
-// of the loop which carried the pointer there says more.
-static bfc_status blame(bfc_run *run) {
+// If memory ran out, the position of the loop which carried the pointer there says more.
+bfc_status run_blame(bfc_run *run) {
   uint32_t position = run->is_exact ? run->commands.positions[run->stretch.next]
                                     : run->machine.nodes[run->machine.node].position;
   const Source *source = &run->program->source;
@@ -41,65 +39,16 @@ static bfc_status blame(bfc_run *run) {
   return source_locate(source, position, &run->error);
 }
 
-static bfc_status flush(bfc_run *run) {
+bfc_status run_flush(bfc_run *run) {
   return output_flush(&run->output, &run->machine, &run->error);
-}
-
-static bfc_status serve_read(bfc_run *run, int64_t index) {
-  if (!run->input.ended && flush(run)) return run->error.status;
-  int byte = input_take(&run->input, &run->machine);
-  if (byte == INPUT_UNKEPT) return run_restart(run);
-  if (byte == INPUT_WAITING) return BFC_NEEDS_INPUT;
-  if (byte == INPUT_FAILED) return fail(&run->error, BFC_BAD_USAGE, "the input could not be read");
-  if (byte == INPUT_NO_MEMORY) return fail_out_of_memory(&run->error);
-  uint64_t value = (uint64_t)byte;
-  if (byte == INPUT_ENDED) {
-    run->input.reads_at_end++;
-    switch (run->program->config.eof) {
-      case EOF_ZERO: value = 0; break;
-      case EOF_UNCHANGED: return BFC_OK;
-      case EOF_MINUS_ONE: value = UINT64_MAX; break;
-      case EOF_ERROR:
-        fail(&run->error, BFC_RUN_ERROR, "read at the end of input (--eof=error)");
-        return blame(run);
-    }
-  }
-  store_cell(tape_address(&run->tape, index), run->tape.width, value);
-  return BFC_OK;
-}
-
-static bfc_status serve_dump(bfc_run *run, int64_t pointer) {
-  const Config *config = &run->program->config;
-  if (run->dumps++ < run->dumps_muted || !run->dump_writer) return BFC_OK;
-  int64_t first = pointer - DUMP_RADIUS, last = pointer + DUMP_RADIUS;
-  if (config->tape != TAPE_GROW) first = MAX(first, 0);
-  if (tape_is_sized(config->tape)) last = MIN(last, config->tape_size - 1);
-  char line[512], *end = line;
-  end += sprintf(end, "pointer %" PRId64 ", cells from %" PRId64 ":", pointer, first);
-  for (int64_t i = first; i <= last; i++) {
-    end += sprintf(end, i == pointer ? " [%" PRIu64 "]" : " %" PRIu64, tape_read(&run->tape, i));
-  }
-  *end++ = '\n';
-  if (flush(run)) return run->error.status;
-  if (!run->dump_writer(run->dump_context, line, (size_t)(end - line))) return BFC_OK;
-  return fail(&run->error, BFC_BAD_USAGE, "a dump of the tape could not be written");
-}
-
-// Does the read, write or dump that an engine could not.
-static bfc_status serve_io(bfc_run *run, Stop stop) {
-  const Node *node = run->is_exact ? &(Node){0} : &run->machine.nodes[run->machine.node];
-  int64_t index = run->pointer + node->cell;
-  if (stop == STOP_READ) return serve_read(run, index);
-  if (stop == STOP_DUMP) return serve_dump(run, index);
-  uint64_t value = node->op == IR_PRINT ? node->value : tape_read(&run->tape, index);
-  return output_put(&run->output, &run->machine, (uint8_t)value, &run->error);
 }
 
 // Either the tape can grow to hold the guard's range, or its region must be run exactly.
 static bfc_status serve_guard(bfc_run *run) {
   const bfc_program *program = run->program;
   const Node *guard = &run->machine.nodes[run->machine.node];
-  if (is_hasty(&run->code->config) && run->pointer + guard->cell < 0) return run_restart(run);
+  if (is_hasty(&run->code->config) && run->pointer + guard->cell < 0)
+    return run_restart_carefully(run);
   if (tape_claim(&run->tape, &program->config, run->limits.memory, run->pointer + guard->low,
                  run->pointer + guard->high) == CLAIMED) {
     return BFC_OK;
@@ -121,18 +70,37 @@ static bfc_status serve_guard(bfc_run *run) {
 }
 
 static bfc_status serve_touch(bfc_run *run) {
-  return run_claim(run, run->pointer, &run->error) ? blame(run) : BFC_OK;
+  return run_claim(run, run->pointer, &run->error) ? run_blame(run) : BFC_OK;
 }
 
 static bfc_status serve_end(bfc_run *run) {
-  if (!run->is_exact || run->stretch.end == run->commands.count) {
+  if (!run->is_exact && run->sections.calls.count) {
+    sections_leave(&run->sections, run->code, &run->machine);
+  } else if (!run->is_exact || run->stretch.end == run->commands.count) {
     run->finished = true;
-    return BFC_OK;
+  } else {
+    // If the optimized code goes on with a bracket, it counts on the cell being there.
+    if (strchr("[]{", run->commands.commands[run->stretch.end]) && serve_touch(run))
+      return run->error.status;
+    run->is_exact = false;
   }
-  // The optimized code goes on with a bracket, and counts on its cell being there.
-  if (run->commands.commands[run->stretch.end] != '}' && serve_touch(run)) return run->error.status;
-  run->is_exact = false;
   return BFC_OK;
+}
+
+static bfc_status serve_overflow(bfc_run *run) {
+  uint32_t next = run->stretch.next;
+  bool adds = run->commands.commands[next] == '+';
+  fail(&run->error, BFC_RUN_ERROR,
+       "%s %u would take cell %" PRId64 " from %" PRIu64 " to %s %" PRIu64 " (--overflow=error)",
+       adds ? "adding" : "subtracting", run->commands.operands[next], run->pointer,
+       tape_read(&run->tape, run->pointer), adds ? "above" : "below",
+       adds ? cell_mask(run->tape.width) : 0);
+  return run_blame(run);
+}
+
+static bool is_at_call(const bfc_run *run) {
+  return run->pending == STOP_DUMP && !run->is_exact &&
+         run->machine.nodes[run->machine.node].op == IR_CALL;
 }
 
 static bfc_status serve(bfc_run *run, uint64_t *spent) {
@@ -141,14 +109,39 @@ static bfc_status serve(bfc_run *run, uint64_t *spent) {
     case STOP_END: return serve_end(run);
     case STOP_GUARD: return serve_guard(run);
     case STOP_TOUCH: return serve_touch(run);
+    case STOP_OVERFLOW: return serve_overflow(run);
     case STOP_NO_MEMORY: return fail_out_of_memory(&run->error);
     default: break;
   }
-  bfc_status status = serve_io(run, run->pending);
+  if (is_at_call(run)) {
+    ++*spent;
+    bool has_entered = sections_enter(&run->sections, run->code, &run->machine);
+    return has_entered ? BFC_OK : fail_out_of_memory(&run->error);
+  }
+  bfc_status status = run_transfer(run, run->pending);
   if (status) return status;
   ++*spent;
   if (run->is_exact) run->stretch.next++;
   return BFC_OK;
+}
+
+static Stop run_optimized(bfc_run *run) {
+  Machine *machine = &run->machine;
+  Tape *tape = &run->tape;
+  Sections *sections = &run->sections;
+  int64_t granted = machine->fuel;
+  machine->pointer = tape_address(tape, run->pointer);
+  machine->mark = NULL;
+  machine->low = tape_address(tape, tape->low);
+  machine->high = tape_address(tape, tape->high);
+  Stop stop = sections->calls.count ? sections_run(sections, run->code, machine)
+                                    : speculator_run(&run->speculator, machine);
+  if (!sections->calls.count) sections->spent_outside += (uint64_t)(granted - machine->fuel);
+  run->pointer = tape_index(tape, machine->pointer);
+  if (!run->code->config.is_careful) {
+    tape->stray = MAX(tape->stray, granted - machine->fuel + UNPAID_REACH);
+  }
+  return stop;
 }
 
 // Runs the engine until it stops, and returns the fuel that it used.
@@ -161,27 +154,27 @@ static uint64_t run_slice(bfc_run *run, uint64_t fuel) {
   machine->overdraft = MIN(MAX_OVERDRAFT, safe / 4);
   most = MIN(most, (uint64_t)(safe - machine->overdraft));
   int64_t granted = machine->fuel = (int64_t)MIN(fuel, most);
-  if (run->is_exact) {
-    run->pending = run_reference(&run->commands, &run->stretch, &run->program->config, tape,
-                                 &run->pointer, machine);
-    return (uint64_t)(granted - machine->fuel);
-  }
-  machine->pointer = tape_address(tape, run->pointer);
-  machine->mark = NULL;
-  machine->low = tape_address(tape, tape->low);
-  machine->high = tape_address(tape, tape->high);
-  run->pending = speculator_run(&run->speculator, machine);
-  run->pointer = tape_index(tape, machine->pointer);
-  if (!run->code->config.is_careful) {
-    tape->stray = MAX(tape->stray, granted - machine->fuel + UNPAID_REACH);
-  }
+  const uint8_t *in_end = machine->in_end;
+  uint8_t *out_end = machine->out_end;
+  if (run->program->config.has_numbers)
+    machine->in_end = machine->in, machine->out_end = machine->out;
+  run->pending = run->is_exact ? run_reference(&run->commands, &run->stretch, &run->program->config,
+                                               tape, &run->pointer, machine)
+                               : run_optimized(run);
+  machine->in_end = in_end;
+  machine->out_end = out_end;
   return (uint64_t)(granted - machine->fuel);
 }
 
-// Code that is not careful needs slack round the pointer before each slice.
-static bfc_status claim_pointer(bfc_run *run) {
-  if (run->is_exact || run->code->config.is_careful) return BFC_OK;
-  if (must_restart(run)) return run_restart(run);
+// Code that is not careful needs slack round the pointer before each slice. Careful code needs only
+// an address for it.
+static bfc_status prepare_slice(bfc_run *run) {
+  if (run->is_exact) return BFC_OK;
+  if (run_restart_if_due(run)) return run->error.status;
+  if (run->code->config.is_careful) {
+    if (ABS(run->pointer) <= (int64_t)(SIZE_MAX / 4 >> run->tape.width)) return BFC_OK;
+    return fail(&run->error, BFC_LIMIT, "the pointer is further off the tape than memory reaches");
+  }
   bool is_claimed = run->pointer >= run->tape.low && run->pointer < run->tape.high;
   return is_claimed ? BFC_OK : serve_touch(run);
 }
@@ -198,7 +191,7 @@ static bfc_status mind_the_clock(bfc_run *run, double now) {
   }
   if (now - run->flush_time < FLUSH_SECONDS) return BFC_OK;
   run->flush_time = now;
-  return flush(run);
+  return run_flush(run);
 }
 
 static bfc_status drive(bfc_run *run, uint64_t fuel) {
@@ -208,12 +201,12 @@ static bfc_status drive(bfc_run *run, uint64_t fuel) {
     if (run->pending == STOP_FUEL) {
       bool at_end = run->is_exact && run->stretch.next == run->stretch.end;
       if (!fuel && !at_end) return BFC_PAUSED;
-      if (claim_pointer(run)) return run->error.status;
+      if (prepare_slice(run)) return run->error.status;
       spent = run_slice(run, fuel);
     }
     bfc_status status = serve(run, &spent);
-    if (status || run->finished) return status;
-    run->pending = STOP_FUEL;
+    if ((status && status != NOT_YET) || run->finished) return status;
+    if (!status) run->pending = STOP_FUEL;
     if (fuel != BFC_UNLIMITED) fuel -= MIN(fuel, spent);
     // A callback may have taken any amount of time.
     bool called_back = transferred != run->input.received + run->output.delivered;
@@ -238,7 +231,7 @@ bfc_status bfc_resume(bfc_run *run, uint64_t fuel) {
   if (!status) status = drive(run, fuel);
   if (counts_cpu) run->cpu_seconds += thread_seconds();
   // Lost output is the graver fault, so it is the one reported.
-  if (flush(run)) status = run->error.status;
+  if (run_flush(run)) status = run->error.status;
   run->finished = status < BFC_PAUSED;
   if (timed) run->seconds += clock_seconds() - start;
   return status;

@@ -1,0 +1,131 @@
+// The reads, writes and dumps that engines leave to the driver. Under --io=numbers that is all of
+// them, so no engine knows of that option.
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "driver/run.h"
+
+enum { DUMP_RADIUS = 8, MAX_NUMBER_LENGTH = 100, BAD_NUMBER = -100, NUMBER_OUT_OF_RANGE = -101 };
+
+static bool is_space(int byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
+
+// Both return 0, or a negative reason.
+static int take_byte(bfc_run *run, uint64_t *value) {
+  int byte = input_peek(&run->input, &run->machine, 0);
+  if (byte < 0) return byte;
+  *value = *run->machine.in++;
+  return 0;
+}
+
+// A number is taken only once all of it is there, so a wait or an error leaves it as it was.
+static int take_number(bfc_run *run, uint64_t *value) {
+  const Config *config = &run->program->config;
+  int byte = input_peek(&run->input, &run->machine, 0);
+  if (byte < 0) return byte;
+  bool is_negative = byte == '-', is_too_large = false;
+  size_t first = byte == '-' || byte == '+', length = first;
+  for (*value = 0; (byte = input_peek(&run->input, &run->machine, length)) >= '0' && byte <= '9';) {
+    if (++length > MAX_NUMBER_LENGTH) return BAD_NUMBER;
+    is_too_large |= *value > (cell_mask(config->width) - (uint64_t)(byte - '0')) / 10;
+    *value = *value * 10 + (uint64_t)(byte - '0');
+  }
+  if (byte < INPUT_ENDED) return byte;
+  if (length == first || !(byte == INPUT_ENDED || is_space(byte))) return BAD_NUMBER;
+  if (config->checks_overflow && (is_too_large || (is_negative && *value)))
+    return NUMBER_OUT_OF_RANGE;
+  if (is_negative) *value = -*value;
+  run->machine.in += length;
+  run->number_length = (uint8_t)length;
+  return 0;
+}
+
+static bfc_status refuse_number(bfc_run *run, int reason) {
+  const uint8_t *word = run->machine.in;
+  char shown[24] = {0};
+  for (size_t i = 0; i + 1 < sizeof shown && word + i < run->machine.in_end && !is_space(word[i]);
+       i++)
+    shown[i] = (char)(word[i] > ' ' && word[i] < 0x7F ? word[i] : '?');
+  fail(&run->error, BFC_RUN_ERROR, "'%s', at byte %" PRIu64 " of the input, %s", shown,
+       bfc_count(run, BFC_BYTES_READ) + 1,
+       reason == BAD_NUMBER ? "is not a decimal number (--io=numbers)"
+                            : "does not fit in a cell (--overflow=error)");
+  return run_blame(run);
+}
+
+// Endless white space must not keep the driver from the clock.
+static int skip_space(bfc_run *run) {
+  Machine *machine = &run->machine;
+  int byte = input_peek(&run->input, machine, 0);
+  while (machine->in != machine->in_end && is_space(*machine->in)) machine->in++;
+  return byte < 0 ? byte : machine->in == machine->in_end;
+}
+
+static bfc_status serve_end_of_input(bfc_run *run, int64_t index) {
+  EofMode mode = run->program->config.eof;
+  run->input.reads_at_end++;
+  if (mode == EOF_ERROR) {
+    fail(&run->error, BFC_RUN_ERROR, "read at the end of input (--eof=error)");
+    return run_blame(run);
+  }
+  if (mode != EOF_UNCHANGED)
+    store_cell(tape_address(&run->tape, index), run->tape.width, mode == EOF_ZERO ? 0 : UINT64_MAX);
+  return BFC_OK;
+}
+
+static bfc_status serve_read(bfc_run *run, int64_t index) {
+  bool has_numbers = run->program->config.has_numbers;
+  bool may_wait = run->machine.in_end - run->machine.in <= MAX_NUMBER_LENGTH;
+  if (!run->input.ended && may_wait && run_flush(run)) return run->error.status;
+  uint64_t value = 0;
+  int result = has_numbers ? skip_space(run) : take_byte(run, &value);
+  if (result > 0) return NOT_YET;
+  if (has_numbers && !result) result = take_number(run, &value);
+  switch (result) {
+    case 0: store_cell(tape_address(&run->tape, index), run->tape.width, value); return BFC_OK;
+    case INPUT_ENDED: return serve_end_of_input(run, index);
+    case INPUT_UNKEPT: return run_restart_last(run) ? run->error.status : NOT_YET;
+    case INPUT_WAITING: return BFC_NEEDS_INPUT;
+    case INPUT_FAILED: return fail(&run->error, BFC_BAD_USAGE, "the input could not be read");
+    case INPUT_NO_MEMORY: return fail_out_of_memory(&run->error);
+    default: return refuse_number(run, result);
+  }
+}
+
+// After a step back from a failure the write is done again, but what got through is not repeated.
+static bfc_status write_number(bfc_run *run, uint64_t value) {
+  char digits[24];
+  run->number_length = (uint8_t)sprintf(digits, "%" PRIu64 "\n", value);
+  for (uint8_t i = 0; i < run->number_length; i++) {
+    if (!output_put(&run->output, &run->machine, (uint8_t)digits[i], &run->error)) continue;
+    run->output.muted = i;
+    return run->error.status;
+  }
+  return BFC_OK;
+}
+
+static bfc_status serve_dump(bfc_run *run, int64_t pointer) {
+  const Config *config = &run->program->config;
+  if (run->dumps++ < run->dumps_muted || !run->dump_writer) return BFC_OK;
+  int64_t first = pointer - DUMP_RADIUS, last = pointer + DUMP_RADIUS;
+  if (config->tape != TAPE_GROW) first = MAX(first, 0);
+  if (tape_is_sized(config->tape)) last = MIN(last, config->tape_size - 1);
+  char line[512], *end = line;
+  end += sprintf(end, "pointer %" PRId64 ", cells from %" PRId64 ":", pointer, first);
+  for (int64_t i = first; i <= last; i++) {
+    end += sprintf(end, i == pointer ? " [%" PRIu64 "]" : " %" PRIu64, tape_read(&run->tape, i));
+  }
+  *end++ = '\n';
+  if (run_flush(run)) return run->error.status;
+  if (!run->dump_writer(run->dump_context, line, (size_t)(end - line))) return BFC_OK;
+  return fail(&run->error, BFC_BAD_USAGE, "a dump of the tape could not be written");
+}
+
+bfc_status run_transfer(bfc_run *run, Stop stop) {
+  const Node *node = run->is_exact ? &(Node){0} : &run->machine.nodes[run->machine.node];
+  int64_t index = run->pointer + node->cell;
+  if (stop == STOP_READ) return serve_read(run, index);
+  if (stop == STOP_DUMP) return serve_dump(run, index);
+  uint64_t value = node->op == IR_PRINT ? node->value : tape_read(&run->tape, index);
+  if (run->program->config.has_numbers) return write_number(run, value);
+  return output_put(&run->output, &run->machine, (uint8_t)value, &run->error);
+}
