@@ -4,8 +4,8 @@ usage: superinstructions.py BFC FOLDER...
 
 The common pairs and short walks are always included, so that code unlike any measured program is
 still served. The rest are picked one at a time: each is the one that saves the largest share of
-dispatches, averaged over the `heavy` programs. Of the `stubborn` set it sees every other one, and
-only their rules, so that the rest can check its choice.
+dispatches, averaged over the `heavy` and `startup` programs. Of the `stubborn` set it sees every other
+one, and only their rules, so that the rest can check its choice.
 """
 
 import heapq
@@ -23,6 +23,7 @@ import workloads
 TOTAL = 212
 MAX_SEQUENCE = 5
 MAX_WALK = 6
+LEAST_WORK = 1e6  # of a program whose dispatches matter
 STORES = ["ADD", "SET", "SUM", "COPY", "DRAIN", "MUL"]
 TESTS = ["ENTER", "AGAIN", "SCAN"]
 UNFUSED = {"HALT", "DUMP", "TICK", "SHUTTLE", "SHIFT", "READ"}
@@ -172,6 +173,8 @@ def main(bfc: str, folders: list[str]) -> None:
     heavy = [w for folder in folders for w in workloads.load(Path(folder), ["heavy"])]
     stubborn = [w for folder in folders for w in workloads.load(Path(folder), ["stubborn"])]
     code = [measure_rules(bfc, work) or measure(bfc, work) for work in heavy]
+    startup = [w for folder in folders for w in workloads.load(Path(folder), ["startup"])]
+    code += [measure(bfc, work) for work in startup if profile(bfc, work)["work"] > LEAST_WORK]
     code += [rules for work in stubborn[::2] if (rules := measure_rules(bfc, work))]
     chosen = choose(code)
     print(

@@ -32,7 +32,7 @@ static bfc_status make_outline(bfc_program *program, const bfc_options *options,
   static const struct {
     uint32_t most_uncut, section_size;
   } SIZES[] = {[FOR_VAST_PROGRAMS] = {MOST_AT_ONCE, 2048},
-               [FOR_LONG_PROGRAMS] = {1 << 18, 2048},
+               [FOR_LONG_PROGRAMS] = {1 << 17, 2048},
                [FOR_ALL_PROGRAMS] = {0, 12}};
   // A profile and a preset tape would not survive a restart.
   bool is_lazy = has_pass(program->passes, PASS_LAZY) && !program->config.profile &&

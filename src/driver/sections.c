@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-// In fuel. Compiling is priced low, since code that gets this far mostly runs for much longer.
-enum { CALL_COST = 256, COST_PER_NODE = 24, SPEED_OF_OWN_CODE = 4 };
+// In fuel.
+enum { CALL_COST = 256, COST_PER_NODE = 200, SPEED_OF_OWN_CODE = 4 };
 
 bool sections_begin(Sections *self, const bfc_program *code) {
   self->calls.count = 0;
@@ -41,7 +41,7 @@ static void charge(Sections *self, const bfc_program *code, uint64_t fuel) {
   uint32_t number = LAST(self->calls).section;
   const Section *section = &code->outline.sections.items[number];
   uint64_t work = self->states[number].work += fuel;
-  bool is_hot = section->is_in_block || work > 4ULL * COST_PER_NODE * section->nodes;
+  bool is_hot = section->is_in_block || work > (uint64_t)COST_PER_NODE * section->nodes;
   if (is_hot && self->wanted_nodes < MOST_AT_ONCE) want_running(self, code);
   if (self->wanted[number]) self->wasted += fuel;
 }
@@ -54,7 +54,7 @@ static bool load(Sections *self, const bfc_program *code, uint32_t number) {
     return unload(state), false;
   // To compile it for a second run is a waste too.
   if (state->work)
-    charge(self, code, 2ULL * COST_PER_NODE * code->outline.sections.items[number].nodes);
+    charge(self, code, (uint64_t)COST_PER_NODE * code->outline.sections.items[number].nodes);
   self->compiled += !state->work;
   return true;
 }

@@ -127,6 +127,9 @@ static uint32_t take_plain(Outliner *self, uint32_t at, uint32_t limit) {
     commands += kind & IS_COMMAND;
     nodes += kind & IS_COMMAND & ~((kind >> 1) & (byte == last));
     last = byte;
+    // Generated code is mostly long runs.
+    while ((kind & FOLDS) && at + 8 < limit && memcmp(code + at, code + at + 1, 8) == 0)
+      at += 8, commands += 8;
   }
   self->source->commands += commands;
   self->outline->nodes += nodes;

@@ -31,7 +31,8 @@ static Node *append(Parser *parser, IrOp op, uint32_t position) {
 }
 
 // Returns the node that `length` bytes of repeated commands go into.
-static Node *append_run(Parser *parser, IrOp op, uint32_t position, uint32_t length, bool joins) {
+ALWAYS_INLINE Node *append_run(Parser *parser, IrOp op, uint32_t position, uint32_t length,
+                               bool joins) {
   Ir *ir = parser->ir;
   joins &= parser->how->fold && ir->count && LAST(*ir).op == op;
   Node *node = joins ? &LAST(*ir) : append(parser, op, position);
@@ -49,7 +50,8 @@ static void append_call(Parser *parser, uint32_t section, Span span) {
 }
 
 // Returns the bytes that the command at `at` and its repeats take, and stores how many they are.
-static uint32_t measure_run(const Parser *parser, uint32_t at, uint32_t end, uint64_t *count) {
+ALWAYS_INLINE uint32_t measure_run(const Parser *parser, uint32_t at, uint32_t end,
+                                   uint64_t *count) {
   const char *code = parser->code + at;
   *count = 1;
   if (parser->how->source->has_counts)

@@ -11,7 +11,8 @@ static const double MAX_BALANCE = 5e7;  // so that one good phase cannot pay for
 static const double MAX_LOSS = 15e4, MAX_HOPEFUL_LOSS = 2e6;  // by the rules of one trial
 static const double MAX_TIME_PER_FUEL = 8;              // any more was spent waiting, or paused
 static const double HOPEFUL_GAIN = 2.2, MAX_GAIN = 12;  // as ratios of time
-static const double MEMORY = 0.95;                      // of the rules before the last
+static const double RICH_GAIN = 4;  // beyond which the fund's bounds grow in proportion
+static const double MEMORY = 0.95;  // of the rules before the last
 enum { MAX_SETBACKS = 5 };
 
 // Rules that lose time with nothing more to learn have had their chance.
@@ -20,7 +21,10 @@ static bool is_hopeful(const Account *account) {
 }
 
 static void grant(Account *account, double amount) {
-  double fund = MIN(FIRST_FUND + account->waited * account->waited / FUND_RAMP, MAX_FUND);
+  double usual = RICH_GAIN * account->after;
+  double scale = account->before > usual ? account->before / usual : 1;
+  double fund =
+      MIN(scale * FIRST_FUND + account->waited * account->waited / FUND_RAMP, scale * MAX_FUND);
   amount = MIN(amount, MAX(fund - account->granted, 0));
   account->granted += amount;
   account->balance += amount;

@@ -3,7 +3,8 @@
 // While it is in debt, the run stays in the program's own code.
 //
 // Learning pays only once most of the hot code has rules. So while new rules promise much, the
-// account gets grants as well, from a fund that grows with the time that the run has lasted.
+// account gets grants as well, from a fund that grows with the promise, and with the time that the
+// run has lasted.
 #pragma once
 
 #include "base/util.h"
