@@ -6,10 +6,11 @@ BUILD ?= build
 needs = $(if $(filter $2,$(MAKECMDGOALS)),$1)
 NEEDS := $(strip $(call needs,test,deps test test-%) \
   $(call needs,sanitizers,test-sanitized test-threads libfuzzer) \
-  $(call needs,emulators,test-aarch64 test-cpus) $(call needs,musl,test-musl) \
+  $(call needs,emulators,test-aarch64 test-cpus bench-aarch64) $(call needs,musl,test-musl) \
   $(call needs,deb,deb test-install) $(call needs,install,test-install) \
-  $(call needs,bench,bench bench-quick) $(call needs,python,planted-bugs bench-compare) \
-  $(call needs,web,web serve test-web) $(call needs,browser,test-web))
+  $(call needs,bench,bench bench-quick bench-aarch64 bench-browser) \
+  $(call needs,python,planted-bugs bench-compare) \
+  $(call needs,web,web serve test-web bench-browser) $(call needs,browser,test-web bench-browser))
 
 ifeq ($(or $(PREPARED),$(if $(NEEDS)$(filter clean,$(MAKECMDGOALS)),,yes)),)
 # What is built depends on what is installed and on what is cleaned away, so these goals run one

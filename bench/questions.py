@@ -22,6 +22,7 @@ TINY_JOBS = 100_000
 HOSTILE_SHAPES: dict[str, Callable[[int], str]] = {
     "deep nesting": lambda n: "," + "[->" * (n // 5) + "<]" * (n // 5),
     "one huge block": lambda n: ",[" + ">+>[-<++>]<<" * (n // 12) + "-]",
+    "tiny statements": lambda n: ",[>+<-]>." * (n // 9),
     "distinct offsets": lambda n: ",[-" + ">+" * (n // 3) + "<" * (n // 3) + "]",
 }
 
@@ -72,6 +73,10 @@ class Laboratory:
         return [work for work in self.workloads if work.group == "heavy"] or self.workloads
 
     @cached_property
+    def long_running(self) -> list[Workload]:
+        return [work for work in self.workloads if work.group != "startup"] or self.workloads
+
+    @cached_property
     def affordable(self) -> list[Workload]:
         """The programs that can be run many times without the optimizer."""
         naive = [(self.command(work, "--engine=reference"), work) for work in self.heavy]
@@ -119,6 +124,7 @@ class Laboratory:
                 yield from self.race.run(kind, work, contenders)
 
     def compile_cost(self, name: str, scale: str, code: bytes) -> Measurement:
+        """To the start of the run."""
         result = Measurement("cost", name, "", scale)
         with tempfile.NamedTemporaryFile(suffix=".bf") as source:
             source.write(code)

@@ -7,21 +7,30 @@ import platform
 import re
 import subprocess
 import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import places
 import workloads
-from measure import Race
+from measure import Measurement, Race
 from questions import Laboratory, parse_peers
 from report import write_report
 from results import Results
 
-QUESTIONS = {
+QUESTIONS: dict[str, Callable[[Laboratory], Iterator[Measurement]]] = {
     "peers": Laboratory.rivals,
     "dispatch": Laboratory.dispatch,
     "passes": Laboratory.passes,
     "cost": Laboratory.cost,
     "batch": Laboratory.batch,
+    "tapes": places.tapes,
+    "vectors": places.vectors,
+    "targets": places.targets,
+    "counts": places.counts,
+    "aarch64": places.aarch64,
+    "browser": places.browser,
 }
+NEED_OWN_BUILD = "aarch64", "browser"
 
 
 def first_line(command: str) -> str:
@@ -51,9 +60,10 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--bfc", default="build/bfc", help="the binary to measure")
     add("--folder", type=Path, default="programs", help="programs with a manifest.tsv")
-    add("--programs", default="heavy,startup", help="sets or names from the manifest")
+    add("--programs", default="heavy,stubborn,startup", help="sets or names from the manifest")
     add("--peers", default="", help="a file of peers, or its lines")
-    add("--questions", default=",".join(QUESTIONS), help="which to answer")
+    usual = [question for question in QUESTIONS if question not in NEED_OWN_BUILD]
+    add("--questions", default=",".join(usual), help="which to answer")
     add("--levels", default="0,1,2", help="at which to compare dispatch techniques")
     add("--rounds", type=int, default=3, help="of timing")
     add("--limit", type=float, default=30, help="seconds after which a run has overrun")

@@ -1,6 +1,6 @@
 """The results as tables. A time is the best of its runs, since noise only ever adds."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from statistics import geometric_mean, median
 
@@ -8,6 +8,12 @@ from measure import Measurement
 from results import Results
 
 Grid = dict[str, dict[str, Measurement]]
+
+SUMMARIES: dict[str, Callable[[list[float]], float]] = {
+    "geometric mean": geometric_mean,
+    "median": median,
+    "worst": max,
+}
 
 
 @dataclass
@@ -30,7 +36,7 @@ def ratios(grid: Grid, slower: str, faster: str) -> dict[str, float]:
     return {
         program: min(row[slower].seconds) / min(row[faster].seconds)
         for program, row in grid.items()
-        if row[slower].seconds and row[faster].seconds
+        if slower in row and row[slower].seconds and row[faster].seconds
     }
 
 
@@ -112,7 +118,8 @@ def cost_table(grid: Grid) -> Table:
         rows.append([program, *figures, *(figure(each) + "×" for each in growth)])
     heading = ["Source", "MB", "Bytecode MB", "Peak MB", "Compile ms", "MB/s"]
     heading += ["Time at 10×", "Peak at 10×"]
-    return Table("Cost", "Compiling at -O2, and then ten times as much source.", heading, rows)
+    note = "Compiling at -O2 as far as the start of the run, and then ten times as much source."
+    return Table("Cost", note, heading, rows)
 
 
 def batch_table(grid: Grid) -> Table:
@@ -129,7 +136,57 @@ def batch_table(grid: Grid) -> Table:
     return Table("Batches", "Each speed-up is over the program's first row.", heading, rows)
 
 
+def relative_table(title: str, note: str, grid: Grid) -> Table:
+    """The first contender's time, and the others' as multiples of it."""
+    base, *names = dict.fromkeys(name for row in grid.values() for name in row) or [""]
+    found = {name: ratios(grid, name, base) for name in names}
+
+    def shown(program: str, name: str) -> str:
+        if program in found[name]:
+            return figure(found[name][program])
+        return grid[program][name].verdict.replace("ok", "-") if name in grid[program] else "-"
+
+    rows = [[p, milliseconds(row[base]), *(shown(p, n) for n in names)] for p, row in grid.items()]
+    for label, summary in SUMMARIES.items() if len(grid) > 1 else []:
+        values = [list(found[name].values()) for name in names]
+        rows.append([label, "", *(figure(summary(each)) if each else "-" for each in values)])
+    return Table(title, note, ["Program", f"{base}, ms", *names], rows)
+
+
+def targets_table(grid: Grid) -> Table:
+    note = "Time as a multiple of that at -O3; wasm includes starting Node."
+    table = relative_table("Targets", note, grid)
+    for target in "exe", "wasm":
+        table.heading.append(f"Making {target}, ms")
+        for row in table.rows:
+            result = grid.get(row[0], {}).get(target)
+            row.append(figure(result.facts["emit_seconds"] * 1e3) if result else "")
+    return table
+
+
+def instructions_table(grid: Grid) -> Table:
+    rows = []
+    for program, row in grid.items():
+        counts = [result.facts.get("instructions", 0) / 1e6 for result in row.values()]
+        shown = [figure(count) if count else "wrong" for count in counts]
+        rows.append([program, *shown, figure(counts[0] / counts[1]) + "×" if all(counts) else "-"])
+    note = "Millions of instructions run under qemu, without speculation."
+    return Table("AArch64", note, ["Program", "-O2", "-O3", "Fewer at -O3"], rows)
+
+
+def counts_table(grid: Grid) -> Table:
+    rows = [
+        [program, name, milliseconds(result), figure(result.facts["peak_bytes"] / 1e6)]
+        for program, row in grid.items()
+        for name, result in row.items()
+    ]
+    note = "The whole process at -O2. The vast source is the one with counts, repeated."
+    return Table("Run-length source", note, ["Program", "Source", "ms", "Peak MB"], rows)
+
+
 def make_tables(results: Results) -> list[Table]:
+    multiple = "Time as a multiple of the first column's."
+    on_tape = f"{multiple} A program that leaves a tape is not run on it."
     tables = [
         peers_table("Interpreters", results.grid("interpreter")),
         peers_table("Native code", results.grid("native")),
@@ -137,5 +194,12 @@ def make_tables(results: Results) -> list[Table]:
         passes_table(results.grid("adding"), results.grid("omitting")),
         cost_table(results.grid("cost")),
         batch_table(results.grid("batch")),
+        relative_table("Tapes at -O2", on_tape, results.grid("tapes -O2")),
+        relative_table("Tapes at -O3", on_tape, results.grid("tapes -O3")),
+        relative_table("Vectors", multiple, results.grid("vectors")),
+        targets_table(results.grid("targets")),
+        relative_table("Browser", multiple, results.grid("browser")),
+        instructions_table(results.grid("aarch64")),
+        counts_table(results.grid("counts")),
     ]
     return [table for table in tables if table.rows]

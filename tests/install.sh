@@ -11,6 +11,8 @@ unset MAKEFLAGS MAKELEVEL PREPARED
 try_installation() {
   lib=$(dirname "$(find "$1$2" -name libbfc.a)")
   "$1$2/bin/bfc" "$checkout/programs/mandelbrot.bf" | cmp - "$checkout/programs/mandelbrot.out"
+  "$1$2/bin/bfc" "$checkout/programs/fizzbuzz.ebf" | cmp - "$checkout/programs/fizzbuzz.out"
+  echo '+{2a}.' | "$1$2/bin/bfc" --repl --syntax=bpk --io=numbers | grep -qx 42
   flags=$(PKG_CONFIG_SYSROOT_DIR=$1 PKG_CONFIG_LIBDIR=$lib/pkgconfig pkg-config --cflags --libs bfc)
   # shellcheck disable=SC2086
   cc -Wall -Wextra -Werror -o "$work/example" "$work/example.c" $flags

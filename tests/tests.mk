@@ -75,7 +75,7 @@ FUZZED := $(BUILD)/libfuzzer
 libfuzzer:
 	@$(MAKE) BUILD=$(FUZZED) CC=clang $(CHECKED) CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' \
 	  $(FUZZED)/fuzz-source $(FUZZED)/fuzz-run
-	for target in source run; do mkdir -p $(FUZZED)/$$target && cp programs/*.bf $(FUZZED)/$$target && \
+	for target in source run; do mkdir -p $(FUZZED)/$$target && cp programs/*bf $(FUZZED)/$$target && \
 	  $(FUZZED)/fuzz-$$target -max_total_time=$(SECONDS) -max_len=600 -timeout=20 -verbosity=0 \
 	    -print_final_stats=1 -artifact_prefix=$(FUZZED)/ $(FUZZED)/$$target || exit; done
 

@@ -25,8 +25,9 @@ const examples = read("../programs/manifest.tsv")
   .slice(1)
   .map((row) => {
     const [name, cell, , eof] = row.split("\t");
-    const [code, input] = ["bf", "in"].map((end) => read(`../programs/${name}.${end}`));
-    return { name, setup: { code, input, options: { cell: Number(cell), eof } } };
+    const [bf, ebf, input] = ["bf", "ebf", "in"].map((end) => read(`../programs/${name}.${end}`));
+    const options = { cell: Number(cell), eof, syntax: ebf ? "ebf" : "brainfuck" };
+    return { name, setup: { code: ebf || bf, input, options } };
   });
 
 await build({ ...common, entryPoints: ["lib/index.ts"], format: "esm", outdir: "dist/lib" });

@@ -5,6 +5,7 @@
 
 #include "api/engines.h"
 #include "opt/passes.h"
+#include "runtime/scan.h"
 
 typedef struct {
   const char *option, *name, *summary;

@@ -8,6 +8,7 @@
 
 #include "api/choices.h"
 #include "front/front.h"
+#include "runtime/scan.h"
 
 enum { DEFAULT_TAPE_SIZE = 30000 };
 

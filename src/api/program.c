@@ -7,6 +7,7 @@
 #include "front/front.h"
 #include "front/parse.h"
 #include "native/native.h"
+#include "runtime/scan.h"
 #include "wasm/linked.h"
 
 const char *bfc_version(void) { return BFC_VERSION; }

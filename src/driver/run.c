@@ -1,5 +1,6 @@
 // A run's life outside bfc_resume: making and resetting it, and reaching its buffers and its tape.
 #include "driver/run.h"
+#include "runtime/scan.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "report/profile.h"
+#include "runtime/scan.h"
 #include "speculate/summary.h"
 
 enum { TEXT_ROWS = 15, CODE_SHOWN = 40 };

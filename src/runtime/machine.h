@@ -6,7 +6,17 @@
 #pragma once
 
 #include "ir/ir.h"
-#include "runtime/scan.h"
+
+// Steps `stride` bytes at a time from `from` and returns the first cell that holds `value`. It may
+// give up at any cell more than `limit` bytes away, and may read SCAN_OVERREAD bytes past its
+// result.
+typedef uint8_t *ScanKernel(uint8_t *from, ptrdiff_t stride, uint64_t value, ptrdiff_t limit);
+
+// Runs the turns of a loop marked SWEEPS from the cell `from`, until it ends or has used about
+// `fuel`, and returns the cell that it has reached.
+struct Machine;
+typedef uint8_t *SweepKernel(const struct Machine *machine, const Node *loop, uint8_t *from,
+                             int64_t fuel);
 
 typedef enum {
   STOP_END,

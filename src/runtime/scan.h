@@ -1,19 +1,7 @@
 // Vector searches of the tape, chosen for the CPU at run time.
 #pragma once
 
-#include "ir/ir.h"
-
-// Steps `stride` bytes at a time from `from` and returns the first cell that holds `value`. It may
-// give up at any cell more than `limit` bytes away, and may read SCAN_OVERREAD bytes past its
-// result.
-typedef uint8_t *ScanKernel(uint8_t *from, ptrdiff_t stride, uint64_t value, ptrdiff_t limit);
-
-// Runs the turns of a loop marked SWEEPS from the cell `from`, until it ends or has used about
-// `fuel`, and returns the cell that it has reached.
-struct Machine;
-struct Node;
-typedef uint8_t *SweepKernel(const struct Machine *machine, const struct Node *loop, uint8_t *from,
-                             int64_t fuel);
+#include "runtime/machine.h"
 
 #if defined(__x86_64__) || (defined(__aarch64__) && !defined(__AARCH64EB__)) || \
     defined(__wasm_simd128__)

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "runtime/machine.h"
+#include "runtime/scan.h"
 
 #ifdef HAS_VECTORS
 enum { BLOCK = 64, HALF = BLOCK / 2 };
@@ -104,11 +105,12 @@ ALWAYS_INLINE uint8_t *sweep(const Machine *machine, const Node *loop, uint8_t *
                                             uint8_t *from, int64_t fuel) {            \
     return sweep(machine, loop, from, fuel, width);                                   \
   }
-#define KERNELS(table, name, attributes)                  \
-  KERNEL(name, attributes, 0)                             \
-  KERNEL(name, attributes, 1)                             \
-  KERNEL(name, attributes, 2) KERNEL(name, attributes, 3) \
-      SweepKernel *const table[4] = {name##_0, name##_1, name##_2, name##_3};
+#define KERNELS(table, name, attributes) \
+  KERNEL(name, attributes, 0)            \
+  KERNEL(name, attributes, 1)            \
+  KERNEL(name, attributes, 2)            \
+  KERNEL(name, attributes, 3)            \
+  SweepKernel *const table[4] = {name##_0, name##_1, name##_2, name##_3};
 
 KERNELS(BASELINE_SWEEPS, sweep, )
 #ifdef __x86_64__

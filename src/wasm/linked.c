@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "runtime/scan.h"
 #include "wasm/assemble.h"
 #include "wasm/writer.h"
 

@@ -3,12 +3,7 @@
 
 #include "../differential/differential.h"
 #include "../support/support.h"
-
-#define AS_C "--emit=c -o p.c && cc -O1 -Wall -Wextra -Werror -o p p.c && ./p"
-#define RUN_EMITTED "$EMULATED "
-#define AS_EXECUTABLE "--emit=exe -o p && " RUN_EMITTED "./p"
-#define AS_WASM "--emit=wasm -o p.wasm && wasm-validate p.wasm && " WASI "p.wasm"
-#define AS_JS "--emit=js -o p.mjs && node p.mjs"
+#include "ways.h"
 
 // Output, dumps, status and the position of any error.
 #define OBSERVED                                                                                 \

@@ -60,8 +60,8 @@ Test(limits, a_source_of_100_mb_runs_and_one_past_the_limit_is_refused) {
          ">large.bf; "
          "[ $(wc -c <large.bf) -gt 100000000 ] && bfc large.bf"),
       0, "\262");
-  expect_error(sh("truncate -s 268435457 huge.bf; bfc huge.bf"), 4, "larger than 256 MiB");
-  expect_error(sh("bfc /dev/zero"), 4, "larger than 256 MiB");
+  expect_error(sh("truncate -s 1073741825 huge.bf; bfc huge.bf"), 4, "larger than 1 GiB");
+  expect_error(sh("bfc /dev/zero"), 4, "larger than 1 GiB");
 }
 
 Test(limits, a_runaway_is_shown_with_its_direction) {

@@ -20,13 +20,13 @@ static void check_programs(int level) {
       int limit = is_cut ? HEAVY_PREFIX : 1 << 20;
       const Result *result =
           sh("p=\"$PROGRAMS/%s\"; [ -f \"$p.in\" ] && exec <\"$p.in\"; "
-             "bfc -O%d --engine=%s --cell=%s --eof=%s --max-output=%d \"$p.bf\" >got; echo $?; "
+             "bfc -O%d --engine=%s --cell=%s --eof=%s --max-output=%d \"$p\".*bf >got; echo $?; "
              "head -c %d \"$p.out\" | cmp - got",
              name, level, engine, cell, eof, limit, limit);
       expect_out(result, 0, is_cut ? "4\n" : "0\n");
     }
   }
-  cr_expect_eq(count, strtol(sh("ls \"$PROGRAMS\"/*.bf | wc -l")->out.items, NULL, 10));
+  cr_expect_eq(count, strtol(sh("ls \"$PROGRAMS\"/*bf | wc -l")->out.items, NULL, 10));
   free(manifest);
 }
 

@@ -4,6 +4,7 @@
 
 #include "differential.h"
 #include "report/profile.h"
+#include "runtime/scan.h"
 
 struct Coverage {
   unsigned cases;

@@ -1,4 +1,4 @@
-// Fuzzes all that reads text: decoding, dictionaries, the parser, warnings, the optimizer and the
+// Fuzzes all that reads text: decoding, every syntax, the parser, warnings, the optimizer and the
 // emitters. The first two bytes choose the options.
 #include <stdlib.h>
 #include <string.h>
@@ -27,6 +27,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   bfc_options *options = bfc_options_new(NULL);
   bfc_options_set(options, "lint", "yes", NULL);
   if (choices & 1) bfc_options_set(options, "ext", "if,dump,bang", NULL);
+  if (choices >> 15) bfc_options_set(options, "sections", "all", NULL);
   choose(options, "cell", choices >> 1 & 3);
   choose(options, "tape", choices >> 3 & 7);
   choose(options, "syntax", choices >> 6 & 3);
@@ -43,12 +44,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   bfc_error error;
   bfc_program *program = bfc_compile(data, size, options, &error);
   if (!program) {
-    if (error.status != BFC_BAD_SOURCE) abort();
-    check_position(&error);
+    // Syntaxes with counts clash with some extensions, and macros may expand too far.
+    if (error.status != BFC_BAD_SOURCE && (choices >> 6 & 3) < 2) abort();
+    if (error.status == BFC_BAD_SOURCE) check_position(&error);
   } else {
     for (size_t i = 0; bfc_warning(program, i, &error); i++) check_position(&error);
-    const char *target = bfc_choice("emit", choices >> 12 & 3, NULL);
-    if (target) free(bfc_emit(program, target, NULL));
+    const char *target = bfc_choice("emit", choices >> 12 & 7, NULL);
+    // Counts can make plain Brainfuck a gigabyte long.
+    if (target && (strcmp(target, "bf") != 0 || (choices >> 6 & 3) < 2))
+      free(bfc_emit(program, target, NULL));
   }
   bfc_program_free(program);
   bfc_options_free(options);

@@ -1,4 +1,5 @@
 // Every vector kernel that this CPU has, at every width, stride and distance.
+#include "runtime/scan.h"
 #include "../support/support.h"
 #include "runtime/machine.h"
 

@@ -27,6 +27,7 @@ interface Exports {
   bfc_clear_output(run: Pointer): void;
   bfc_pointer(run: Pointer): bigint;
   bfc_cell(run: Pointer, index: bigint): bigint;
+  bfc_cell_name(run: Pointer, index: bigint): Pointer;
   bfc_report(run: Pointer, kind: Pointer, error: Pointer): Pointer;
   bfc_position(run: Pointer): bigint;
   bfc_next_command(run: Pointer, offset: number): bigint;
@@ -139,7 +140,9 @@ export function lend<T>(data: Data, use: (at: Pointer, size: number) => T): T {
   }
 }
 
-function stringAt(at: Pointer): string {
+/** A null pointer is the empty string. */
+export function stringAt(at: Pointer): string {
+  if (!at) return "";
   const rest = new Uint8Array(c.memory.buffer, at >>> 0);
   return new TextDecoder().decode(rest.subarray(0, rest.indexOf(0)));
 }

@@ -10,6 +10,7 @@ import {
   outOfMemory,
   scratch,
   scratchWord,
+  stringAt,
   takeString,
 } from "./core.js";
 
@@ -21,7 +22,9 @@ export interface Options {
   tapeSize?: number;
   stripCr?: boolean;
   ext?: ("if" | "dump" | "bang")[];
-  syntax?: "brainfuck" | "ook";
+  io?: "bytes" | "numbers";
+  overflow?: "wrap" | "error";
+  syntax?: "brainfuck" | "ook" | "bpk" | "ebf";
   /** The text of a syntax file. */
   dictionary?: string;
   /** 3, the default, compiles the program to WebAssembly. */
@@ -77,7 +80,7 @@ export class Program {
     return found;
   }
 
-  emit(target: "ir" | "bytecode"): string {
+  emit(target: "ir" | "bytecode" | "bf"): string {
     return takeString(lend(target, (name) => c.bfc_emit(this.handle, name, scratch)));
   }
 
@@ -150,6 +153,10 @@ export class Run {
 
   cell(index: number): bigint {
     return BigInt.asUintN(64, c.bfc_cell(this.handle, BigInt(index)));
+  }
+
+  cellName(index: number): string {
+    return stringAt(c.bfc_cell_name(this.handle, BigInt(index)));
   }
 
   profile(): unknown {

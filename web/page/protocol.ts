@@ -38,6 +38,7 @@ export interface Snapshot {
   pointer: number;
   firstCell: number;
   cells: string[];
+  names: string[]; // of those cells; empty for one that has none
   output: string; // since the last snapshot
   steps: number;
 }

@@ -14,18 +14,19 @@ const BLANK: Snapshot = {
   pointer: 0,
   firstCell: -20,
   cells: Array<string>(41).fill("0"),
+  names: [],
   output: "",
   steps: 0,
 };
 
-function drawTape({ cells, firstCell, pointer }: Snapshot): void {
+function drawTape({ cells, names, firstCell, pointer }: Snapshot): void {
   const boxes = cells.map((value, i) => {
     const letter =
       Number(value) > 32 && Number(value) < 127 ? String.fromCharCode(Number(value)) : "";
     const className =
       firstCell + i === pointer ? "cell pointer" : value === "0" ? "cell zero" : "cell";
     const parts = [
-      element("small", "", String(firstCell + i)),
+      element("small", "", names[i] || String(firstCell + i)),
       element("b", "", value),
       element("small", "", letter),
     ];

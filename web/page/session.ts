@@ -74,8 +74,9 @@ export class Session {
     const cells = Array.from({ length: 2 * TAPE_RADIUS + 1 }, (_, i) =>
       String(this.run.cell(firstCell + i)),
     );
+    const names = cells.map((_, i) => this.run.cellName(firstCell + i));
     const position = problem?.at ?? this.places.index(this.run.position());
-    return { state, problem, position, pointer, firstCell, cells, output, steps: this.steps };
+    return { state, problem, position, pointer, firstCell, cells, names, output, steps: this.steps };
   }
 
   advance(count: number, breakpoints: number[]): Snapshot {

@@ -89,3 +89,9 @@ test("bytes may be an ArrayBuffer or any view of one", async () => {
 test("CPU time can be limited", () => {
   assert.throws(() => interpret("+[]", "", { cpuTime: 0.02 }), { status: 4 });
 });
+
+test("takes other syntaxes, numbers and checks for overflow", () => {
+  assert.equal(interpret("+{41}>{1000000}+{42}.<{1000000}.", "", { syntax: "bpk" }), "BA");
+  assert.equal(interpret(":a:b ,(-$b 2+) $b.", "21", { syntax: "ebf", io: "numbers" }), "42\n");
+  assert.throws(() => interpret("+--", "", { overflow: "error" }), { status: 3, column: 3 });
+});

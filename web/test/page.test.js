@@ -34,7 +34,7 @@ function scenario(name, body, options = {}) {
 }
 
 scenario("runs the examples", async ({ page, shows, press }) => {
-  for (const name of ["hello", "rot13", "e-digits", "mandelbrot"]) {
+  for (const name of ["hello", "rot13", "fizzbuzz", "e-digits", "mandelbrot"]) {
     await page.selectOption("#example", name);
     await press("Run");
     await shows("#status", "Ended");
@@ -155,4 +155,20 @@ scenario("the package and an emitted module work in a browser", async ({ page })
     [readFileSync("dist/lib/index.js", "utf8"), emitted],
   );
   assert.deepEqual(outputs, ["IBM", "IBM"]);
+});
+
+scenario("names the cells of an EBF program", async ({ page, shows, press }) => {
+  await page.selectOption("#example", "fizzbuzz");
+  await press("Step");
+  await shows(".cell.pointer", "left");
+});
+
+scenario("has numbers and checks for overflow", async ({ page, shows, press, write }) => {
+  await page.selectOption("#syntax", "bpk");
+  await page.selectOption("#io", "numbers");
+  await page.selectOption("#overflow", "error");
+  await write("+{ff}.+");
+  await press("Run");
+  await shows("#status", "above 255");
+  assert.equal(await page.textContent("#output"), "255\n");
 });
