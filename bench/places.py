@@ -60,7 +60,7 @@ def targets(lab: Laboratory) -> Iterator[Measurement]:
 
 def browser(lab: Laboratory) -> Iterator[Measurement]:
     """The playground's own clock, on a new page each time. It needs `make web` and Chromium."""
-    script = ["node", "test/first-run.js"]
+    script = ["node", "first-run.js"]
     for work in lab.heavy[:1]:
         native = {level: lab.command(work, level) for level in ("-O3", "-O2")}
         yield from lab.race.run("browser", work, native)

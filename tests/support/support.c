@@ -12,7 +12,7 @@ static char folder[] = "/tmp/bfc-test-XXXXXX";
 static int run_shell(const char *command) {
   pid_t child = fork();
   if (!child) {
-    setrlimit(RLIMIT_FSIZE, &(struct rlimit){1 << 29, 1 << 29});
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){1U << 31, 1U << 31});
     execlp("timeout", "timeout", "-s", "KILL", "300", "sh", "-c", command, NULL);
     _exit(127);
   }

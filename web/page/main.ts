@@ -10,7 +10,16 @@ import { fromFragment, toFragment } from "./share.js";
 
 declare const EXAMPLES: { name: string; setup: Setup }[];
 
-const DEFAULTS = { cell: 8, eof: "zero", tape: "grow", tapeSize: 30000, level: 3, syntax: "brainfuck", io: "bytes", overflow: "wrap" };
+const DEFAULTS = {
+  cell: 8,
+  eof: "zero",
+  tape: "grow",
+  tapeSize: 30000,
+  level: 3,
+  syntax: "brainfuck",
+  io: "bytes",
+  overflow: "wrap",
+};
 const TYPING_MS = 200;
 
 const editor = new Editor(byId("editor"));

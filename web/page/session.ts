@@ -76,7 +76,17 @@ export class Session {
     );
     const names = cells.map((_, i) => this.run.cellName(firstCell + i));
     const position = problem?.at ?? this.places.index(this.run.position());
-    return { state, problem, position, pointer, firstCell, cells, names, output, steps: this.steps };
+    return {
+      state,
+      problem,
+      position,
+      pointer,
+      firstCell,
+      cells,
+      names,
+      output,
+      steps: this.steps,
+    };
   }
 
   advance(count: number, breakpoints: number[]): Snapshot {

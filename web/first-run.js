@@ -1,5 +1,5 @@
 // For the benchmark: prints the milliseconds of a program's first run in the playground.
-// usage: node test/first-run.js CELL SOURCE INPUT EXPECTED
+// usage: node first-run.js CELL SOURCE INPUT EXPECTED
 import assert from "node:assert/strict";
 import { execSync } from "node:child_process";
 import { readFileSync } from "node:fs";
