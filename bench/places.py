@@ -16,6 +16,7 @@ from workloads import Workload
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 VECTOR_LEVELS = ["avx512", "avx2", "sse2", "neon", "portable"]
+RUNNERS: dict[str, list[str]] = {"exe": [], "wasm": ["node", f"{CHECKOUT}/tests/support/wasi.cjs"]}
 VAST_BYTES = 350_000_000
 
 
@@ -45,8 +46,7 @@ def targets(lab: Laboratory) -> Iterator[Measurement]:
     for work in lab.workloads:
         with tempfile.TemporaryDirectory() as folder:
             contenders, emitting = {"-O3": lab.command(work, "-O3")}, {}
-            runners = {"exe": [], "wasm": ["node", str(CHECKOUT / "tests/support/wasi.cjs")]}
-            for target, runner in runners.items():
+            for target, runner in RUNNERS.items():
                 path = f"{folder}/{target}"
                 emit = ["env", "-u", "CC", *lab.command(work, f"--emit={target}", "-o", path)]
                 emitting[target] = min(run_for_cost(emit)[0] for _ in range(lab.race.rounds))

@@ -4,8 +4,8 @@ usage: superinstructions.py BFC FOLDER...
 
 The common pairs and short walks are always included, so that code unlike any measured program is
 still served. The rest are picked one at a time: each is the one that saves the largest share of
-dispatches, averaged over the `heavy` and `startup` programs. Of the `stubborn` set it sees every other
-one, and only their rules, so that the rest can check its choice.
+dispatches, averaged over the `heavy` and `startup` programs. Of the `stubborn` set it sees every
+other one, and only their rules, so that the rest can check its choice.
 """
 
 import heapq

@@ -23,7 +23,12 @@ BUGS = [
         "!((body[0].value + body[1].value) & ir->mask)",
         "1",
     ),
-    ("opt/guards.c", "a guard misses its last cell", "MAX(high, shift)", "MAX(high, shift - 1)"),
+    (
+        "opt/guards.c",
+        "a guard misses its last cell",
+        "MAX(region.high, region.shift)",
+        "MAX(region.high, region.shift - 1)",
+    ),
     ("opt/values.c", "a join keeps one side's facts", "facts_meet(facts,", "(void)(facts,"),
     (
         "opt/facts.c",
@@ -42,8 +47,8 @@ BUGS = [
     (
         "opt/closed_form.c",
         "a leap ignores the tape's edge",
-        "config->tape != TAPE_GROW",
-        "mask == 0",
+        "config->is_careful || (is_hasty(config) && path->low)",
+        "0",
     ),
     (
         "opt/paths.c",
@@ -74,14 +79,30 @@ BUGS = [
     ("speculate/cycle.c", "a leap goes one turn too far", "low - 1 - change.constant", "low - 1"),
     ("speculate/cycle.c", "ordered values may cross", "return !closes ||", "return 1 ||"),
     ("speculate/leap.c", "the least bound is not guarded", "i == least ||", "1 ||"),
-    ("speculate/stores.c", "stores go in any order", "readers[next->index]) c", "pending[0].index < -1) c"),
-    ("speculate/march.c", "a march skips its tests", "if (!self->is_fresh[i] || cell", "if (1 || cell"),
-    ("speculate/symbolic.c", "a minimum is not guarded", "if (!trace_assume_order(", "if (0 && !trace_assume_order("),
+    (
+        "speculate/stores.c",
+        "stores go in any order",
+        "readers[next->index]) c",
+        "pending[0].index < -1) c",
+    ),
+    (
+        "speculate/march.c",
+        "a march skips its tests",
+        "if (!self->is_fresh[i] || cell",
+        "if (1 || cell",
+    ),
+    (
+        "speculate/symbolic.c",
+        "a minimum is not guarded",
+        "if (!trace_assume_order(",
+        "if (0 && !trace_assume_order(",
+    ),
     ("runtime/march.c", "a march runs off the tape", "if (march->flags & IS_FAR) {", "if (0) {"),
     ("opt/round_trips.c", "a scan retraces over a 0", "if (writes_cell(node) && !", "if (0 && !"),
     ("runtime/shift.c", "a shift loses the last cell", "width) + carried);", "width));"),
     ("opt/guards.c", "a walk's reach is not owed", "MAX(body.shift - body.low,", "MAX(0,"),
     ("driver/restart.c", "a restart repeats its dumps", "MAX(run->dumps_muted, run->dumps)", "0"),
+    ("opt/values.c", "facts survive a call", "    case IR_CALL:\n", ""),
     ("runtime/row.c", "a row of cells is always blank", "return !found;", "return 1;"),
 ]
 

@@ -39,7 +39,7 @@ static const struct Emitter {
 // Both need the whole program. A translation cannot start again, so it needs careful code too.
 static void emit(const struct Emitter *emitter, const bfc_program *program, Text *out,
                  bfc_error *error) {
-  bool needs_care = emitter->translate && is_hasty(&program->config);
+  bool needs_care = !emitter->list && is_hasty(&program->config);
   bfc_program *twin = NULL;
   if (!emitter->needs_only_source && (needs_care || program->has_sections)) {
     program = twin =

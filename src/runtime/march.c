@@ -19,7 +19,7 @@ static int64_t find_room(const Machine *machine, const Node *march, unsigned wid
     int64_t below = ((machine->pointer - machine->low) >> width) + march->low;
     room = MIN(above, below) < 0 ? 0 : march->other > 0 ? above : below;
   }
-  return turns * stride <= room ? turns : MAX(room, 0) / stride;
+  return turns * stride <= room ? turns : MAX(room, 0) / MAX(stride, 1);
 }
 
 ALWAYS_INLINE bool is_word_of_zeros(const uint8_t *at) {

@@ -38,6 +38,7 @@ static bool nest(const Cycle *cycle, Affine *starts, int least) {
   uint64_t mask = trace->mask;
   Affine counts[MAX_BOUNDS], ends[MAX_CYCLE_CELLS];
   bool fits = true;
+  if (least >= cycle->bound_count) return false;
   for (int i = 0; i < cycle->bound_count; i++) {
     Affine rate = restate(trace, starts, &cycle->bounds[i].rate, &fits);
     counts[i] = restate(trace, starts, &cycle->bounds[i].room, &fits);
