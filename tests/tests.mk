@@ -33,8 +33,10 @@ CHECKED := CPPFLAGS=-DBFC_CHECKED
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
 # A function that holds every handler takes many minutes to optimize once it is instrumented.
+# UBSan and the fuzzer's counters see the same handlers in the other two techniques.
 ifneq ($(findstring sanitize,$(CFLAGS)),)
-$(call objects,$(filter-out %/tail.c %/call.c,$(wildcard src/vm/dispatch/*.c))): EXTRA = -O0
+$(call objects,$(filter-out %/tail.c %/call.c,$(wildcard src/vm/dispatch/*.c))): EXTRA = \
+  -O0 -fno-sanitize=undefined$(if $(findstring fuzzer,$(CFLAGS)),$(COMMA)fuzzer-no-link)
 endif
 
 test-sanitized:
