@@ -2,6 +2,7 @@
 #include "../support/support.h"
 
 #define RUN "%s | bfc %s %s >%s 2>&1; echo $? | tee -a %s"
+#define ROW "\"$(yes '+>' | head -n 200)\""
 
 // Each level must give the reference engine's output, messages and status, which is this one.
 static void expect_as_reference(const char *input, const char *arguments, int status) {
@@ -28,8 +29,8 @@ Test(edges, a_walk_reaches_past_the_left_one) {
 
 Test(edges, the_right_one_is_met_exactly) {
   expect_as_reference("true", "--tape=fixed -e '+[>+.]'", 3);
-  expect_as_reference("true", "--tape-size=100000 -e '+[[>]+.[<]>]'", 3);
-  expect_as_reference("true", "--tape-size=100000 -e '>+[[>]+>-<[<]>]'", 3);
+  expect_as_reference("true", "--tape-size=40000 -e '+[[>]' -e " ROW " -e '+.[<]>]'", 3);
+  expect_as_reference("true", "--tape-size=40000 -e '>+[[>]' -e " ROW " -e '+>-<[<]>]'", 3);
   expect_as_reference("true", "--tape=wrap -e '+[>+.-[.>-]+]' --max-output=70000", 4);
 }
 
