@@ -3,20 +3,24 @@
 
 #include "../support/support.h"
 
-// Unoptimized, a heavy program is checked only this far into its output.
+// Unoptimized, a heavy program is checked only this far into its output. A slow build runs it
+// only optimized, and on two engines.
 enum { HEAVY_PREFIX = 100 };
 
 static void check_programs(int level) {
   char *manifest = strdup(sh("tail -n +2 \"$PROGRAMS/manifest.tsv\"")->out.items);
   char name[64], cell[8], set[16], eof[16];
   int count = 0, used;
+  bool is_plain = is_plain_build();
   for (const char *row = manifest;
        sscanf(row, "%63s %7s %15s %15s%n", name, cell, set, eof, &used) == 4;
        row += used, count++) {
     EACH_CHOICE(engine, "engine") {
       bool is_reference = strcmp(engine, "reference") == 0;
       if (is_reference && level) continue;
-      bool is_cut = strcmp(set, "heavy") == 0 && level < 2;
+      bool is_heavy = strcmp(set, "heavy") == 0, is_cut = is_heavy && level < 2;
+      bool is_quick = !is_cut && (strcmp(engine, "tail") == 0 || strcmp(engine, "jit") == 0);
+      if (is_heavy && !is_plain && !is_quick) continue;
       int limit = is_cut ? HEAVY_PREFIX : 1 << 20;
       const Result *result =
           sh("p=\"$PROGRAMS/%s\"; [ -f \"$p.in\" ] && exec <\"$p.in\"; "

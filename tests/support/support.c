@@ -100,10 +100,12 @@ void expect_shown(const Result *result, int status, const char *part) {
   expect_result(result, status, strstr(result->out.items, part), part);
 }
 
+bool is_plain_build(void) {
+  return !getenv("EMULATED") && sh("grep -q __sanitizer \"$BFC\"")->status != 0;
+}
+
 void require_plain_build(void) {
-  if (getenv("EMULATED") || sh("grep -q __sanitizer \"$BFC\"")->status == 0) {
-    cr_skip_test("needs a plain build");
-  }
+  if (!is_plain_build()) cr_skip_test("needs a plain build");
 }
 
 void require_command(const char *name) {

@@ -32,7 +32,8 @@ void expect_out(const Result *result, int status, const char *out);
 void expect_error(const Result *result, int status, const char *part);
 void expect_shown(const Result *result, int status, const char *part);
 
-// Skips the test where ulimit -v cannot work: under a sanitizer or an emulator.
+// A build under a sanitizer or an emulator is slow, and ulimit -v cannot work with it.
+bool is_plain_build(void);
 void require_plain_build(void);
 void require_command(const char *name);
 
