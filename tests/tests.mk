@@ -47,7 +47,7 @@ test-threads: $(BUILD)/tests
 	@$(MAKE) BUILD=$(BUILD)/threads CC=clang CFLAGS='-O1 -g1 -fsanitize=thread' $(BUILD)/threads/bfc
 	@BFC="$(abspath $(BUILD))/threads/bfc" $(RUN_TESTS) --filter '@(batch|journal|jobs_file)/*'
 
-QEMU := qemu-aarch64 -L /usr/aarch64-linux-gnu
+QEMU = $(shell command -v qemu-aarch64) -L /usr/aarch64-linux-gnu
 test-aarch64: $(BUILD)/tests
 	@$(MAKE) BUILD=$(BUILD)/aarch64 CC=aarch64-linux-gnu-gcc $(CHECKED) $(BUILD)/aarch64/bfc $(BUILD)/aarch64/bare-tests
 	BFC=unused $(QEMU) $(BUILD)/aarch64/bare-tests

@@ -5,6 +5,14 @@
 
 #include "base/platform.h"
 
+// The cargo takes the place of a note in the list of segments, and some toolchains write none.
+#ifdef __ELF__
+__attribute__((used, section(".note.bfc"), aligned(4))) static const struct {
+  uint32_t name_size, content_size, type;
+  char name[4];
+} SPARE_NOTE = {4, 0, 1, "bfc"};
+#endif
+
 void note_setting(Text *settings, const char *name, const char *value) {
   // The source travels decoded.
   if (!settings || strcmp(name, "encoding") == 0) return;

@@ -9,6 +9,7 @@ static void require_native_code(void) {
 
 Test(native, no_page_is_writable_and_executable) {
   require_native_code();
+  if (getenv("EMULATED")) cr_skip_test("an emulator has such pages of its own");
   expect_out(sh("mkfifo in out; bfc -O3 -e '+.,' <in >out & exec 3>in; head -c 1 out >/dev/null; "
                 "grep -c ' rwx' /proc/$!/maps; grep -q ' r-xp 00000000 00:00 0 *$' /proc/$!/maps"),
              0, "0\n");

@@ -162,7 +162,7 @@ static bool parse_operands(const Debugger *self, const char *text, Operands *giv
     int64_t *number = &given->numbers[given->count];
     *number = (int64_t)strtoull(text, &rest, strncmp(text, "0x", 2) ? 10 : 16);
     size_t length = rest > text ? (size_t)(rest - text) : find_variable(self, text, number);
-    if (!length || errno) return false;
+    if (!length || errno == ERANGE) return false;
     text += length;
   }
   return true;
