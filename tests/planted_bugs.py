@@ -11,6 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SECONDS = "120"
+ONLY_IN_RULES = "speculate/", "runtime/march", "runtime/row"
 
 # The file in src/, what the bug is, the right text and the wrong one.
 BUGS = [
@@ -116,9 +117,9 @@ def is_caught(copy: Path, file: str, right: str, wrong: str) -> bool:
     build = ["make", "-s", "CFLAGS=-O1 -w", "BUILD=build", "build/differential"]
     subprocess.run(build, cwd=copy, check=True, stdout=subprocess.DEVNULL)
     path.write_text(original)
-    search = subprocess.run(
-        [copy / "build/differential", "1", "1000000", SECONDS], capture_output=True, text=True
-    )
+    command = [f"{copy}/build/differential", "1", "1000000", SECONDS]
+    command += ["speculated"] if file.startswith(ONLY_IN_RULES) else []
+    search = subprocess.run(command, capture_output=True, text=True)
     print("   ", (search.stderr.splitlines() or ["not caught"])[-1][-150:])
     print("   ", search.stdout.strip(), flush=True)
     return search.returncode != 0

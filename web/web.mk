@@ -19,7 +19,7 @@ web/node_modules/.package-lock.json: web/package-lock.json
 	cd web && npm ci --no-audit --no-fund
 
 web: web/node_modules/.package-lock.json
-	@$(WASM_MAKE) $(WASM)/bfc.wasm
+	+@$(WASM_MAKE) $(WASM)/bfc.wasm
 	@mkdir -p web/dist && cp $(WASM)/bfc.wasm web/dist && cp LICENSE web/dist
 	cd web && npm run --silent build
 	@echo "The playground is web/dist/index.html"
@@ -28,6 +28,6 @@ serve: web
 	python3 -m http.server --bind 127.0.0.1 --directory web/dist $(PORT)
 
 test-web: web $(BUILD)/bfc
-	@$(WASM_MAKE) $(WASM)/differential.wasm
+	+@$(WASM_MAKE) $(WASM)/differential.wasm
 	node tests/support/wasi.cjs $(WASM)/differential.wasm 1 3000
 	cd web && npm run --silent lint && BFC="$(abspath $(BUILD))/bfc" npm test

@@ -11,7 +11,8 @@ Test(differential, variants_agree_with_the_reference_engine) {
 }
 
 Test(differential, the_generator_reaches_every_pass_and_primitive) {
-  Campaign campaign = {.seed = 1, .cases = 3000, .coverage = coverage_new()};
+  Campaign campaign = {
+      .seed = 1, .cases = 3000, .coverage = coverage_new(), .only_speculated = true};
   cr_expect(run_campaign(&campaign));
   cr_expect_eq(coverage_report(campaign.coverage, NULL), 0);
   free(campaign.coverage);

@@ -1,7 +1,7 @@
 // The package as a user gets it: packed, installed elsewhere, and imported from there.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { after, test } from "node:test";
@@ -19,9 +19,12 @@ const { interpret, stream, BfcError } = await import(join(folder, "entry.js"));
 test("every example gives its output", () => {
   const read = (name) => readFileSync(`../programs/${name}`);
   for (const row of String(read("manifest.tsv")).trim().split("\n").slice(1)) {
-    const [name, cell, set, eof] = row.split("\t");
-    const input = set === "check" ? read(`${name}.in`) : new Uint8Array();
-    const output = interpret(read(`${name}.bf`), input, { cell: Number(cell), eof, timeout: 60 });
+    const [name, cell, , eof] = row.split("\t");
+    const has = (end) => existsSync(`../programs/${name}.${end}`);
+    const input = has("in") ? read(`${name}.in`) : new Uint8Array();
+    const [end, syntax] = has("ebf") ? ["ebf", "ebf"] : ["bf", "brainfuck"];
+    const options = { cell: Number(cell), eof, syntax, timeout: 60 };
+    const output = interpret(read(`${name}.${end}`), input, options);
     assert.deepEqual(Buffer.from(output), read(`${name}.out`), name);
   }
 });
