@@ -2,6 +2,8 @@
 // Runs a WASI command. One that holds bfc itself is given the host that it needs for linked code.
 const { readFileSync } = require("node:fs");
 process.removeAllListeners("warning");
+// With fast calls into WASI, Node 20 sometimes aborts on a module that has much memory.
+require("node:v8").setFlagsFromString("--no-turbo-fast-api-calls");
 const { WASI } = require("node:wasi");
 
 const [, , ...args] = process.argv;
