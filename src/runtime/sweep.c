@@ -79,7 +79,7 @@ ALWAYS_INLINE uint8_t *sweep(const Machine *machine, const Node *loop, uint8_t *
   const Node *move = loop + 1;
   while (move->op != IR_MOVE) move++;
   ptrdiff_t size = 1 << width, stride = move->cell * size;
-  uint8_t *end = machine->scan(from, stride, 0, fuel << width);
+  uint8_t *end = machine->scan(from, stride, 0, fuel * (1 << width));
   LanePattern step = LANE_PATTERNS[ABS(stride)];
   uint64_t bits = step.lanes * ((1U << size) - 1);
   // Leftwards, a block ends with its first cell.

@@ -34,7 +34,7 @@ ALWAYS_INLINE void scan(Stepper *self, const Node *node, Machine *m, unsigned wi
   for (int steps = 0; steps < ROUND && load_cell(m->pointer, width) != node->value; steps++)
     m->pointer += stride;
   if (load_cell(m->pointer, width) != node->value) {
-    m->pointer = m->scan(m->pointer, stride, node->value, (ptrdiff_t)m->fuel << width);
+    m->pointer = m->scan(m->pointer, stride, node->value, (ptrdiff_t)MAX(m->fuel, 0) << width);
   }
   uint64_t trips = (uint64_t)((m->pointer - from) / stride);
   m->fuel -= ABS(m->pointer - from) >> width;

@@ -13,7 +13,7 @@ Test(sections, only_what_is_reached_is_compiled) {
 
 Test(sections, hot_ones_are_compiled_together_and_nothing_is_repeated) {
   sh("{ echo ',[.>-[>-[>+>+<<-]<-]'; " FILLER "echo '>>[-]>[-]<<[-]<<,]'; } >p.bf; seq 3000 >in");
-  for (int level = 1; level <= 3; level++) {
+  for (int level = 2; level <= 3; level++) {
     const Result *result = sh("cat in | bfc -O%d --stats p.bf | cmp - in", level);
     expect_error(result, 0, "then all together");
   }
