@@ -119,7 +119,11 @@ def is_caught(copy: Path, file: str, right: str, wrong: str) -> bool:
     path.write_text(original)
     command = [f"{copy}/build/differential", "1", "1000000", SECONDS]
     command += ["speculated"] if file.startswith(ONLY_IN_RULES) else []
-    search = subprocess.run(command, capture_output=True, text=True)
+    try:
+        search = subprocess.run(command, capture_output=True, text=True, timeout=2 * int(SECONDS))
+    except subprocess.TimeoutExpired:
+        print("    the search did not end, which it does without the bug", flush=True)
+        return True
     print("   ", (search.stderr.splitlines() or ["not caught"])[-1][-150:])
     print("   ", search.stdout.strip(), flush=True)
     return search.returncode != 0
