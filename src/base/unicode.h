@@ -27,3 +27,7 @@ Encoding guess_encoding(const char *bytes, size_t size);
 // Appends the text as UTF-8, with U+FFFD for a broken character. Returns the bytes used: all but a
 // last character that has not fully arrived.
 size_t append_decoded(Text *text, const char *bytes, size_t size, Encoding encoding);
+
+// In ASCII, whatever the host program's locale.
+static inline bool is_space(int byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
+static inline bool is_letter(int byte) { return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z'; }

@@ -7,8 +7,6 @@
 
 enum { DUMP_RADIUS = 8, MAX_NUMBER_LENGTH = 100, BAD_NUMBER = -100, NUMBER_OUT_OF_RANGE = -101 };
 
-static bool is_space(int byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
-
 // Both return 0, or a negative reason.
 static int take_byte(bfc_run *run, uint64_t *value) {
   int byte = input_peek(&run->input, &run->machine, 0);

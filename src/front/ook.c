@@ -14,8 +14,6 @@ static int mark_of(char byte) {
   return mark ? (int)(mark - MARKS) : -1;
 }
 
-static bool is_letter(char byte) { return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z'; }
-
 // French typography puts a space before `!` and `?`, often a no-break one.
 static size_t space_before_mark(const char *text) {
   static const char *const SPACES[] = {" ", "\xC2\xA0", "\xE2\x80\xAF"};

@@ -17,8 +17,6 @@ typedef struct {
 
 typedef ARRAY(Letter) Trie;
 
-static bool is_space(char byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
-
 // Takes one byte, or a whole run of white space as a single space.
 static char take_letter(const char **next, const char *end) {
   char byte = *(*next)++;

@@ -35,9 +35,9 @@ static inline bool starts_line(const Debugger *self, size_t at) {
 
 typedef enum { STEP, NEXT, FINISH, CONTINUE, STEP_BACK, CONTINUE_BACK } Motion;
 
-// session.c. The first opens the program's streams and returns an exit status; the second gives
-// them to the run.
-int open_streams(Debugger *self, const Arguments *arguments, FILE *commands);
+// session.c. The first notes the syntax, opens the program's streams and returns an exit status;
+// the second gives the streams to the run.
+int begin_session(Debugger *self, const Arguments *arguments, FILE *commands);
 void connect_streams(Debugger *self);
 
 // commands.c. Obeys commands until they end.

@@ -105,11 +105,10 @@ static int converse_by_lines(Repl *self) {
 int run_repl(const Arguments *arguments, const Text *first) {
   Repl self = {.options = arguments->options};
   Debugger *debugger = &self.debugger;
-  debugger->is_ebf = arguments->syntax && strcmp(arguments->syntax, "ebf") == 0;
   bfc_error error;
   set_deadline(arguments->patience);
   if (claim_input_path("-", "commands", &error)) return report(NULL, &error);
-  int status = open_streams(debugger, arguments, stdin);
+  int status = begin_session(debugger, arguments, stdin);
   if (status) return status;
   if (!(self.program = bfc_compile("", 0, self.options, &error))) return report(NULL, &error);
   if ((debugger->run = bfc_run_new(self.program))) {

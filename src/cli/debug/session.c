@@ -22,7 +22,8 @@ static int write_output(void *context, const void *data, size_t size) {
   return stream_write(&self->output, data, size);
 }
 
-int open_streams(Debugger *self, const Arguments *arguments, FILE *commands) {
+int begin_session(Debugger *self, const Arguments *arguments, FILE *commands) {
+  self->is_ebf = arguments->syntax && strcmp(arguments->syntax, "ebf") == 0;
   self->errors = (Stream){STDERR_FILENO, "standard error", 0};
   int status = open_input(&self->input, arguments->input);
   if (!status) status = open_output(&self->output, arguments->output);
@@ -80,12 +81,11 @@ static FILE *open_commands(const char *path, Text *text, bfc_error *error) {
 int debug_program(const Arguments *arguments, const bfc_program *program, const char *name) {
   Debugger self = {.program = program, .name = name, .status = BFC_PAUSED};
   self.source = bfc_source(program, &self.source_size);
-  self.is_ebf = arguments->syntax && strcmp(arguments->syntax, "ebf") == 0;
   Text script = {0};
   bfc_error error;
   set_deadline(arguments->patience);
   FILE *commands = open_commands(arguments->debug_commands, &script, &error);
-  int status = commands ? open_streams(&self, arguments, commands) : report(NULL, &error);
+  int status = commands ? begin_session(&self, arguments, commands) : report(NULL, &error);
   if (commands && !status) status = debug(&self, commands);
   if (commands && commands != stdin) fclose(commands);
   free(script.items);

@@ -9,9 +9,7 @@ static const int64_t TOO_LARGE = (int64_t)1 << 32;
 
 static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 
-static bool is_in_name(char byte) {
-  return is_digit(byte) || byte == '_' || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
-}
+static bool is_in_name(char byte) { return is_digit(byte) || byte == '_' || is_letter(byte); }
 
 static const char *read_number(const char *next, int64_t *number) {
   for (*number = 0; is_digit(*next); next++) *number = MIN(*number * 10 + (*next - '0'), TOO_LARGE);

@@ -1,4 +1,4 @@
-// The words of EBF. docs/dialects.md describes the language.
+// The words of EBF. docs/ebf.md describes the language.
 #pragma once
 
 #include "source/source.h"
