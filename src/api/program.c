@@ -35,7 +35,7 @@ static bfc_status make_outline(bfc_program *program, const bfc_options *options,
   } SIZES[] = {[FOR_VAST_PROGRAMS] = {MOST_AT_ONCE, 2048},
                [FOR_LONG_PROGRAMS] = {1 << 17, 2048},
                [FOR_ALL_PROGRAMS] = {0, 12}};
-  // A profile and a preset tape would not survive a restart.
+  // A profile counts in one piece of code, and a preset tape would not survive a restart.
   bool is_lazy = has_pass(program->passes, PASS_LAZY) && !program->config.profile &&
                  !program->config.preset_tape;
   Outlining how = {&program->config,
@@ -103,12 +103,10 @@ static void choose_engine(bfc_program *program, const bfc_options *options) {
   }
 }
 
-// A profile and a preset tape would not survive a restart.
+// A preset tape would not survive a restart.
 static bool must_be_careful(const bfc_program *program) {
   const Config *config = &program->config;
-  return config->tape != TAPE_GROW &&
-         (config->profile || config->preset_tape || program->kind == ENGINE_REFERENCE ||
-          safe_travel(program, 0) < MIN_SAFE_TRAVEL);
+  return config->tape != TAPE_GROW && (config->preset_tape || program->kind == ENGINE_REFERENCE);
 }
 
 static void begin_ir(bfc_program *program) {
@@ -147,7 +145,6 @@ static bfc_status finish(bfc_program *program, bfc_error *error) {
   program->has_sections = calls_sections(program);
   bfc_status status = optimize_section(program, 0, &program->ir, &program->log, error);
   if (status) return status;
-  if (program->has_sections) program->ir.longest_stride = MAX_STRIDE;
   if (program->kind == ENGINE_NATIVE && HAS_LINKED_CODE) {
     program->linked = linked_build(&program->ir);
     if (!program->linked) fall_back_to_vm(program);

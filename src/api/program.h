@@ -40,11 +40,3 @@ enum { MOST_AT_ONCE = 1 << 23 };
 // Compiles a section by itself, into an IR whose `config` and `mask` are set.
 bfc_status program_compile_section(const bfc_program *program, uint32_t section, Ir *ir,
                                    Bytecode *bytecode, bfc_error *error);
-
-// The fuel that hasty code may use from this cell on, and still be sure to stay short of the right
-// edge. With less than MIN_SAFE_TRAVEL it would do little but stop.
-enum { MIN_SAFE_TRAVEL = 4096 };
-static inline int64_t safe_travel(const bfc_program *program, int64_t from) {
-  if (!tape_is_sized(program->config.tape) || program->config.is_careful) return INT64_MAX;
-  return program->config.tape_size - from - unpaid_reach(program->ir.longest_stride);
-}

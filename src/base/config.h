@@ -44,6 +44,15 @@ static inline int64_t cell_signed(uint64_t value, unsigned width) {
 
 static inline bool tape_is_sized(TapeMode tape) { return tape == TAPE_FIXED || tape == TAPE_WRAP; }
 
+static inline int64_t nearest_on_tape(const Config *config, int64_t index) {
+  if (index < 0) return config->tape == TAPE_GROW ? index : 0;
+  return tape_is_sized(config->tape) ? MIN(index, config->tape_size - 1) : index;
+}
+
+static inline bool is_on_tape(const Config *config, int64_t index) {
+  return nearest_on_tape(config, index) == index;
+}
+
 // Whether code may have to be given up for careful code: see driver/restart.c.
 static inline bool is_hasty(const Config *config) {
   return config->tape != TAPE_GROW && !config->is_careful;

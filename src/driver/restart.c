@@ -1,10 +1,9 @@
 // A run may start again, on other code for the same program. It reads the input that it has kept,
 // and drops the output that has been written. There are two reasons to.
 //
-// On a tape with edges, a run starts on nearly the code of a growing tape: see opt/guards.c. That
-// finds out a little late that the pointer has crossed the left edge, though before any input or
-// output, and only the size of its slices keeps it from the right edge. Where either is not enough,
-// the run needs careful code.
+// On a tape with edges, a run starts on nearly the code of a growing tape: see opt/fences.c. That
+// finds out, before any input or output, if the pointer crosses an edge or comes near the right
+// one. The run then needs careful code.
 //
 // And sections that turn out to be hot had better be compiled together: see sections.h.
 #include "driver/run.h"
@@ -49,12 +48,14 @@ bfc_status run_restart_last(bfc_run *run) {
   return run->program->fits_whole ? restart_for_speed(run) : BFC_OK;
 }
 
+// A pointer that is only a little off the tape proves nothing: the VM takes back the move before a
+// scan that it has to leave unfinished.
 bfc_status run_restart_if_due(bfc_run *run) {
   if (LIKELY(!run->input.keeps)) return BFC_OK;
   const bfc_program *code = run->code;
   if (input_taken(&run->input, &run->machine) > MAX_KEPT_INPUT) return run_restart_last(run);
   if (is_hasty(&code->config) &&
-      (run->pointer < 0 || safe_travel(code, MAX(run->tape.high, run->pointer)) < MIN_SAFE_TRAVEL))
+      ABS(run->pointer - nearest_on_tape(&code->config, run->pointer)) > MAX_REACH)
     return run_restart_carefully(run);
   return sections_are_hot(&run->sections, code) ? restart_for_speed(run) : BFC_OK;
 }

@@ -43,16 +43,17 @@ bfc_status run_flush(bfc_run *run) {
   return output_flush(&run->output, &run->machine, &run->error);
 }
 
-// Either the tape can grow to hold the guard's range, or its region must be run exactly.
+// Either the tape can grow to hold the range, or the region must be run exactly, or after a fence
+// the whole program.
 static bfc_status serve_guard(bfc_run *run) {
   const bfc_program *program = run->program;
   const Node *guard = &run->machine.nodes[run->machine.node];
-  if (is_hasty(&run->code->config) && run->pointer + guard->cell < 0)
-    return run_restart_carefully(run);
-  if (tape_claim(&run->tape, &program->config, run->limits.memory, run->pointer + guard->low,
-                 run->pointer + guard->high) == CLAIMED) {
-    return BFC_OK;
-  }
+  int64_t at = run->pointer + guard->cell;
+  Claim claim = tape_claim(&run->tape, &program->config, run->limits.memory, at + guard->low,
+                           at + guard->high);
+  // As on a growing tape, the memory limit strikes only once the pointer is past it.
+  if (guard->op == IR_FENCE) return claim == OFF_THE_TAPE ? run_restart_carefully(run) : BFC_OK;
+  if (claim == CLAIMED) return BFC_OK;
   if (!run->commands.commands &&
       !commands_build(&run->commands, &program->source, program->config.extensions)) {
     return fail_out_of_memory(&run->error);
@@ -83,6 +84,8 @@ static bfc_status serve_end(bfc_run *run) {
     if (strchr("[]{", run->commands.commands[run->stretch.end]) && serve_touch(run))
       return run->error.status;
     run->is_exact = false;
+    if (is_hasty(&run->code->config) && !is_on_tape(&run->code->config, run->pointer))
+      return run_restart_carefully(run);
   }
   return BFC_OK;
 }
@@ -150,9 +153,6 @@ static uint64_t run_slice(bfc_run *run, uint64_t fuel) {
   Tape *tape = &run->tape;
   // Under a small memory limit, short slices keep the pointer from getting far past it unseen.
   uint64_t most = MIN(MAX_SLICE, MAX(run->limits.memory >> (tape->width + 3), 64));
-  int64_t safe = run->is_exact ? INT64_MAX : safe_travel(run->code, tape->high);
-  machine->overdraft = MIN(MAX_OVERDRAFT, safe / 4);
-  most = MIN(most, (uint64_t)(safe - machine->overdraft));
   int64_t granted = machine->fuel = (int64_t)MIN(fuel, most);
   const uint8_t *in_end = machine->in_end;
   uint8_t *out_end = machine->out_end;
@@ -175,8 +175,9 @@ static bfc_status prepare_slice(bfc_run *run) {
     if (ABS(run->pointer) <= (int64_t)(SIZE_MAX / 4 >> run->tape.width)) return BFC_OK;
     return fail(&run->error, BFC_LIMIT, "the pointer is further off the tape than memory reaches");
   }
-  bool is_claimed = run->pointer >= run->tape.low && run->pointer < run->tape.high;
-  return is_claimed ? BFC_OK : serve_touch(run);
+  int64_t at = nearest_on_tape(&run->code->config, run->pointer);
+  if (at >= run->tape.low && at < run->tape.high) return BFC_OK;
+  return run_claim(run, at, &run->error) ? run_blame(run) : BFC_OK;
 }
 
 static bfc_status mind_the_clock(bfc_run *run, double now) {

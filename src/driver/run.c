@@ -53,6 +53,7 @@ static bool prepare_engine(bfc_run *run) {
   }
   machine->next = machine->code = program->bytecode.code;
   if (!program->config.profile) return true;
+  free(machine->hits);
   machine->hits = calloc(program->bytecode.size, HIT_KINDS * sizeof *machine->hits);
   return machine->hits;
 }

@@ -279,7 +279,6 @@
   (global.set $high (local.get $to))
   (i32.store (global.get $LOW) (call $address_of (local.get $from)))
   (i32.store (global.get $HIGH) (call $address_of (local.get $to)))
-  (i32.store (global.get $MARK) (i32.const 0))
   (i32.const 1))
 
 ;; Returns the cell's address.
@@ -500,7 +499,6 @@
   (global.set $ran_exactly (i32.eqz (call $claim (i64.add (local.get $index) (local.get $from))
                                                  (i64.add (local.get $index) (local.get $to)))))
   (if (i32.eqz (global.get $ran_exactly)) (then (return (call $address_of (local.get $index)))))
-  (i32.store (global.get $MARK) (i32.const 0))
   (local.set $index (call $run_exactly (local.get $index) (local.get $at) (local.get $end)))
   (if (i32.eqz (local.tee $byte (call $command (local.get $end))))
     (then (return (local.get $p))))

@@ -96,7 +96,6 @@ static void define_memory(const Translation *program, Text *text, Text *data) {
   size_t buffers = (data->count / PAGE + 1) * PAGE, heap = buffers + 2 * (size_t)BUFFER_SIZE;
   define(text, "LOW", offsetof(Machine, low));
   define(text, "HIGH", offsetof(Machine, high));
-  define(text, "MARK", offsetof(Machine, mark));
   define(text, "SCRATCH", SCRATCH);
   define(text, "IN", buffers);
   define(text, "OUT", buffers + BUFFER_SIZE);

@@ -26,7 +26,7 @@
   X(IF, "if")           /* if [c] != 0 { */                                                       \
   X(WHEN, "when")       /* if n != 0 { */                                                         \
   X(END, "end")         /* } */                                                                   \
-  X(GUARD, "guard")     /* if cells low to high are on the tape { and if [c] is not, restart */   \
+  X(GUARD, "guard")     /* if cells low to high are on the tape { */                              \
   X(REJOIN, "rejoin")   /* } else run the source between the two exactly */                       \
   X(SCAN, "scan")       /* while [0] != v: p += o */                                              \
   X(SKIM, "skim")       /* a scan for 0 that may stop early, and stays on the tape */             \
@@ -45,6 +45,7 @@
   X(ACCRUE, "accrue")   /* [c] += n * v */                                                        \
   X(PRODUCT, "product") /* [c] += n * [o] * v */                                                  \
   X(TICK, "tick")       /* spend v fuel */                                                        \
+  X(FENCE, "fence")     /* restart unless cells c + low to c + high are on the tape */            \
   X(FILL, "fill")       /* * the o cells from [c] on, which are 4 to 8 bytes, = the bytes of v */ \
   X(CHECK, "check")     /* * leave by exit o unless [c] is one of low, low + 1 ... high */        \
   X(ENSURE, "ensure")   /* * the same for n */                                                    \
@@ -76,6 +77,13 @@ enum {
   RETRACES = 128,  // a scan that may first go on to the mark, if that lies ahead
   FORGETS = 128,   // a loop that first clears the mark
   SHIFTS = 32,     // a scan that may instead do the turns of the walk after it, and stay put
+};
+
+// A fence's `other`. An engine need not check a side that is not named.
+enum {
+  CHECKS_LEFT = 1,
+  CHECKS_RIGHT = 2,
+  IF_NONZERO = 4,  // it counts only if [c] is not 0
 };
 
 // How far code may stray without asking the runtime. The tape keeps this much slack in hand.
@@ -112,9 +120,8 @@ typedef struct {
   size_t count;
   size_t capacity;
   const Config *config;
-  uint64_t mask;           // of a cell
-  bool failed;             // memory ran out, and the nodes are no longer a program
-  int32_t longest_stride;  // of a scan, once fuel has been inserted
+  uint64_t mask;  // of a cell
+  bool failed;    // memory ran out, and the nodes are no longer a program
   // During a sweep, items[0, count) is the output and items[next, end) the input still to come.
   size_t next;
   size_t end;
@@ -161,6 +168,11 @@ static inline int32_t stride_of(const Node *nodes, const Node *travel) {
 static inline int32_t shifted_cell(const Node *scan) {
   while (scan->op != IR_MUL) scan++;
   return scan->other;
+}
+
+// And how many cells past the end of the row it must find claimed, if any.
+static inline int32_t shift_reach(const Node *scan) {
+  return scan[1].op == IR_FENCE ? scan[1].cell + scan[1].high + 1 : 0;
 }
 
 // Four of a fill's bytes, as they are loaded from memory.

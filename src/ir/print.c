@@ -21,6 +21,12 @@ static void print_term(Text *out, const Node *node, int64_t factor) {
   if (node->other) text_printf(out, " %+d", node->other);
 }
 
+static void print_fence(Text *out, const Node *fence) {
+  if (fence->other & CHECKS_LEFT) text_printf(out, " from [%d]", fence->cell + fence->low);
+  if (fence->other & CHECKS_RIGHT) text_printf(out, " to [%d]", fence->cell + fence->high);
+  if (fence->other & IF_NONZERO) text_printf(out, " if [%d]", fence->cell);
+}
+
 void ir_print_node(Text *out, const Node *node, unsigned width) {
   int64_t value = cell_signed(node->value, width);
   text_puts(out, IR_OP_NAMES[node->op]);
@@ -51,6 +57,7 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
     case IR_TICK: text_printf(out, " %" PRIu64, node->value); break;
     case IR_GUARD:
     case IR_WITHIN: text_printf(out, " [%d] to [%d]", node->low, node->high); break;
+    case IR_FENCE: print_fence(out, node); break;
     case IR_SCAN:
     case IR_SKIM: text_printf(out, " by %d for %" PRId64, node->other, value); break;
     case IR_COUNT:

@@ -17,7 +17,7 @@ typedef struct {
 
 static const char *check_operands(const Ir *ir, const Node *node) {
   if (node->op >= IR_OP_COUNT) return "an unknown operation";
-  bool is_range = node->op == IR_GUARD || node->op == IR_WITHIN;
+  bool is_range = node->op == IR_GUARD || node->op == IR_WITHIN || node->op == IR_FENCE;
   bool is_fuel = node->op == IR_TICK || node->op == IR_REPEAT;
   if (is_range && node->low > node->high) return "an empty range";
   if (!is_range && !is_fuel && node->op != IR_CALL && node->value > ir->mask)

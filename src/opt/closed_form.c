@@ -129,15 +129,13 @@ static bool emit_guards(Leap *leap, const Analysis *analysis) {
     growth(analysis, &c->value, &step);
     if (!step) emit(leap, IR_EXCLUDE, c->value.cells[0], 0, -c->value.constant);
   }
-  // A loop that does not drift lies within one guarded region. The others need their own check.
-  if (!(leap->loop.flags & DRIFTS)) return true;
-  const Config *config = leap->ir->config;
-  if (config->is_careful || (is_hasty(config) && path->low)) {
+  if (path->low <= path->high) {
     emit(leap, IR_WITHIN, 0, 0, 0);
     leap->nodes[leap->count - 1].low = path->low;
-    leap->nodes[leap->count - 1].high = config->is_careful ? path->high : 0;
+    leap->nodes[leap->count - 1].high = path->high;
   }
-  return path->low >= -MAX_REACH && path->high <= MAX_REACH;
+  // A loop that does not drift lies within one region, which has its own check if it is far.
+  return !path->is_far || !(leap->loop.flags & DRIFTS);
 }
 
 static void emit_sums(Leap *leap, const Analysis *analysis) {

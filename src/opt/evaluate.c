@@ -24,6 +24,13 @@ static uint64_t *find_cell(State *state, int32_t cell) {
   return index >= 0 && index < (int64_t)COUNT_OF(state->cells) ? &state->cells[index] : NULL;
 }
 
+static bool clears_fence(const State *state, const Config *config, const Node *fence,
+                         uint64_t tested) {
+  int64_t at = state->pointer + fence->cell;
+  return ((fence->other & IF_NONZERO) && !tested) ||
+         (is_on_tape(config, at + fence->low) && is_on_tape(config, at + fence->high));
+}
+
 // Returns the next node to run, or NULL if this one must wait for run time.
 static const Node *step(State *state, const Ir *ir, const Node *node) {
   if (node->op == IR_MOVE) {
@@ -45,6 +52,7 @@ static const Node *step(State *state, const Ir *ir, const Node *node) {
     case IR_IF: return (*cell ? node : &ir->items[node->other]) + 1;
     case IR_REPEAT: return (*cell ? &ir->items[node->other] : node) + 1;
     case IR_END: break;
+    case IR_FENCE: return clears_fence(state, ir->config, node, *cell) ? node + 1 : NULL;
     case IR_SCAN:
       if (*cell == node->value) break;
       state->pointer += node->other;

@@ -57,7 +57,6 @@ void insert_fuel(Ir *ir) {
     }
     if (node.op == IR_GUARD || node.op == IR_REJOIN) is_guarded = node.op == IR_GUARD;
     debt += is_guarded && node.op == IR_MOVE ? 1 : fuel_for(&node, ir->config->width);
-    if (node.op == IR_SCAN) ir->longest_stride = MAX(ir->longest_stride, ABS(node.other));
     if (closes_block(&node)) {
       uint32_t on_entry = ir->open.items[--ir->open.count];
       if (node.op == IR_REPEAT) {

@@ -28,7 +28,7 @@ static bfc_status finish_step(const Ir *ir, const char *name, PassLog *log, bfc_
 bfc_status optimize(Ir *ir, Span span, PassSet passes, PassLog *log, bfc_error *error) {
   bfc_status status = finish_step(ir, has_pass(passes, PASS_FOLD) ? "fold" : "parse", log, error);
   if (status) return status;
-  insert_guards(ir, span, passes);
+  is_hasty(ir->config) ? insert_fences(ir, span, passes) : insert_guards(ir, span);
   status = finish_step(ir, "guards", log, error);
   for (size_t i = 0; i < COUNT_OF(SCHEDULE) && !status; i++) {
     if (!has_pass(passes, SCHEDULE[i])) continue;

@@ -54,8 +54,9 @@ typedef struct {
 // Takes a parsed program to the form that back ends accept: guarded, metered and linked.
 bfc_status optimize(Ir *ir, Span span, PassSet passes, PassLog *log, bfc_error *error);
 
-// The two steps that are not optional.
-void insert_guards(Ir *ir, Span span, PassSet passes);
+// The steps that are not optional. Hasty code gets fences, and other code guards.
+void insert_guards(Ir *ir, Span span);
+void insert_fences(Ir *ir, Span span, PassSet passes);
 void insert_fuel(Ir *ir);
 
 // The fuel for passing a node once, where a guard has not already vouched for its travel.

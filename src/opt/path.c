@@ -91,5 +91,6 @@ bool path_append(Path *path, const Path *next) {
   }
   path->low = MIN(path->low, next->low);
   path->high = MAX(path->high, next->high);
+  path->is_far |= next->is_far;
   return true;
 }

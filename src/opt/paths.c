@@ -36,14 +36,21 @@ static void stop_unless(Walk *walk, bool fine, Progress otherwise) {
   if (!fine && walk->progress == GOING) walk->progress = otherwise;
 }
 
-static void visit(Walk *walk, int32_t low, int32_t high) {
-  walk->path->low = MIN(walk->path->low, walk->shift + low);
-  walk->path->high = MAX(walk->path->high, walk->shift + high);
+static void visit(Walk *walk, int32_t cell) {
+  walk->path->is_far |= ABS((int64_t)walk->shift + cell) > MAX_REACH;
+}
+
+static void note_check(Walk *walk, const Node *range) {
+  Path *path = walk->path;
+  visit(walk, range->cell + range->low);
+  visit(walk, range->cell + range->high);
+  path->low = MIN(path->low, walk->shift + range->cell + range->low);
+  path->high = MAX(path->high, walk->shift + range->cell + range->high);
 }
 
 // [cell] - value
 static Affine difference(Walk *walk, int32_t cell, uint64_t value) {
-  visit(walk, cell, cell);
+  visit(walk, cell);
   Affine result = store_read(&walk->path->store, walk->shift + cell);
   result.constant = (result.constant - value) & walk->path->mask;
   return result;
@@ -121,7 +128,7 @@ static void accrue(Walk *walk, const Node *node) {
   Affine other = node->op == IR_PRODUCT ? difference(walk, node->other, 0) : affine_constant(1);
   const Affine *variable = other.count ? &other : &walk->count;
   const Affine *constant = other.count ? &walk->count : &other;
-  visit(walk, node->cell, node->cell);
+  visit(walk, node->cell);
   int index = store_claim(&path->store, walk->shift + node->cell);
   stop_unless(walk,
               index >= 0 && !constant->count &&
@@ -135,10 +142,10 @@ static void step(Walk *walk) {
   Path *path = walk->path;
   switch ((IrOp)node->op) {
     case IR_MUL:
-    case IR_COPY: visit(walk, node->other, node->other); __attribute__((fallthrough));
+    case IR_COPY: visit(walk, node->other); __attribute__((fallthrough));
     case IR_ADD:
     case IR_SET:
-      visit(walk, node->cell, node->cell);
+      visit(walk, node->cell);
       stop_unless(walk, store_apply(&path->store, node, walk->shift, path->mask) >= 0, OPAQUE);
       break;
     case IR_MOVE:
@@ -150,7 +157,8 @@ static void step(Walk *walk) {
     case IR_IF:
     case IR_WHEN: branch(walk, node); break;
     case IR_GUARD:
-    case IR_WITHIN: visit(walk, node->low, node->high); break;
+    case IR_FENCE:
+    case IR_WITHIN: note_check(walk, node); break;
     case IR_END:
     case IR_REJOIN:
     case IR_SKIM: break;
@@ -202,7 +210,9 @@ int find_paths(const Ir *ir, const Node *loop, const Node *repeat, bool guesses,
   for (int walks = 0; walks < MAX_WALKS && found < MAX_PATHS; walks++) {
     Path *path = &paths[found];
     path->mask = ir->mask;
-    path->low = path->high = loop->cell;
+    path->low = INT32_MAX;
+    path->high = INT32_MIN;
+    path->is_far = false;
     path->pin_count = path->condition_count = path->store.count = 0;
     path_assume(path, affine_cell(loop->cell), false);
     Walk walk = {

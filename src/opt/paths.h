@@ -19,7 +19,8 @@ typedef struct {
 // and the cells as in `store`. A pinned cell occurs in no term: its value has been put in.
 typedef struct {
   uint64_t mask;
-  int32_t low, high;  // the cells visited
+  int32_t low, high;  // the cells that it checks to be on the tape; none if low > high
+  bool is_far;        // it goes beyond MAX_REACH
   int pin_count;
   int condition_count;
   Pin pins[MAX_PINS];

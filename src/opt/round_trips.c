@@ -81,8 +81,11 @@ static int32_t stride_of_trail(const Ir *ir, const Node *loop) {
 static bool is_shift(const Ir *ir, const Node *scan) {
   enum { LENGTH = 10 };
   int32_t stride = scan->other;
-  if (ir->items + ir->count - scan <= LENGTH || is_short_stride(stride, ir->config->width))
-    return false;
+  if (scan == &LAST(*ir) || is_short_stride(stride, ir->config->width)) return false;
+  // The kernel minds the right edge, but not the left.
+  if (scan[1].op == IR_FENCE && (stride < 0 || scan[1].other != CHECKS_RIGHT)) return false;
+  scan += scan[1].op == IR_FENCE;
+  if (ir->items + ir->count - scan <= LENGTH) return false;
   int32_t from = scan[3].other, to = from + stride;
   const Node back = {IR_MOVE, .cell = -stride};
   const Node shape[LENGTH] = {

@@ -109,6 +109,9 @@ static bool simplify(Propagator *self, Node *node) {
     case IR_SKIM:
     case IR_SHUTTLE:
     case IR_REJOIN: forget_all(facts); break;
+    case IR_FENCE:
+      if (known_nonzero(facts, node->cell)) node->other &= ~IF_NONZERO;
+      return !(node->other & IF_NONZERO) || !known_to_be(facts, node->cell, 0);
     case IR_EXPECT: return !known_to_be(facts, node->cell, node->value);
     case IR_EXCLUDE:
       if (known_value(facts, node->cell, &known)) return known == node->value;

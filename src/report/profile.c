@@ -34,7 +34,7 @@ static Form form_of(const bfc_program *program, size_t index) {
 
 // How often control passed from the node that opens a block into its body.
 static uint64_t body_entries(const bfc_run *run, size_t index) {
-  const bfc_program *program = run->program;
+  const bfc_program *program = run->code;
   const Node *nodes = program->ir.items;
   size_t *offsets = program->bytecode.offsets;
   if (nodes[index].op == IR_LOOP) return hits(run, offsets[nodes[index].other], HIT_STEPS);
@@ -72,7 +72,7 @@ static bool map_loops(LoopMap *map, Profile *profile, const bfc_program *program
 }
 
 static void attribute_node(Profile *profile, LoopMap *map, const bfc_run *run, size_t index) {
-  const bfc_program *program = run->program;
+  const bfc_program *program = run->code;
   const Node *node = &program->ir.items[index];
   size_t offset = program->bytecode.offsets[index];
   uint32_t number = map->loop_of[commands_find(&map->commands, node->position)];
@@ -98,7 +98,7 @@ static void attribute_rules(Profile *profile, LoopMap *map, const bfc_run *run) 
   for (size_t i = 1; i < rules->rules.count; i++) {
     const Rule *rule = &rules->rules.items[i];
     const Node *anchor =
-        &run->program->ir.items[rules->anchors.items[rules->exits.items[rule->exit].anchor].node];
+        &run->code->ir.items[rules->anchors.items[rules->exits.items[rule->exit].anchor].node];
     uint32_t number = map->loop_of[commands_find(&map->commands, anchor->position)];
     uint64_t work = rule_work(&learner->backend, rule);
     if (work > profile->loops.items[number].work) map->forms[number] = RULES;
@@ -115,9 +115,9 @@ static int by_work(const void *a, const void *b) {
 
 static bool profile_loops(Profile *profile, const bfc_run *run) {
   LoopMap map = {0};
-  bool mapped = map_loops(&map, profile, run->program);
+  bool mapped = map_loops(&map, profile, run->code);
   if (mapped) {
-    for (size_t i = 0; i < run->program->ir.count; i++) attribute_node(profile, &map, run, i);
+    for (size_t i = 0; i < run->code->ir.count; i++) attribute_node(profile, &map, run, i);
     attribute_rules(profile, &map, run);
     size_t kept = 0;
     for (size_t i = 1; i < profile->loops.count; i++) {
@@ -156,7 +156,7 @@ static void tally_code(Tally *tally, const uint8_t *sizes, const uint8_t *code, 
 }
 
 static bool profile_opcodes(Profile *profile, const bfc_run *run) {
-  const Bytecode *bytecode = &run->program->bytecode;
+  const Bytecode *bytecode = &run->code->bytecode;
   const Backend *backend = &run->speculator.learner.backend;
   Tally tally = {0};
   tally_code(&tally, bytecode->sizes, bytecode->code, bytecode->size, run->machine.hits);

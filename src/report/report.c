@@ -10,12 +10,13 @@
 
 enum { TEXT_ROWS = 15, CODE_SHOWN = 40 };
 
-// From the first cell that is claimed or not 0 to the last.
+// From the first cell that is claimed or not 0 to the last. Hasty code claims more than it uses.
 static int64_t cells_used(const bfc_run *run) {
   const Tape *tape = &run->tape;
   int64_t first = tape->low - tape->stray, last = tape->high + tape->stray - 1;
   while (first < MIN(tape->low, run->pointer) && !tape_read(tape, first)) first++;
-  while (last >= MAX(tape->high, run->pointer + 1) && !tape_read(tape, last)) last--;
+  int64_t claimed = is_hasty(&run->program->config) ? 1 : tape->high;
+  while (last >= MAX(claimed, run->pointer + 1) && !tape_read(tape, last)) last--;
   return last - first + 1;
 }
 
@@ -133,7 +134,7 @@ static void counts_as_json(const char *key, const OpcodeProfile *rows, size_t co
 static void instructions_as_json(const bfc_run *run, Text *out) {
   const char *separator = "";
   text_puts(out, ",\"instructions\":[");
-  for (size_t at = 0; at < run->program->bytecode.size; at++) {
+  for (size_t at = 0; at < run->code->bytecode.size; at++) {
     const uint64_t *hits = &run->machine.hits[at * HIT_KINDS];
     if (!hits[HIT_STEPS]) continue;
     text_printf(out, "%s[%zu,%" PRIu64 ",%" PRIu64 "]", separator, at, hits[HIT_STEPS],

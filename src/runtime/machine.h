@@ -24,7 +24,7 @@ typedef enum {
   STOP_READ,      // the input buffer is empty: the runtime does this read
   STOP_WRITE,     // the output buffer is full: the runtime does this write
   STOP_DUMP,      // or a call: the runtime does the node
-  STOP_GUARD,     // the range of a guard is not all claimed
+  STOP_GUARD,     // the range of a guard or a fence is not all claimed
   STOP_TOUCH,     // the reference engine is about to touch a cell that is not claimed
   STOP_OVERFLOW,  // or to take a cell past its range, where that is an error
   STOP_EXIT,      // speculated code has taken an exit that leads nowhere yet; `node` is its number
@@ -33,11 +33,10 @@ typedef enum {
 
 typedef struct Machine {
   uint8_t *pointer;
-  const uint8_t *next;  // where the code resumes
-  int64_t fuel;         // the engine stops soon after this falls below 0
-  int64_t overdraft;  // that a shuttle or a shift may add to it, so that few fail for want of fuel
-  uint64_t count;     // the register n
-  uint8_t *mark;      // where a scan may skip to; any stop may make it NULL
+  const uint8_t *next;        // where the code resumes
+  int64_t fuel;               // the engine stops soon after this falls below 0
+  uint64_t count;             // the register n
+  uint8_t *mark;              // where a scan may skip to; any stop may make it NULL
   const uint8_t *low, *high;  // the claimed cells
   const uint8_t *in, *in_end;
   uint8_t *out, *out_end;
@@ -54,7 +53,8 @@ typedef struct Machine {
 
 typedef Stop Interpreter(Machine *machine);
 
-enum { MAX_OVERDRAFT = 1 << 15 };
+// What a shuttle or a shift may add to its fuel, so that few fail for want of it.
+enum { OVERDRAFT = 1 << 15 };
 
 // Tries to do all turns of the loop that follows `shuttle`, whose counter is at `pointer`. Returns
 // the fuel used.
@@ -62,9 +62,11 @@ int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointe
                     unsigned width);
 
 // Tries to do the walk that follows a scan which SHIFTS, as far back as `pointer`. The stride and
-// the shifted cell's offset are in bytes. Returns the fuel used, or -1 if it has done nothing.
-int64_t run_shift(uint8_t *pointer, ptrdiff_t stride, ptrdiff_t column, int64_t fuel,
-                  unsigned width);
+// the shifted cell's offset are in bytes, and the row must not end above `bound`. Returns the fuel
+// used, or -1 if it has done nothing.
+typedef int64_t ShiftKernel(uint8_t *pointer, ptrdiff_t stride, ptrdiff_t column, int64_t fuel,
+                            uintptr_t bound);
+extern ShiftKernel *const SHIFT_KERNELS[4];  // by width
 
 // Does the node after `row` for each of its cells, and returns the new value of n.
 uint64_t run_row(const Node *row, uint8_t *pointer, uint64_t count, unsigned width);
@@ -82,8 +84,9 @@ typedef struct {
 // Whether the cells from a node's `low` to its `high` are.
 ALWAYS_INLINE bool is_claimed(const Machine *machine, const uint8_t *pointer, const Node *range,
                               unsigned width) {
-  return (intptr_t)pointer + range->low * (intptr_t)(1 << width) >= (intptr_t)machine->low &&
-         (intptr_t)pointer + range->high * (intptr_t)(1 << width) < (intptr_t)machine->high;
+  intptr_t size = 1 << width, at = (intptr_t)pointer + range->cell * size;
+  return at + range->low * size >= (intptr_t)machine->low &&
+         at + range->high * size < (intptr_t)machine->high;
 }
 
 ALWAYS_INLINE uint64_t load_cell(const uint8_t *address, unsigned width) {

@@ -34,7 +34,7 @@ ALWAYS_INLINE int64_t run(const Machine *machine, const Node *shuttle, uint8_t *
   Add adds[MAX_SHUTTLE_NODES];
   Sweep sweeps[MAX_SHUTTLE_NODES];
   size_t add_count = 0, sweep_count = 0;
-  ptrdiff_t size = 1 << width, travel = 0, allowed = (ptrdiff_t)(fuel + machine->overdraft) * size;
+  ptrdiff_t size = 1 << width, travel = 0, allowed = (ptrdiff_t)(fuel + OVERDRAFT) * size;
   uint64_t step = 0, mask = cell_mask(width);
   uint8_t *at = pointer;
 
@@ -54,7 +54,7 @@ ALWAYS_INLINE int64_t run(const Machine *machine, const Node *shuttle, uint8_t *
           (Sweep){MIN(at, end), (uint32_t)ABS(end - at), (uint32_t)(ABS(node->other) * size)};
       travel += ABS(end - at);
       at = end;
-    } else if (node->op == IR_GUARD) {
+    } else if (node->op == IR_GUARD || node->op == IR_FENCE) {
       if (!is_claimed(machine, at, node, width)) break;
     } else if (node->op != IR_TICK && node->op != IR_REJOIN) {
       break;

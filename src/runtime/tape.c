@@ -6,6 +6,9 @@
 // The claims that fit in a fresh tape's memory, on each side.
 enum { INITIAL_CELLS = 1 << 16 };
 
+// Hasty code takes a leap only on claimed cells, and may not stop by itself to claim them.
+enum { HASTY_EXTRA = 256 };
+
 bool tape_reset(Tape *tape, unsigned width) {
   int64_t half = TAPE_SLACK + INITIAL_CELLS;
   if (tape->memory && tape->width == width && tape->end - tape->first == 2 * half) {
@@ -75,14 +78,15 @@ static bool hold(Tape *tape, int64_t from, int64_t to, int64_t limit) {
 Claim tape_claim(Tape *tape, const Config *config, uint64_t memory_limit, int64_t from,
                  int64_t to) {
   if (from >= tape->low && to < tape->high) return CLAIMED;
+  if (!is_on_tape(config, from) || !is_on_tape(config, to)) return OFF_THE_TAPE;
   int64_t edge = tape_is_sized(config->tape) ? config->tape_size : INT64_MAX;
-  if ((config->tape != TAPE_GROW && from < 0) || to >= edge) return OFF_THE_TAPE;
   int64_t low = MIN(from, tape->low), high = MAX(to + 1, tape->high);
   int64_t limit = (int64_t)MIN(memory_limit >> tape->width, (uint64_t)1 << 56);
   if (high - low > limit) return OVER_THE_LIMIT;
 
   // A little more than was asked for, or a growing program would come back for every cell.
-  int64_t extra = MIN((high - low) / 64, limit - (high - low));
+  int64_t extra =
+      MIN(MAX((high - low) / 64, is_hasty(config) ? HASTY_EXTRA : 0), limit - (high - low));
   if (high > tape->high) {
     high = MIN(high + extra, edge);
   } else {

@@ -10,16 +10,8 @@
 
 enum {
   MAX_SLICE = 1 << 18,  // the most fuel that an engine gets at a time
-  TAPE_SLACK = MAX_SLICE + MAX_OVERDRAFT + UNPAID_REACH + 8 * MAX_STRIDE,
+  TAPE_SLACK = MAX_SLICE + OVERDRAFT + UNPAID_REACH + MAX_REACH + 8 * MAX_STRIDE,
 };
-
-// How far past its fuel code may get, if no scan in it has a longer stride than this. A round of
-// any walk is paid for as late as the scalar steps of a scan of SHORT_STRIDE.
-static inline int32_t unpaid_reach(int32_t stride) {
-  enum { SHORT_STRIDE = 40 };
-  return TAPE_SLACK - MAX_SLICE - MAX_OVERDRAFT -
-         SCALAR_STEPS * (MAX_STRIDE - MAX(stride, SHORT_STRIDE));
-}
 
 typedef struct {
   uint8_t *memory;

@@ -144,6 +144,10 @@ static Progress follow(Recorder *self, Trace *trace, int levels) {
       if (!trace_claim(trace, shift + node->low, shift + node->high)) return ENDED;
       self->work++;
       break;
+    case IR_FENCE:
+      if (!trace_fence(self->survey, trace, node)) return ENDED;
+      self->work++;
+      break;
     case IR_LOOP:
     case IR_IF:
     case IR_SCAN: return follow_test(self, trace, node, levels);

@@ -32,11 +32,18 @@ static void put(Builder *self, Node node) { append(&self->rules->ir, node); }
 // A move that is longer ends near a cell that has been checked to be claimed.
 static void pay_for_move(Builder *self) { self->fuel += (uint64_t)MIN(ABS(self->move), MAX_REACH); }
 
+static void put_fence(Builder *self, const Trace *trace) {
+  Node fence = trace->fence;
+  fence.position = self->origin->position;
+  if (fence.other) put(self, fence);
+}
+
 // A leap takes all of its repeats but the last, which the cycle's own stores then do.
 static bool put_effects(Builder *self) {
   Ir *ir = &self->rules->ir;
   Schedule *schedule = &self->rewriter->schedule;
   const Cycle *leap = self->recorder->final_leap;
+  put_fence(self, self->trace);
   size_t first = ir->count;
   if (!put_stores(schedule, self->trace, 0, self->origin, ir)) return false;
   form_rows(ir, first);
@@ -48,6 +55,7 @@ static bool put_effects(Builder *self) {
   ir->failed |= !RESERVE(*ir, ir->count + MAX_CYCLE_NODES);
   if (!ir->failed) ir->count += (size_t)cycle_to_nodes(leap, loop, ir->items + ir->count);
   bool is_march = leap->trace->shift;
+  if (is_march) put_fence(self, leap->trace);
   if (!put_stores(schedule, leap->trace, is_march ? 0 : self->move, loop, ir)) return false;
   (is_march ? find_zeros : keep_zeros_after_cycle)(&self->zeros, leap->trace);
   if (is_march) {
@@ -88,7 +96,7 @@ static const Node *put_opaque(Builder *self) {
     next = node = after;
     uint64_t fuel = self->fuel;
     for (; next < end && next - node < MAX_BETWEEN &&
-           (is_affine(next) || next->op == IR_MOVE || next->op == IR_TICK);
+           (is_affine(next) || next->op == IR_MOVE || next->op == IR_TICK || next->op == IR_FENCE);
          next++) {
       fuel += fuel_for(next, 0);
     }

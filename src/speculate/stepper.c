@@ -99,6 +99,11 @@ ALWAYS_INLINE int step(Stepper *self, Machine *m, unsigned width) {
       m->rejoin = (const uint8_t *)&self->survey->ir->items[node->other + 1];
       stop = STOP_GUARD;
       break;
+    case IR_FENCE:
+      if (is_claimed(m, m->pointer, node, width) || ((node->other & IF_NONZERO) && !CELL)) break;
+      m->next = NULL;
+      stop = STOP_GUARD;
+      break;
     case IR_SCAN: scan(self, node, m, width); return GOING;
     case IR_SHUTTLE:
       if (load_cell(m->pointer, width) > 1 && needs_shuttle(self->survey, node))

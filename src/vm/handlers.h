@@ -104,6 +104,8 @@
     m->rejoin = (o).target;                       \
     LEAVE_IF(true, o, STOP_GUARD)                 \
   }
+#define DO_FENCE(o) \
+  LEAVE_IF(UNLIKELY(!IS_CLAIMED((o).low, (o).high)) && p[LATE(FENCE, o, cell)], o, STOP_GUARD)
 #define DO_HALT(o) LEAVE(STOP_END)
 
 // A whole loop: its ENTER, a body whose operands stay in registers, and its AGAIN. One that
@@ -207,8 +209,9 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 #define DO_SHIFT(o)                                                                            \
   {                                                                                            \
     p += (o).move;                                                                             \
-    int64_t used = run_shift((uint8_t *)p, (o).stride * (1 << WIDTH), (o).cell * (1 << WIDTH), \
-                             fuel + m->overdraft, WIDTH);                                      \
+    uintptr_t bound = (o).reach ? (uintptr_t)m->high - (o).reach * sizeof(Cell) : UINTPTR_MAX; \
+    int64_t used = SHIFT_KERNELS[WIDTH]((uint8_t *)p, (o).stride * (1 << WIDTH),               \
+                                        (o).cell * (1 << WIDTH), fuel, bound);                 \
     if (LIKELY(used >= 0)) {                                                                   \
       ip += OPCODE_BYTES + sizeof(WIDE(PackedSCAN));                                           \
       fuel -= used;                                                                            \

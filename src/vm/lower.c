@@ -79,6 +79,16 @@ static void lower_fill(Lowerer *self, const Node *node) {
   EMIT(OP_FILL, first, first + last, fill_bytes(node, 0), fill_bytes(node, last));
 }
 
+static void lower_fence(Lowerer *self, const Node *node) {
+  int64_t index = node - self->ir->items, low = node->cell + node->low,
+          high = node->cell + node->high;
+  if (node->other & IF_NONZERO) {
+    EMIT(OP_FENCE, low, high, node->cell, index);
+  } else {
+    EMIT(OP_GUARD, low, high, index, 0);
+  }
+}
+
 static bool carries_move(const Node *node) {
   return node->op == IR_LOOP || node->op == IR_IF || node->op == IR_REPEAT || node->op == IR_SCAN ||
          node->op == IR_SHUTTLE;
@@ -96,7 +106,8 @@ static void lower_hints(Lowerer *self, const Node *node) {
   size_t start = self->code.count;
   bool is_scan = node->op == IR_SCAN;
   if (is_scan && (node->flags & SHIFTS)) {
-    EMIT(OP_SHIFT, self->move, node->other, shifted_cell(node), node - self->ir->items);
+    EMIT(OP_SHIFT, self->move, node->other, shifted_cell(node), shift_reach(node),
+         node - self->ir->items);
   } else if (node->flags & RETRACES) {
     EMIT(is_scan ? OP_RETRACE : OP_MARK, self->move, is_scan ? node->other : 0);
   } else if (node->flags & MARKS) {
@@ -133,6 +144,7 @@ static void lower_node(Lowerer *self, const Node *node) {
       break;
     case IR_WHEN: EMIT(OP_WHEN, 0); break;
     case IR_GUARD: EMIT(OP_GUARD, node->low, node->high, index, 0); break;
+    case IR_FENCE: lower_fence(self, node); break;
     case IR_SCAN:
       EMIT(OP_SCAN, move, node->other, scalar_steps(node, self->bytecode->width) / ROUND, index,
            node->value);

@@ -35,7 +35,9 @@
   /* The flags of the scan or loop that follows. A stride of 0 clears the mark. */ \
   X(Y, MARK, INT(move) INT(stride)) \
   X(Y, RETRACE, INT(move) INT(stride)) \
-  X(Y, SHIFT, INT(move) INT(stride) INT(cell) INT(node)) \
+  X(Y, SHIFT, INT(move) INT(stride) INT(cell) INT(reach) INT(node)) \
+  /* A fence that counts only if [cell] is not 0. Any other is a GUARD that skips nothing. */ \
+  X(Y, FENCE, INT(low) INT(high) INT(cell) INT(node)) \
   /* The rest are the IR's operations of the same names. A `node` is an index in the IR. */    \
   X(Y, READ, INT(cell) INT(node))                                                              \
   X(Y, WRITE, INT(cell) INT(node))                                                             \

@@ -57,8 +57,6 @@ enum { MAX_SEQUENCE = 5 };
   X(Y, COPY, COPY, SET, SET) \
   X(Y, COPY, DRAIN) \
   X(Y, COPY, ENTER) \
-  X(Y, COPY, MOVE, AGAIN) \
-  X(Y, COPY, MOVE, ENTER) \
   X(Y, COPY, MUL) \
   X(Y, COPY, SCAN) \
   X(Y, COPY, SET) \
@@ -102,8 +100,6 @@ enum { MAX_SEQUENCE = 5 };
   X(Y, DRAIN, DRAIN, DRAIN, AGAIN) \
   X(Y, DRAIN, DRAIN, DRAIN, ENTER) \
   X(Y, DRAIN, ENTER) \
-  X(Y, DRAIN, MOVE, AGAIN) \
-  X(Y, DRAIN, MOVE, ENTER) \
   X(Y, DRAIN, MUL) \
   X(Y, DRAIN, MUL, SET, ENTER) \
   X(Y, DRAIN, SCAN) \
@@ -125,10 +121,17 @@ enum { MAX_SEQUENCE = 5 };
   X(Y, FILL, JUMP) \
   X(Y, FILL, SET, FILL, FILL, SET) \
   X(Y, GUARD, ADD) \
+  X(Y, GUARD, AGAIN) \
+  X(Y, GUARD, ENTER) \
+  X(Y, GUARD, SCAN) \
+  X(Y, GUARD, ADD, AGAIN) \
+  X(Y, GUARD, ADD, ENTER) \
+  X(Y, GUARD, SET, AGAIN) \
+  X(Y, GUARD, SET, ENTER) \
+  X(Y, GUARD, DRAIN, AGAIN) \
+  X(Y, GUARD, DRAIN, ENTER) \
   X(Y, GUARD, COPY) \
   X(Y, GUARD, DRAIN) \
-  X(Y, GUARD, MOVE, AGAIN) \
-  X(Y, GUARD, MOVE, ENTER) \
   X(Y, GUARD, MUL) \
   X(Y, GUARD, SET) \
   X(Y, GUARD, SUM) \
@@ -144,8 +147,6 @@ enum { MAX_SEQUENCE = 5 };
   X(Y, MUL, COPY) \
   X(Y, MUL, DRAIN) \
   X(Y, MUL, ENTER) \
-  X(Y, MUL, MOVE, AGAIN) \
-  X(Y, MUL, MOVE, ENTER) \
   X(Y, MUL, MUL) \
   X(Y, MUL, SCAN) \
   X(Y, MUL, SET) \
@@ -193,8 +194,6 @@ enum { MAX_SEQUENCE = 5 };
   X(Y, SUM, COPY) \
   X(Y, SUM, DRAIN) \
   X(Y, SUM, ENTER) \
-  X(Y, SUM, MOVE, AGAIN) \
-  X(Y, SUM, MOVE, ENTER) \
   X(Y, SUM, MUL) \
   X(Y, SUM, SCAN) \
   X(Y, SUM, SET) \

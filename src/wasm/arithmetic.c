@@ -16,10 +16,30 @@ void put_address(Writer *self, int32_t cell) {
   PUT(self, "local.get $p i32.const %d i32.add ", (int32_t)(in_bytes(self, cell) + BIAS));
 }
 
-void put_cell(Writer *self, int32_t cell) {
+void put_load(Writer *self, int32_t cell) {
   static const char *const LOADS[] = {"i32.load8_u", "i32.load16_u", "i32.load", "i64.load"};
   int64_t offset = put_base(self, cell);
   PUT(self, "%s offset=%" PRId64 " ", LOADS[self->width], offset);
+}
+
+static void load_local(Copier *copier, int slot, int32_t cell) {
+  put_load((Writer *)copier, cell);
+  PUT((Writer *)copier, "local.set $c%d ", slot);
+}
+
+static void move_local(Copier *copier, int to, int from) {
+  PUT((Writer *)copier, "local.get $c%d local.set $c%d ", from, to);
+}
+
+Copier make_copier(const Ir *ir) { return (Copier){ir, load_local, .move = move_local}; }
+
+void put_cell(Writer *self, const Node *node, int32_t cell) {
+  if (wants_copy(&self->copier, node, cell)) {
+    int slot = load_slot(&self->copier, cell);
+    PUT(self, "local.get $c%d ", slot);
+  } else {
+    put_load(self, cell);
+  }
 }
 
 static void put_constant(Writer *self, uint64_t value) {
@@ -41,9 +61,19 @@ static void cut_to_width(Writer *self) {
   if (self->width < 2) put_with_constant(self, "and", self->ir->mask);
 }
 
-void put_test(Writer *self, int32_t cell, uint64_t value, bool is_equal) {
-  put_cell(self, cell);
-  put_with_constant(self, is_equal ? "eq" : "ne", value);
+// V8 loads a cell twice to compare it in 32 bits, but once in 64.
+void put_test(Writer *self, const Node *node, int32_t cell, uint64_t value, bool is_equal) {
+  static const char *const LOADS[] = {"i64.load8_u", "i64.load16_u", "i64.load32_u", "i64.load"};
+  const char *comparison = is_equal ? "eq" : "ne";
+  if (node && wants_copy(&self->copier, node, cell)) {
+    put_cell(self, node, cell);
+    cut_to_width(self);
+    put_with_constant(self, comparison, value);
+    return;
+  }
+  int64_t offset = put_base(self, cell);
+  PUT(self, "%s offset=%" PRId64 " i64.const %" PRId64 " i64.%s ", LOADS[self->width], offset,
+      (int64_t)value, comparison);
 }
 
 // In 64 bits, since a range may be wider than memory.
@@ -59,27 +89,41 @@ void put_is_claimed(Writer *self, int32_t low, int32_t high) {
 
 void put_move(Writer *self, int32_t cells) {
   PUT(self, "local.get $p i32.const %d i32.add local.set $p\n", (int32_t)in_bytes(self, cells));
+  shift_copies(&self->copier, cells);
+}
+
+static const char *const STORES[] = {"i32.store8", "i32.store16", "i32.store", "i64.store"};
+
+void put_store_of(Writer *self, int32_t cell, const char *local) {
+  int64_t offset = put_base(self, cell);
+  PUT(self, "local.get %s %s offset=%" PRId64 " ", local, STORES[self->width], offset);
 }
 
 static void put_store(Writer *self, const Node *node) {
-  static const char *const STORES[] = {"i32.store8", "i32.store16", "i32.store", "i64.store"};
-  int64_t offset = put_base(self, node->cell);
+  bool is_deferred = may_defer_store(node, self->limit);
+  int64_t offset = is_deferred ? 0 : put_base(self, node->cell);
   bool counts = node->op == IR_ACCRUE || node->op == IR_PRODUCT;
   if (counts) PUT(self, "local.get $n ");
-  if (has_source(node)) put_cell(self, node->other);
+  if (has_source(node)) put_cell(self, node, node->other);
   if (counts && has_source(node)) put_operation(self, "mul");
   (counts || has_source(node) ? scale : put_constant)(self, node->value);
   if (node->op != IR_SET && node->op != IR_COPY) {
-    put_cell(self, node->cell);
+    put_cell(self, node, node->cell);
     put_operation(self, "add");
   }
-  PUT(self, "%s offset=%" PRId64 "\n", STORES[self->width], offset);
+  if (is_deferred || is_read_soon(&self->copier, node, node->cell)) {
+    int slot = claim_slot(&self->copier, node->cell);
+    PUT(self, "local.%s $c%d ", is_deferred ? "set" : "tee", slot);
+  } else {
+    forget_copy(&self->copier, node->cell);
+  }
+  if (!is_deferred) PUT(self, "%s offset=%" PRId64 "\n", STORES[self->width], offset);
 }
 
 static void put_term(Writer *self, const Node *node) {
   put_constant(self, (uint64_t)node->other & self->ir->mask);
   if (!node->value) return;
-  put_cell(self, node->cell);
+  put_cell(self, node, node->cell);
   scale(self, node->value);
   put_operation(self, "add");
   cut_to_width(self);
@@ -113,7 +157,7 @@ static void put_count(Writer *self, const Node *node) {
       if (node->op == IR_WITHIN) {
         put_is_claimed(self, node->low, node->high);
       } else {
-        put_test(self, node->cell, node->value, node->op == IR_EXPECT);
+        put_test(self, node, node->cell, node->value, node->op == IR_EXPECT);
       }
       PUT(self, "select ");
       break;

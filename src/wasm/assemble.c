@@ -17,6 +17,8 @@ typedef struct {
   Names labels;    // to the depth of the block that each last named
   uint32_t depth;  // of blocks
   Text body;
+  Text hints, function_hints;  // which way branches mostly go: for the module, and for `body`
+  uint32_t hinted_functions, hint_count;
   bool failed;
 } Assembler;
 
@@ -112,8 +114,18 @@ static void put_immediate(Assembler *self, Immediate immediate, Text *out) {
   }
 }
 
+// `likely` or `unlikely` may come before a branch that is not in a folded form.
+static void take_hint(Assembler *self) {
+  Word word = peek_word(self->at);
+  if (!word_is(word, "likely") && !word_is(word, "unlikely")) return;
+  put_number(&self->function_hints, (int64_t)self->body.count);
+  put_sized(&self->function_hints, &(bool){word_is(take(self), "likely")}, 1);
+  self->hint_count++;
+}
+
 // Returns the opcode.
 static unsigned put_plain(Assembler *self, Text *out) {
+  take_hint(self);
   uint32_t found = look_up(self, &self->instructions), opcode = found & 0xFFFF;
   if (opcode >= PREFIXED) put_byte(out, PREFIXED >> 8);
   put_byte(out, opcode);
@@ -178,7 +190,8 @@ static void take_export(Assembler *self, unsigned kind, uint32_t index) {
 }
 
 static void take_function(Assembler *self) {
-  take_export(self, IS_FUNCTION, look_up(self, &self->functions));
+  uint32_t index = look_up(self, &self->functions);
+  take_export(self, IS_FUNCTION, index);
   put_number(add_entry(self, FUNCTIONS), self->counts[TYPES]);
   Text locals = {0}, *body = &self->body;
   take_types(self, "local", &locals, take_signature(self));
@@ -188,6 +201,13 @@ static void take_function(Assembler *self) {
   put_instructions(self, body);
   put_byte(body, OPCODE_END);
   put_sized(add_entry(self, CODE), body->items, body->count);
+  if (self->hint_count) {
+    put_number(&self->hints, index);
+    put_number(&self->hints, self->hint_count);
+    text_append(&self->hints, self->function_hints.items, self->function_hints.count);
+    self->hinted_functions++;
+    self->function_hints.count = self->hint_count = 0;
+  }
   self->failed |= locals.failed || body->failed;
   free(locals.items);
 }
@@ -260,6 +280,21 @@ static void name_all(Assembler *self, const char *text) {
   }
 }
 
+// A custom section, which an engine that does not know it skips.
+static void put_hints(Assembler *self, Text *out) {
+  static const char NAME[] = "metadata.code.branch_hint";
+  Text *section = &self->body;
+  section->count = 0;
+  put_sized(section, NAME, strlen(NAME));
+  put_number(section, self->hinted_functions);
+  text_append(section, self->hints.items, self->hints.count);
+  put_byte(out, 0);
+  put_sized(out, section->items, section->count);
+  self->failed |= self->hints.failed || self->function_hints.failed;
+  free(self->hints.items);
+  free(self->function_hints.items);
+}
+
 void wasm_assemble(const char *text, const Text *data, Text *out) {
   Assembler assembler = {0}, *self = &assembler;
   name_all(self, text);
@@ -270,6 +305,7 @@ void wasm_assemble(const char *text, const Text *data, Text *out) {
   }
   text_append(out, "\0asm\1\0\0\0", 8);
   for (unsigned id = 0; id < SECTIONS; id++) {
+    if (id == CODE) put_hints(self, out);
     Text *section = &self->sections[id], *count = &self->body;
     count->count = 0;
     put_number(count, self->counts[id]);

@@ -46,6 +46,7 @@ static const struct {
     {0x23, GLOBAL, "global.get global.set"},
     {0x28, ADDRESS, "i32.load i64.load"},
     {0x2D, ADDRESS, "i32.load8_u i32.load16_s i32.load16_u i64.load8_s i64.load8_u"},
+    {0x32, ADDRESS, "i64.load16_s i64.load16_u i64.load32_s i64.load32_u"},
     {0x36, ADDRESS, "i32.store i64.store"},
     {0x3A, ADDRESS, "i32.store8 i32.store16 i64.store8 i64.store16 i64.store32"},
     {0x3F, MEMORY, "memory.size memory.grow"},

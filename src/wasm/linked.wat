@@ -28,14 +28,6 @@
       (local.get $from) (i64.extend_i32_s (local.get $fuel)) (global.get $WIDTH)
       (global.get $SHUTTLE_KERNEL))))
 
-;; This kernel has the same type as the last.
-(func $shift (param $from i32) (param $stride i32) (param $column i32) (param $fuel i32) (result i32)
-  (i32.wrap_i64
-    (call_indirect (type $shuttle) (local.get $from) (local.get $stride) (local.get $column)
-      (i64.add (i64.extend_i32_s (local.get $fuel))
-               (i64.load (i32.add (global.get $machine) (global.get $OVERDRAFT))))
-      (global.get $WIDTH) (global.get $SHIFT_KERNEL))))
-
 (global $why (mut i32) (i32.const 0))
 
 ;; Returns what a part that has stopped returns.
@@ -48,7 +40,7 @@
   (i32.store (call $field (global.get $NEXT)) (local.get $next))
   (global.set $why (local.get $why))
   (i32.const 0)
-  (i32.const 0))
+  (global.get $STOPPED))
 
 ;; An Interpreter.
 (func $run (export "run") (param $address i32) (result i32) (local $p i32) (local $fuel i32)
@@ -56,7 +48,8 @@
   (call $part_0 (i32.sub (i32.load (call $field (global.get $POINTER))) (global.get $BIAS))
     (i32.load (call $field (global.get $FUEL))) (i32.load (call $field (global.get $NEXT))))
   (local.set $fuel)
-  (if (local.tee $p)
+  (local.set $p)
+  (if (i32.ne (local.get $fuel) (global.get $STOPPED))
     (then
       (call $stop (local.get $p) (local.get $fuel) (i64.const 0) (global.get $STOP_END)
         (i32.const 0) (i32.const 0))

@@ -17,7 +17,7 @@ static bool close_level(Writer *self, Text *out) {
   Level *level = &self->levels.items[--self->levels.count];
   for (size_t i = level->labels.count; i--;) text_printf(out, "block $%u ", level->labels.items[i]);
   if (level->ways_in.count)
-    text_printf(out, "local.get $resume if\n%s end\n", level->ways_in.items);
+    text_printf(out, "local.get $resume unlikely if\n%s end\n", level->ways_in.items);
   text_append(out, level->code.items, level->code.count);
   self->failed |= level->code.failed || level->ways_in.failed;
   free(level->code.items);
@@ -46,6 +46,7 @@ static const Node *end_of_statement(const Writer *self, const Node *node) {
 // The place after the last statement is one to resume at in the caller, since not every part has
 // it.
 static void put_call(Writer *self, const Node *first, const Node *end) {
+  forget_copies(&self->copier);
   put_count_transfer(self, true);
   if (self->is_linked) allow_way_in(self, end - 1);
   PUT(self,
@@ -54,9 +55,10 @@ static void put_call(Writer *self, const Node *first, const Node *end) {
       self->parts.count);
   if (self->is_linked) {
     PUT(self,
-        "i32.const 0 local.set $resume local.get $p i32.eqz if i32.const 0 i32.const 0 return "
-        "end\n");
+        "i32.const 0 local.set $resume local.get $fuel global.get $STOPPED i32.eq unlikely if "
+        "local.get $p local.get $fuel return end\n");
   }
+  PUT(self, FORGET_MARK);
   put_count_transfer(self, false);
   allow_resume(self, end);
   self->failed |= !PUSH(self->parts, (Part){first, end});
@@ -67,13 +69,15 @@ static void put_call(Writer *self, const Node *first, const Node *end) {
 static void put_statements(Writer *self, const Node *first, const Node *end);
 
 static void put_loop(Writer *self, const Node *loop, const Node *repeat, uint32_t exit) {
+  Copies carried = self->copier.copies = carry_copies(&self->copier, loop);
   open_level(self);
   if (self->failed) return;
   put_statements(self, loop + 1, repeat);
-  put_test(self, repeat->cell, 0, true);
+  put_test(self, loop, repeat->cell, 0, true);
+  restore_copies(&self->copier, &carried);
   PUT(self, "br_if $%u ", exit);
   put_payment(self, repeat->value);
-  PUT(self, "i32.eqz br_if $turn_%u ", exit);
+  PUT(self, "i32.eqz likely br_if $turn_%u ", exit);
   put_refuelling(self, loop, loop);
   if (!self->is_linked) PUT(self, "br $turn_%u ", exit);
   Text body = {0};
@@ -93,15 +97,18 @@ static void put_block(Writer *self, const Node *opener) {
   } else if (opener->op == IR_WHEN) {
     PUT(self, "local.get $n %s.eqz br_if $%u\n", self->type, exit);
   } else if (!(opener->flags & ENTERED)) {
-    put_test(self, opener->cell, 0, true);
+    put_test(self, opener, opener->cell, 0, true);
     PUT(self, "br_if $%u\n", exit);
   }
+  Copies skipped = opener->op == IR_GUARD ? (Copies){0} : self->copier.copies;
   if (opener->op == IR_LOOP) {
     put_loop(self, opener, closer, exit);
   } else {
     put_statements(self, opener + 1, closer);
   }
   place_label(self, exit);
+  if (!(opener->flags & ENTERED) || opener->op == IR_WHEN)
+    keep_common_copies(&self->copier, &skipped);
   if (opener->op == IR_GUARD) allow_resume(self, closer + 1);
 }
 
@@ -121,13 +128,14 @@ static void put_statement(Writer *self, const Node *node) {
     put_transfer(self, node);
   } else if (node->op == IR_TICK) {
     put_payment(self, node->value);
-    PUT(self, "if ");
+    PUT(self, "unlikely if ");
     put_refuelling(self, node, node + 1);
     PUT(self, "end\n");
     allow_resume(self, node + 1);
   } else {
     (node->op == IR_SKIM      ? put_skim
      : node->op == IR_SHUTTLE ? put_shuttle
+     : node->op == IR_FENCE   ? put_fence
                               : put_arithmetic)(self, node);
   }
 }
@@ -144,7 +152,10 @@ static void put_statements(Writer *self, const Node *first, const Node *end) {
       put_call(self, first, next);
       first = next;
     }
-    for (; first < next; first = end_of_statement(self, first)) put_statement(self, first);
+    for (; first < next; first = end_of_statement(self, first)) {
+      self->limit = next;
+      put_statement(self, first);
+    }
   }
 }
 // NOLINTEND(misc-no-recursion)
@@ -154,9 +165,13 @@ static void put_part(Writer *self, size_t number, Text *out) {
   text_printf(
       out,
       "(func $part_%zu (param $p i32) (param $fuel i32) (param $resume i32) (result i32 i32)\n"
-      "(local $at i32) (local $n %s) (local $term %s)\n"
-      "global.get $machine %s.load offset=%zu local.set $n\n",
-      number, self->type, self->type, self->type, offsetof(Machine, count));
+      "(local $at i32) (local $mark i32) (local $left i32) (local $n %s) (local $term %s)\n",
+      number, self->type, self->type);
+  for (int slot = 0; slot < COPY_SLOTS; slot++)
+    text_printf(out, "(local $c%d %s) ", slot, self->type);
+  text_printf(out, "\nglobal.get $machine %s.load offset=%zu local.set $n\n", self->type,
+              offsetof(Machine, count));
+  forget_copies(&self->copier);
   self->room = PART_NODES;
   self->next_label = 0;
   open_level(self);
@@ -169,7 +184,7 @@ static void put_part(Writer *self, size_t number, Text *out) {
 
 void write_wasm_parts(const Ir *ir, const Source *source, bool is_linked, Text *out) {
   unsigned width = ir->config->width;
-  Writer writer = {ir, width, width == 3 ? "i64" : "i32", .is_linked = is_linked};
+  Writer writer = {make_copier(ir), ir, width, width == 3 ? "i64" : "i32", .is_linked = is_linked};
   writer.failed = !PUSH(writer.parts, (Part){ir->items, ir->items + ir->count}) ||
                   (!is_linked && !places_build(&writer.places, source));
   for (size_t i = 0; i < writer.parts.count && !writer.failed; i++) put_part(&writer, i, out);

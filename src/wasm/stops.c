@@ -7,11 +7,21 @@ uint32_t place_label(Writer *self, uint32_t label) {
   return label;
 }
 
+// The copies are loaded afresh on the way.
 void allow_resume(Writer *self, const Node *at) {
   if (!self->is_linked) return;
-  text_printf(&LAST(self->levels).ways_in,
-              "local.get $resume i32.const %u i32.eq if i32.const 0 local.set $resume br $%u end\n",
-              resume_number(index_of(self, at)), place_label(self, self->next_label++));
+  Level *level = &LAST(self->levels);
+  uint32_t label = place_label(self, self->next_label++);
+  Text code = level->code;
+  level->code = level->ways_in;
+  PUT(self, "local.get $resume i32.const %u i32.eq if i32.const 0 local.set $resume ",
+      resume_number(index_of(self, at)));
+  Copies wanted = self->copier.copies;
+  forget_copies(&self->copier);
+  restore_copies(&self->copier, &wanted);
+  PUT(self, "br $%u end\n", label);
+  level->ways_in = level->code;
+  level->code = code;
 }
 
 static void put_stop(Writer *self, Stop stop, const Node *node, const Node *next) {
@@ -24,7 +34,7 @@ static void put_stop(Writer *self, Stop stop, const Node *node, const Node *next
 
 // For a function of the runtime that returns where the pointer now is.
 static void put_moving_call(Writer *self, const char *name) {
-  PUT(self, "call $%s i32.const %d i32.sub local.set $p ", name, BIAS);
+  PUT(self, "call $%s i32.const %d i32.sub local.set $p " FORGET_MARK, name, BIAS);
 }
 
 void put_payment(Writer *self, uint64_t cost) {
@@ -46,7 +56,7 @@ static void put_byte_to_write(Writer *self, const Node *node) {
   if (node->op == IR_PRINT) {
     PUT(self, "i32.const %d ", (int)node->value);
   } else {
-    put_cell(self, node->cell);
+    put_cell(self, node, node->cell);
     if (self->width == 3) PUT(self, "i32.wrap_i64 ");
   }
 }
@@ -74,7 +84,7 @@ static void put_linked_transfer(Writer *self, const Node *node) {
   size_t cursor = reads ? offsetof(Machine, in) : offsetof(Machine, out);
   PUT(self,
       "global.get $machine i32.load offset=%zu local.tee $at global.get $machine i32.load "
-      "offset=%zu i32.eq if ",
+      "offset=%zu i32.eq unlikely if ",
       cursor, reads ? offsetof(Machine, in_end) : offsetof(Machine, out_end));
   put_stop(self, reads ? STOP_READ : STOP_WRITE, node, node + 1);
   PUT(self, "end ");
@@ -97,13 +107,15 @@ void put_transfer(Writer *self, const Node *node) {
   } else {
     put_linked_transfer(self, node);
   }
+  if (node->op == IR_READ) forget_copy(&self->copier, node->cell);
+  if (node->op == IR_CALL) forget_copies(&self->copier);
   allow_resume(self, node + 1);
 }
 
 void put_guard(Writer *self, const Node *guard, uint32_t rejoin_label) {
   const Node *rejoin = &self->ir->items[guard->other];
   put_is_claimed(self, guard->low, guard->high);
-  PUT(self, "i32.eqz if ");
+  PUT(self, "i32.eqz unlikely if ");
   if (self->is_linked) {
     PUT(self, "global.get $machine i32.const %u i32.store offset=%zu ",
         resume_number(index_of(self, rejoin + 1)), offsetof(Machine, rejoin));
@@ -117,4 +129,17 @@ void put_guard(Writer *self, const Node *guard, uint32_t rejoin_label) {
   }
   PUT(self, "end\n");
   allow_resume(self, guard + 1);
+}
+
+// Only linked code is hasty.
+void put_fence(Writer *self, const Node *fence) {
+  put_is_claimed(self, fence->cell + fence->low, fence->cell + fence->high);
+  PUT(self, "i32.eqz unlikely if $fence ");
+  if (fence->other & IF_NONZERO) {
+    put_test(self, NULL, fence->cell, 0, true);
+    PUT(self, "br_if $fence ");
+  }
+  put_stop(self, STOP_GUARD, fence, fence + 1);
+  PUT(self, "end\n");
+  allow_resume(self, fence + 1);
 }

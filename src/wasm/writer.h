@@ -8,15 +8,17 @@
 #include <inttypes.h>
 
 #include "base/text.h"
+#include "opt/copies.h"
 #include "runtime/machine.h"
 
-// A load's offset cannot be negative, so $p is this many bytes below the pointer.
-enum { BIAS = 1 << 15 };
+// A load's offset cannot be negative, so $p is this many bytes below the pointer. With few, the
+// nearest cells have offsets of one byte in machine code.
+enum { BIAS = 64 };
 
 // Writes the functions $part_0, $part_1 and so on; the first is the whole program. Each takes $p,
-// $fuel and $resume, and returns the first two; or, once it has stopped, a $p of 0. They use the
-// global $machine and the functions of a runtime: linked.wat or emit/prelude.wat. `source` is
-// needed only for the second.
+// $fuel and $resume, and returns the first two; or, once it has stopped, a $fuel of $STOPPED. They
+// use the global $machine and the functions of a runtime: linked.wat or emit/prelude.wat. `source`
+// is needed only for the second.
 void write_wasm_parts(const Ir *ir, const Source *source, bool is_linked, Text *out);
 
 // The body of a function or of a loop. A jump forwards is a way out of a block, so each place that
@@ -32,6 +34,7 @@ typedef struct {
 } Part;
 
 typedef struct {
+  Copier copier;  // its slots are the locals $c0, $c1 and so on
   const Ir *ir;
   unsigned width;
   const char *type;  // of a cell's value
@@ -40,10 +43,13 @@ typedef struct {
   ARRAY(Part) parts;
   ARRAY(Level) levels;
   uint32_t next_label;
-  int room;  // for nodes in this function
+  const Node *limit;  // this node and those after it may go into another function
+  int room;           // for nodes in this function
 } Writer;
 
 #define PUT(self, ...) text_printf(&LAST((self)->levels).code, __VA_ARGS__)
+
+#define FORGET_MARK "i32.const 0 local.set $mark "
 
 // Pushes the 32 bits of a field of the machine.
 #define PUT_FIELD(self, name) \
@@ -56,11 +62,15 @@ static inline uint32_t index_of(const Writer *self, const Node *node) {
 // What the machine's `next` is for a node.
 static inline uint32_t resume_number(uint32_t node) { return node + 1; }
 
-// arithmetic.c. Each of the first four pushes a value.
+// arithmetic.c. Each of the first five pushes a value. A cell's may have junk above its width,
+// unless it is loaded from the tape. So is one that is tested for no node.
 void put_address(Writer *self, int32_t cell);
-void put_test(Writer *self, int32_t cell, uint64_t value, bool is_equal);
+void put_test(Writer *self, const Node *node, int32_t cell, uint64_t value, bool is_equal);
 void put_is_claimed(Writer *self, int32_t low, int32_t high);
-void put_cell(Writer *self, int32_t cell);
+void put_cell(Writer *self, const Node *node, int32_t cell);
+void put_load(Writer *self, int32_t cell);
+Copier make_copier(const Ir *ir);
+void put_store_of(Writer *self, int32_t cell, const char *local);
 void put_move(Writer *self, int32_t cells);
 void put_arithmetic(Writer *self, const Node *node);
 
@@ -77,3 +87,4 @@ void put_payment(Writer *self, uint64_t cost);  // and pushes whether that was t
 void put_refuelling(Writer *self, const Node *node, const Node *next);
 void put_transfer(Writer *self, const Node *node);
 void put_guard(Writer *self, const Node *guard, uint32_t rejoin_label);
+void put_fence(Writer *self, const Node *fence);

@@ -8,6 +8,7 @@ enum { BATCH = 16 };
 
 static bool run_program(Campaign *campaign, bfc_run **run, Case *test, uint64_t seed) {
   generate_case(test, seed);
+  if (seed % 2) fit_case(test, seed);
   for (size_t tape = 0; (test->tape = bfc_choice("tape", tape, NULL)); tape++) {
     Variant culprit;
     Verdict verdict =

@@ -1,6 +1,6 @@
-// Differential testing: generate.c makes programs, compare.c runs each on every variant of bfc
-// against the reference engine, shrink.c minimizes a failure, and coverage.c shows what was
-// reached.
+// Differential testing: generate.c makes programs, fit.c puts some at the edges, compare.c runs
+// each on every variant of bfc against the reference engine, shrink.c minimizes a failure, and
+// coverage.c shows what was reached.
 #pragma once
 
 #include <stdio.h>
@@ -31,6 +31,10 @@ typedef enum { AGREED, TOO_LONG, DIFFERED } Verdict;
 // Replaces the case's code, input, end-of-input mode and tape size by those of `seed`.
 void generate_case(Case *test, uint64_t seed);
 void case_free(Case *test);
+
+// Moves the program and sizes the tape so that it just stays on, or is just off at one edge. A
+// check that is missing there is then not hidden by another.
+void fit_case(Case *test, uint64_t seed);
 
 // Runs the program a few times on changed input, and leaves the run reset.
 void rehearse(bfc_run *run, const bfc_program *program, const Case *test);

@@ -202,6 +202,27 @@ static void put_block(Generator *self, int depth) {
   put_pattern(self, brackets[1]);
 }
 
+// Short blocks that drift either way, one within another, and mostly end soon.
+// NOLINTNEXTLINE(misc-no-recursion)
+static void put_wandering(Generator *self, int depth) {
+  static const char *const STEPS[] = {"*",      "+",        ",",          ".",     "[-]",
+                                      "[-<+>]", "[->>+<<]", "[<<.>>[-]]", "[<]",   "[>]",
+                                      "[-<<]",  "[->>]",    "[<+>>]",     "[>+<<]"};
+  static const char *const BRACKETS[][2] = {{"[-", "]"}, {"[", ",]"}, {"{", "}"}, {"[", "[-]]"}};
+  for (unsigned left = 1 + below(self, 3); left; left--) {
+    put_run(self, "><", within(self, 3));
+    if (depth < MAX_DEPTH && one_in(self, 2)) {
+      const char *const *brackets = PICK(self, BRACKETS);
+      put_pattern(self, brackets[0]);
+      put_wandering(self, depth + 1);
+      put_pattern(self, brackets[1]);
+    } else {
+      put_pattern(self, PICK(self, STEPS));
+    }
+  }
+  put_run(self, "><", within(self, 2));
+}
+
 // Code that reaches past the tape's slack, or runs up a debt of fuel.
 static void put_oversized(Generator *self) {
   int home = self->at, reach = one_in(self, 2) ? 2100 : -4200;
@@ -226,6 +247,8 @@ static void put_statements(Generator *self, int depth) {
       put_oversized(self);
     } else if (kind < 168) {
       put_pattern(self, kind < 165 ? "#" : "<><<>>+-");
+    } else if (kind < 210) {
+      put_wandering(self, depth);
     } else {
       put_pattern(self, PICK(self, BALANCED));
     }

@@ -48,10 +48,31 @@ Test(passes, scan) {
   expect_ir("[>]", "tape=right", "*skim by 1 for 0");
 }
 
-Test(passes, hasty_code_checks_the_left_edge_once_it_has_travelled) {
-  expect_ir(",[>]<[<]>.", "preset-tape=no tape=fixed pass=no-round-trips",
-            "read [0]; scan by 1 for 0; move -1; scan by -1 for 0; guard [0] to [0]; write [1]; "
-            "move 1; rejoin");
+#define HASTY "preset-tape=no pass=no-round-trips "
+
+Test(passes, fences_come_where_the_pointer_turns) {
+  expect_ir(",[>]<[<]>.", HASTY "tape=fixed",
+            "read [0]; scan by 1 for 0; fence to [256]; move -1; scan by -1 for 0; "
+            "fence from [0]; write [1]; move 1");
+  expect_ir(
+      ",[>]<[<]>.", HASTY "tape=right",
+      "read [0]; scan by 1 for 0; move -1; scan by -1 for 0; fence from [0]; write [1]; move 1");
+}
+
+Test(passes, a_margin_outlasts_travel_inwards) {
+  expect_ir(">>,[<.>>]<<.", HASTY "tape=right",
+            "read [2]; move 2; loop [0]; write [-1]; move 1; repeat; write [-2]; move -2");
+}
+
+Test(passes, a_fence_on_the_left_asks_only_for_what_is_sure) {
+  expect_ir(",[>][<<+>>>]", HASTY "tape=right pass=no-dead-loops pass=no-values",
+            "*fence from [-2] if [0]; loop [0]");
+  expect_ir(",[>]>[-<<+>>]", HASTY "tape=right", "*fence from [-1] if [1]; mul [-1], [1]");
+  expect_ir(",[>]>[[-<<+>>].]", HASTY "tape=right", "*guard [-1] to [0]");
+}
+
+Test(passes, a_comment_at_the_left_edge_needs_no_guard) {
+  expect_ir("[see [<a.b>]],.", HASTY "tape=right", "read [0]; write [0]");
 }
 
 Test(passes, round_trips) {

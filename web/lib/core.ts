@@ -59,10 +59,16 @@ export const bytesAt = (at: Pointer, size: number) =>
   new Uint8Array(c.memory.buffer, at >>> 0, size);
 export const outOfMemory = () => new BfcError("out of memory", 4);
 
+let allWords: Uint32Array = new Uint32Array(); // which growing the memory empties
+
 // The library asks its system only for the time and for an environment, which is empty here.
 const system: Record<string, (...values: never[]) => number> = {
   clock_time_get(_clock: number, _precision: bigint, result: Pointer) {
-    new BigUint64Array(c.memory.buffer, result, 1)[0] = BigInt(Math.round(performance.now() * 1e6));
+    // A run asks thousands of times a second, so this allocates nothing.
+    const nanoseconds = performance.now() * 1e6;
+    if (!allWords.length) allWords = words(0, c.memory.buffer.byteLength / 4);
+    allWords[result >>> 2] = nanoseconds;
+    allWords[(result >>> 2) + 1] = nanoseconds / 2 ** 32;
     return 0;
   },
   environ_sizes_get(count: Pointer, size: Pointer) {

@@ -95,7 +95,9 @@ export class Runner {
     [this.mode, this.hasStopped, this.elapsed, this.output] = [mode, false, 0, ""];
     byId("output").textContent = "";
     try {
+      const start = performance.now();
       await this.remote.call("start", this.setup(), mode === "stepping");
+      this.elapsed = performance.now() - start;
     } catch (error) {
       this.stop();
       throw error;

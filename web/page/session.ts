@@ -4,7 +4,9 @@ import { type Options, Run } from "../lib/handles.js";
 import { Places } from "./places.js";
 import { OUTPUT_KEPT, type Problem, type Setup, type Snapshot } from "./protocol.js";
 
-const [SLICE_MS, TAPE_RADIUS] = [25, 20];
+// Each slice costs the page a frame, which on a small machine takes time from the run.
+const [STEPPING_MS, SPRINT_MS] = [25, 80];
+const TAPE_RADIUS = 20;
 
 export function toProblem(error: unknown, places: Places): Problem {
   if (!(error instanceof BfcError)) throw error;
@@ -90,7 +92,7 @@ export class Session {
   }
 
   advance(count: number, breakpoints: number[]): Snapshot {
-    const deadline = performance.now() + SLICE_MS;
+    const deadline = performance.now() + (this.isStepping ? STEPPING_MS : SPRINT_MS);
     try {
       return this.snapshot(
         this.isStepping ? this.step(count, breakpoints, deadline) : this.sprint(deadline),

@@ -5,6 +5,20 @@
 static unsigned register_width(const Generator *self) { return MAX(self->width, DWORD); }
 static bool fits_in_immediate(int64_t value) { return value == (int32_t)value; }
 
+static void load_register(Copier *copier, int slot, int32_t cell) {
+  Generator *self = (Generator *)copier;
+  CPU.load(self->unit, self->width, FIRST_COPY + slot, cell_address(self, cell));
+}
+
+static void move_register(Copier *copier, int to, int from) {
+  CPU.load(((Generator *)copier)->unit, QWORD, FIRST_COPY + to, direct(FIRST_COPY + from));
+}
+
+Generator make_generator(Unit *unit, const Ir *ir) {
+  return (Generator){
+      {ir, load_register, .move = move_register}, unit, ir, .width = ir->config->width};
+}
+
 void compute_wide(Generator *self, Arithmetic op, unsigned width, Operand to, int64_t value) {
   if (fits_in_immediate(value)) {
     CPU.compute_constant(self->unit, op, width, to, (int32_t)value);
@@ -15,7 +29,7 @@ void compute_wide(Generator *self, Arithmetic op, unsigned width, Operand to, in
 }
 
 void compare_cell(Generator *self, const Node *node, int32_t cell, uint64_t value) {
-  bool is_copied = has_copy(self, cell) || is_read_soon(self, node, cell);
+  bool is_copied = wants_copy(&self->copier, node, cell);
   Operand operand = is_copied ? direct(load_copy(self, cell)) : cell_address(self, cell);
   if (is_copied && !value) {
     CPU.test(self->unit, self->width, operand.base);
@@ -35,6 +49,10 @@ void set_lag(Generator *self, int32_t lag) {
 
 void compare_address(Generator *self, int32_t cell, Operand bound) {
   int64_t distance = ((int64_t)cell + self->lag) * (1 << self->width);
+  if (!distance) {
+    CPU.compute_from(self->unit, COMPARE, QWORD, POINTER, bound);
+    return;
+  }
   if (fits_in_immediate(distance)) {
     CPU.load_address(self->unit, SPARE, memory(POINTER, (int32_t)distance));
   } else {
@@ -67,20 +85,13 @@ static Register scale(Generator *self, Register from, int64_t factor) {
   return RESULT;
 }
 
-// The store is left to the next node if that adds to the same cell.
 static void write_through(Generator *self, const Node *node, Register copy) {
-  const Node *next = node + 1;
-  if (next < self->limit && (next->op == IR_ADD || next->op == IR_MUL) && next->cell == node->cell)
-    return;
+  if (may_defer_store(node, self->limit)) return;
   CPU.store(self->unit, self->width, cell_address(self, node->cell), copy);
 }
 
-static bool wants_copy(const Generator *self, const Node *node) {
-  return has_copy(self, node->cell) || is_read_soon(self, node, node->cell);
-}
-
 static void add_constant(Generator *self, const Node *node, int64_t value) {
-  if (!wants_copy(self, node)) {
+  if (!wants_copy(&self->copier, node, node->cell)) {
     compute_wide(self, ADD, self->width, cell_address(self, node->cell), value);
     return;
   }
@@ -92,7 +103,7 @@ static void add_constant(Generator *self, const Node *node, int64_t value) {
 static void add_multiple(Generator *self, const Node *node, Register from, int64_t factor) {
   Arithmetic op = factor < 0 && factor != INT64_MIN ? SUB : ADD;
   from = scale(self, from, op == SUB ? -factor : factor);
-  if (!wants_copy(self, node)) {
+  if (!wants_copy(&self->copier, node, node->cell)) {
     CPU.compute(self->unit, op, self->width, cell_address(self, node->cell), from);
     return;
   }
@@ -102,8 +113,8 @@ static void add_multiple(Generator *self, const Node *node, Register from, int64
 }
 
 static void set_constant(Generator *self, const Node *node, int64_t value) {
-  forget_copy(self, node->cell);
-  if (fits_in_immediate(value) && !is_read_soon(self, node, node->cell)) {
+  forget_copy(&self->copier, node->cell);
+  if (fits_in_immediate(value) && !is_read_soon(&self->copier, node, node->cell)) {
     CPU.store_constant(self->unit, self->width, cell_address(self, node->cell), (int32_t)value);
     return;
   }
@@ -113,8 +124,8 @@ static void set_constant(Generator *self, const Node *node, int64_t value) {
 }
 
 static void set_from(Generator *self, const Node *node, Register from) {
-  if (!is_read_soon(self, node, node->cell)) {
-    forget_copy(self, node->cell);
+  if (!is_read_soon(&self->copier, node, node->cell)) {
+    forget_copy(&self->copier, node->cell);
     CPU.store(self->unit, self->width, cell_address(self, node->cell), from);
     return;
   }

@@ -4,7 +4,7 @@
 #if HAS_NATIVE_CODE
 void resume_here(const Generator *self, Exit *exit) {
   exit->resume = here(self->unit);
-  exit->copies = self->copies;
+  exit->copies = self->copier.copies;
   exit->lag = self->lag;
 }
 
@@ -61,8 +61,14 @@ static void generate_exit(Generator *self, const Exit *exit) {
     return;
   }
   if (exit->has_detour) generate_detour(self, exit);
+  const Node *range = exit->stop == STOP_GUARD ? &self->ir->items[exit->node] : NULL;
+  if (range && range->op == IR_FENCE && (range->other & IF_NONZERO)) {
+    self->lag = exit->lag;
+    CPU.compute_constant(unit, COMPARE, self->width, cell_address(self, range->cell), 0);
+    CPU.jump_back(unit, IF_EQUAL, exit->resume);
+  }
   move_pointer(self, exit->lag);
-  if (exit->stop == STOP_GUARD) {
+  if (range && range->op == IR_GUARD) {
     CPU.link(unit, CPU.load_label(unit, RESULT), exit->rejoin);
     CPU.store(unit, QWORD, MACHINE_FIELD(rejoin), RESULT);
   }
@@ -77,10 +83,10 @@ static void generate_exit(Generator *self, const Exit *exit) {
     unit->failed |= !PUSH(unit->doors, (Doorstep){exit->node, door});
   }
   if (is_ready) return;
-  self->copies.held = 0;
+  forget_copies(&self->copier);
   self->lag = 0;
   set_lag(self, exit->lag);
-  restore_copies(self, &exit->copies);
+  restore_copies(&self->copier, &exit->copies);
   CPU.jump_back(unit, ALWAYS, exit->resume);
 }
 

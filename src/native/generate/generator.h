@@ -1,9 +1,12 @@
 // The code generator, which is the same for every CPU. layout.c lays out a unit and its blocks,
-// cells.c keeps cells in registers, arithmetic.c computes, walks.c does the loops that travel,
+// opt/copies.c keeps cells in registers, arithmetic.c computes, walks.c does the loops that travel,
 // kernels.c calls the runtime, and exits.c leaves.
 #pragma once
 
 #include "native/targets/target.h"
+#include "opt/copies.h"
+
+_Static_assert((int)COPY_REGISTERS == COPY_SLOTS, "each slot is a register");
 
 #ifdef __aarch64__
 #define CPU AARCH64
@@ -15,13 +18,6 @@ static inline void land(Unit *unit, Label reference) { CPU.link(unit, reference,
 
 #define EXITS PIECES  // speculated code has no pieces
 #define MACHINE_FIELD(name) memory(MACHINE, offsetof(Machine, name))
-
-// Which cell each register for copies holds a copy of. Every write also goes to the tape, so a copy
-// can be forgotten or loaded afresh at any point.
-typedef struct {
-  uint8_t held;  // a bit for each
-  int32_t cells[COPY_REGISTERS];
-} Copies;
 
 // A way out to the runtime. Its code goes after the unit's, clear of the hot path.
 typedef struct {
@@ -36,13 +32,12 @@ typedef struct {
 } Exit;
 
 typedef struct {
+  Copier copier;
   Unit *unit;
   const Ir *ir;
   unsigned width;
   const Node *limit;  // this node and those after it may go into another unit
   int32_t lag;        // how far POINTER is behind the IR's p, for a move costs nothing until a join
-  Copies copies;
-  uint32_t last_use[COPY_REGISTERS], clock;
   ARRAY(Exit) exits;
   Label leave, dead_end;
 } Generator;
@@ -51,21 +46,20 @@ static inline int32_t in_bytes(const Generator *self, int32_t cells) {
   return cells * (1 << self->width);
 }
 
-// cells.c
-Operand cell_address(const Generator *self, int32_t cell);
-bool has_copy(const Generator *self, int32_t cell);
-bool is_read_soon(const Generator *self, const Node *after, int32_t cell);
-Register load_copy(Generator *self, int32_t cell);
-Register claim_copy(Generator *self, int32_t cell);  // for the caller to fill
-void forget_copy(Generator *self, int32_t cell);
-void shift_copies(Generator *self, int32_t move);
-void keep_common_copies(Generator *self, const Copies *other);
-void restore_copies(Generator *self, const Copies *wanted);
+static inline Operand cell_address(const Generator *self, int32_t cell) {
+  return memory(POINTER, in_bytes(self, cell + self->lag));
+}
 
-// Loads the cells that one turn of a loop hands to the next, and returns them.
-Copies carry_copies(Generator *self, const Node *loop);
+static inline Register load_copy(Generator *self, int32_t cell) {
+  return FIRST_COPY + load_slot(&self->copier, cell);
+}
+
+static inline Register claim_copy(Generator *self, int32_t cell) {
+  return FIRST_COPY + claim_slot(&self->copier, cell);
+}
 
 // arithmetic.c
+Generator make_generator(Unit *unit, const Ir *ir);
 void compute_wide(Generator *self, Arithmetic op, unsigned width, Operand to, int64_t value);
 void compare_cell(Generator *self, const Node *node, int32_t cell, uint64_t value);
 void move_pointer(Generator *self, int32_t cells);

@@ -51,14 +51,18 @@ void generate_detour(Generator *self, const Exit *exit) {
 
 Label generate_shift(Generator *self, const Node *scan) {
   Unit *unit = self->unit;
-  self->copies.held = 0;
+  forget_copies(&self->copier);
   CPU.load_address(unit, ARGUMENT_0, cell_address(self, 0));
   CPU.store_constant(unit, QWORD, direct(ARGUMENT_1), in_bytes(self, scan->other));
   CPU.store_constant(unit, QWORD, direct(ARGUMENT_2), in_bytes(self, shifted_cell(scan)));
   CPU.load(unit, QWORD, ARGUMENT_3, direct(FUEL));
-  CPU.compute_from(unit, ADD, QWORD, ARGUMENT_3, MACHINE_FIELD(overdraft));
-  CPU.load_constant(unit, ARGUMENT_4, self->width);
-  call_function(self, (uintptr_t)run_shift);
+  if (shift_reach(scan)) {
+    CPU.load(unit, QWORD, ARGUMENT_4, MACHINE_FIELD(high));
+    CPU.compute_constant(unit, SUB, QWORD, direct(ARGUMENT_4), in_bytes(self, shift_reach(scan)));
+  } else {
+    CPU.store_constant(unit, QWORD, direct(ARGUMENT_4), -1);
+  }
+  call_function(self, (uintptr_t)SHIFT_KERNELS[self->width]);
   CPU.test(unit, QWORD, RESULT);
   Label failed = CPU.jump(unit, IF_NEGATIVE);
   CPU.compute(unit, SUB, QWORD, direct(FUEL), RESULT);
@@ -78,12 +82,12 @@ void generate_skim(Generator *self, const Node *skim) {
   move_pointer(self, -skim->other);
   land(self->unit, on_tape);
   land(self->unit, found);
-  self->copies.held = 0;
+  forget_copies(&self->copier);
 }
 
 void generate_shuttle(Generator *self, const Node *shuttle) {
   compare_cell(self, shuttle, 0, 1);
-  self->copies.held = 0;
+  forget_copies(&self->copier);
   Label one_trip = CPU.jump(self->unit, IF_NOT_ABOVE);
   pass_node(self, shuttle);
   CPU.load_constant(self->unit, ARGUMENT_4, self->width);
@@ -94,7 +98,7 @@ void generate_shuttle(Generator *self, const Node *shuttle) {
 }
 
 void generate_row(Generator *self, const Node *row) {
-  self->copies.held = 0;
+  forget_copies(&self->copier);
   load_node_address(self, ARGUMENT_0, row);
   CPU.load_address(self->unit, ARGUMENT_1, cell_address(self, 0));
   CPU.load(self->unit, QWORD, ARGUMENT_2, direct(COUNT));
@@ -106,7 +110,7 @@ void generate_row(Generator *self, const Node *row) {
 void generate_march(Generator *self, const Node *march) {
   Unit *unit = self->unit;
   set_lag(self, 0);
-  self->copies.held = 0;
+  forget_copies(&self->copier);
   CPU.store(unit, QWORD, MACHINE_FIELD(pointer), POINTER);
   CPU.store(unit, QWORD, MACHINE_FIELD(count), COUNT);
   CPU.store(unit, QWORD, MACHINE_FIELD(fuel), FUEL);

@@ -55,7 +55,7 @@ static void postpone(Layout *layout, const Node *first, const Node *end) {
   Unit *unit = self->unit;
   uint32_t piece = layout->next_piece++;
   set_lag(self, 0);
-  self->copies.held = 0;
+  forget_copies(&self->copier);
   Label jump = here(unit);
   CPU.jump_through(unit, piece_field(piece, offsetof(Piece, start)));
   Label uncompiled = here(unit);
@@ -64,16 +64,22 @@ static void postpone(Layout *layout, const Node *first, const Node *end) {
   if (!PUSH(unit->postponed, later)) unit->failed = true;
 }
 
+static void check_range(Generator *self, const Node *node, int sides) {
+  Label below = 0;
+  if (sides & CHECKS_LEFT) compare_address(self, node->cell + node->low, MACHINE_FIELD(low));
+  if ((sides & CHECKS_LEFT) && (sides & CHECKS_RIGHT)) below = CPU.jump(self->unit, IF_LESS);
+  if (sides & CHECKS_RIGHT) compare_address(self, node->cell + node->high, MACHINE_FIELD(high));
+  Condition fails = sides & CHECKS_RIGHT ? IF_NOT_LESS : IF_LESS;
+  exit_if(self, fails, STOP_GUARD, index_of(self, node))->jumps[1] = below;
+}
+
 static void open_block(Layout *layout, const Node *node) {
   Generator *self = &layout->generator;
   // The runtime rejoins with the pointer in its true place.
   if (node->op == IR_GUARD) set_lag(self, 0);
   Block block = {node, .lag = self->lag, .outer_loop = layout->loop};
   if (node->op == IR_GUARD) {
-    compare_address(self, node->low, MACHINE_FIELD(low));
-    Label below = CPU.jump(self->unit, IF_LESS);
-    compare_address(self, node->high, MACHINE_FIELD(high));
-    exit_if(self, IF_NOT_LESS, STOP_GUARD, index_of(self, node))->jumps[1] = below;
+    check_range(self, node, CHECKS_LEFT | CHECKS_RIGHT);
     block.exit = self->exits.count - 1;
   } else if (!(node->flags & ENTERED)) {
     if (node->op == IR_WHEN) {
@@ -82,11 +88,11 @@ static void open_block(Layout *layout, const Node *node) {
       compare_cell(self, node, node->cell, 0);
     }
     block.skip = CPU.jump(self->unit, IF_EQUAL);
-    block.skipped = self->copies;
+    block.skipped = self->copier.copies;
   }
   if (node->op == IR_LOOP) {
     mark_loop(layout, node->position);
-    block.carried = self->copies = carry_copies(self, node);
+    block.carried = self->copier.copies = carry_copies(&self->copier, node);
     block.head = here(self->unit);
   }
   if (!PUSH(layout->blocks, block)) self->unit->failed = true;
@@ -98,18 +104,18 @@ static void close_block(Layout *layout, const Node *node) {
   set_lag(self, block->lag);
   if (node->op == IR_REJOIN) {
     self->exits.items[block->exit].rejoin = here(self->unit);
-    self->copies.held = 0;
+    forget_copies(&self->copier);
   } else if (node->op == IR_REPEAT) {
     // The last turn pays as well, which leaves one taken branch a turn.
     spend_fuel(self, node);
     compare_cell(self, block->node, node->cell, 0);
-    restore_copies(self, &block->carried);
+    restore_copies(&self->copier, &block->carried);
     CPU.jump_back(self->unit, IF_NOT_EQUAL, block->head);
     mark_loop(layout, block->outer_loop);
   }
   if (!block->skip) return;
   land(self->unit, block->skip);
-  keep_common_copies(self, &block->skipped);
+  keep_common_copies(&self->copier, &block->skipped);
 }
 
 // Moves one byte through a cursor of the machine, or has the runtime do it.
@@ -161,12 +167,12 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     case IR_MOVE:
       self->lag += node->cell;
       if (!may_lag(layout)) set_lag(self, 0);
-      shift_copies(self, node->cell);
+      shift_copies(&self->copier, node->cell);
       break;
     case IR_READ:
     case IR_WRITE:
     case IR_PRINT: generate_transfer(self, node); break;
-    case IR_CALL: self->copies.held = 0; __attribute__((fallthrough));
+    case IR_CALL: forget_copies(&self->copier); __attribute__((fallthrough));
     case IR_DUMP: exit_if(self, ALWAYS, STOP_DUMP, index_of(self, node)); break;
     case IR_LOOP:
     case IR_IF:
@@ -178,6 +184,7 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     case IR_SCAN: generate_travel(layout, node); break;
     case IR_SKIM: generate_skim(self, node); break;
     case IR_SHUTTLE: generate_shuttle(self, node); break;
+    case IR_FENCE: check_range(self, node, node->other); break;
     case IR_TICK: spend_fuel(self, node); break;
     case IR_ROW:
     case IR_MARCH:
@@ -256,7 +263,7 @@ static void generate_piece(Layout *layout, const Node *node, uint32_t piece) {
 }
 
 void generate_unit(Unit *unit, const Ir *ir, const Pieces *pieces, uint32_t piece) {
-  Layout layout = {.generator = {.unit = unit, .ir = ir, .width = ir->config->width},
+  Layout layout = {.generator = make_generator(unit, ir),
                    .end = ir->items + pieces->items[piece].end,
                    .left = MAX_UNIT,
                    .next_piece = (uint32_t)pieces->count,
@@ -267,8 +274,8 @@ void generate_unit(Unit *unit, const Ir *ir, const Pieces *pieces, uint32_t piec
 
 void generate_rule(Unit *unit, const Ir *ir, size_t first) {
   const Node *node = ir->items + first, *end = ir->items + ir->count;
-  Layout layout = {.generator = {.unit = unit, .ir = ir, .width = ir->config->width, .limit = end},
-                   .loop = node->position};
+  Layout layout = {.generator = make_generator(unit, ir), .loop = node->position};
+  layout.generator.limit = end;
   begin_unit(&layout);
   while (node < end && !unit->failed) node = generate_node(&layout, node);
   end_unit(&layout);

@@ -35,14 +35,14 @@ static void generate_switch(Generator *self, const Node *node) {
 static void generate_jump(Generator *self, const Node *node) {
   self->lag += node->cell;
   set_lag(self, 0);
-  self->copies.held = 0;
+  forget_copies(&self->copier);
   spend_fuel(self, node);
   CPU.load_constant(self->unit, SPARE, (uint64_t)node->other);
   take_exit(self, memory(EXITS, node->other * (int32_t)sizeof(void *)));
 }
 
 static void generate_fill(Generator *self, const Node *fill) {
-  for (int32_t i = 0; i < fill->other; i++) forget_copy(self, fill->cell + i);
+  for (int32_t i = 0; i < fill->other; i++) forget_copy(&self->copier, fill->cell + i);
   Operand first = cell_address(self, fill->cell);
   int32_t last = in_bytes(self, fill->other) - 4;
   if (last == 4 && (int64_t)fill->value == (int32_t)fill->value) {

@@ -41,7 +41,7 @@ static Exit *leave_if(Generator *self, Condition condition, const Travel *travel
 static void generate_turn(Generator *self, const Travel *travel) {
   for (const Node *node = travel->body; node < travel->end; node++) generate_arithmetic(self, node);
   self->lag += travel->stride;
-  shift_copies(self, travel->stride);
+  shift_copies(&self->copier, travel->stride);
 }
 
 static Exit *generate_unrolled(Generator *self, const Travel *travel) {
@@ -52,7 +52,7 @@ static Exit *generate_unrolled(Generator *self, const Travel *travel) {
     left[turn] = CPU.jump(self->unit, IF_EQUAL);
   }
   set_lag(self, travel->restart.lag);
-  restore_copies(self, &travel->carried);
+  restore_copies(&self->copier, &travel->carried);
   meter(self, travel);
   CPU.jump_back(self->unit, IF_GREATER, head);
   Exit *exit = leave_if(self, ALWAYS, travel);
@@ -73,7 +73,7 @@ static Exit *generate_rolled(Generator *self, const Travel *travel) {
   generate_turn(self, travel);
   set_lag(self, travel->restart.lag);
   compare_cell(self, travel->node, 0, 0);
-  restore_copies(self, &travel->carried);
+  restore_copies(&self->copier, &travel->carried);
   CPU.jump_back(self->unit, IF_NOT_EQUAL, head);
   return exit;
 }
@@ -84,12 +84,12 @@ static void generate_rounds(Generator *self, Travel *travel,
   compare_cell(self, travel->node, 0, travel->sought);
   Label done = CPU.jump(self->unit, IF_EQUAL);
   if (travel->rounds) CPU.load_constant(self->unit, ROUNDS, (uint64_t)travel->rounds);
-  if (travel->body) travel->carried = carry_copies(self, travel->node);
-  self->copies = travel->carried;
+  if (travel->body) travel->carried = carry_copies(&self->copier, travel->node);
+  self->copier.copies = travel->carried;
   Exit *exit = shape(self, travel);
   land(self->unit, done);
   exit->rejoin = here(self->unit);
-  self->copies.held = 0;
+  forget_copies(&self->copier);
 }
 
 void generate_marks(Generator *self, const Node *node) {
@@ -103,7 +103,7 @@ void generate_marks(Generator *self, const Node *node) {
     CPU.store(unit, QWORD, MACHINE_FIELD(mark), RESULT);
   }
   if (!retraces) return;
-  self->copies.held = 0;
+  forget_copies(&self->copier);
   CPU.test(unit, QWORD, SPARE);
   Label no_mark = CPU.jump(unit, IF_EQUAL);
   if (self->lag) CPU.load_address(unit, SPARE, memory(SPARE, -in_bytes(self, self->lag)));

@@ -1,10 +1,5 @@
-// Keeps copies of cells in registers, across blocks and round loops.
-//
-// Stores are cheap and off the critical path; what costs is waiting to load a cell just stored. So
-// this is a write-through cache, and a join or an exit never has anything to spill.
-#include "native/generate/generator.h"
+#include "opt/copies.h"
 
-#if HAS_NATIVE_CODE
 enum { LOOKAHEAD = 24, MAX_CARRIED = 6 };
 
 static bool holds(const Copies *copies, int slot) { return copies->held >> slot & 1; }
@@ -16,11 +11,7 @@ static int find_copy(const Copies *copies, int32_t cell) {
   return -1;
 }
 
-Operand cell_address(const Generator *self, int32_t cell) {
-  return memory(POINTER, in_bytes(self, cell + self->lag));
-}
-
-bool has_copy(const Generator *self, int32_t cell) { return find_copy(&self->copies, cell) >= 0; }
+bool has_copy(const Copier *self, int32_t cell) { return find_copy(&self->copies, cell) >= 0; }
 
 static bool overwrites_cell(const Node *node) {
   return node->op == IR_SET || node->op == IR_COPY || node->op == IR_READ;
@@ -37,7 +28,7 @@ static bool drops_copies(const Node *node) {
 }
 
 // Guesses that blocks are entered and that loops repeat.
-bool is_read_soon(const Generator *self, const Node *after, int32_t cell) {
+bool is_read_soon(const Copier *self, const Node *after, int32_t cell) {
   const Node *node = after + 1, *end = self->ir->items + self->ir->count;
   for (int left = LOOKAHEAD; left && node < end; left--, node++) {
     if (has_source(node) && node->other == cell) return true;
@@ -49,70 +40,70 @@ bool is_read_soon(const Generator *self, const Node *after, int32_t cell) {
   return false;
 }
 
-Register claim_copy(Generator *self, int32_t cell) {
+int claim_slot(Copier *self, int32_t cell) {
   Copies *copies = &self->copies;
   int slot = find_copy(copies, cell);
   if (slot < 0) slot = __builtin_ctz(~(unsigned)copies->held);
-  if (slot == COPY_REGISTERS) {
+  if (slot == COPY_SLOTS) {
     slot = 0;
-    for (int i = 1; i < COPY_REGISTERS; i++) {
+    for (int i = 1; i < COPY_SLOTS; i++) {
       if (self->last_use[i] < self->last_use[slot]) slot = i;
     }
   }
   copies->held |= 1U << slot;
   copies->cells[slot] = cell;
   self->last_use[slot] = ++self->clock;
-  return FIRST_COPY + slot;
+  return slot;
 }
 
-Register load_copy(Generator *self, int32_t cell) {
+int load_slot(Copier *self, int32_t cell) {
   bool is_loaded = has_copy(self, cell);
-  Register copy = claim_copy(self, cell);
-  if (!is_loaded) CPU.load(self->unit, self->width, copy, cell_address(self, cell));
-  return copy;
+  int slot = claim_slot(self, cell);
+  if (!is_loaded) self->load(self, slot, cell);
+  return slot;
 }
 
-void forget_copy(Generator *self, int32_t cell) {
+void forget_copy(Copier *self, int32_t cell) {
   int slot = find_copy(&self->copies, cell);
   if (slot >= 0) self->copies.held &= ~(1U << slot);
 }
 
 // A copy may be loaded again after the pointer has gone on, so it must stay within the tape's
 // slack.
-void shift_copies(Generator *self, int32_t move) {
+void shift_copies(Copier *self, int32_t move) {
   Copies *copies = &self->copies;
-  for (int slot = 0; slot < COPY_REGISTERS; slot++) {
+  for (int slot = 0; slot < COPY_SLOTS; slot++) {
     if (!holds(copies, slot)) continue;
     copies->cells[slot] -= move;
     if (ABS(copies->cells[slot]) > MAX_REACH) copies->held &= ~(1U << slot);
   }
 }
 
-void keep_common_copies(Generator *self, const Copies *other) {
+void keep_common_copies(Copier *self, const Copies *other) {
   self->copies.held &= other->held;
-  for (int slot = 0; slot < COPY_REGISTERS; slot++) {
+  for (int slot = 0; slot < COPY_SLOTS; slot++) {
     if (self->copies.cells[slot] != other->cells[slot]) self->copies.held &= ~(1U << slot);
   }
 }
 
 // Fills one register. Moving its old content elsewhere first is the caller's business.
-static void restore_copy(Generator *self, int slot, int32_t cell) {
+static void restore_copy(Copier *self, int slot, int32_t cell) {
   int from = find_copy(&self->copies, cell);
   if (from < 0) {
-    CPU.load(self->unit, self->width, FIRST_COPY + slot, cell_address(self, cell));
+    self->load(self, slot, cell);
   } else if (from != slot) {
-    CPU.load(self->unit, QWORD, FIRST_COPY + slot, direct(FIRST_COPY + from));
+    self->move(self, slot, from);
   }
   forget_copy(self, cell);
   self->copies.held |= 1U << slot;
   self->copies.cells[slot] = cell;
 }
 
-void restore_copies(Generator *self, const Copies *wanted) {
+void restore_copies(Copier *self, const Copies *wanted) {
   for (unsigned left = wanted->held; left;) {
     // Prefer a register whose content no other needs. In a cycle, the tape supplies what is lost.
     int chosen = __builtin_ctz(left);
-    for (int slot = 0; slot < COPY_REGISTERS; slot++) {
+    for (int slot = 0; slot < COPY_SLOTS; slot++) {
       bool is_needed =
           holds(&self->copies, slot) && find_copy(wanted, self->copies.cells[slot]) >= 0;
       if ((left >> slot & 1) && !is_needed) chosen = slot;
@@ -122,16 +113,16 @@ void restore_copies(Generator *self, const Copies *wanted) {
   }
 }
 
-static void carry(Generator *self, const Node *loop, int32_t cell, Copies *carried) {
+static void carry(Copier *self, const Node *loop, int32_t cell, Copies *carried) {
   if (__builtin_popcount(carried->held) == MAX_CARRIED || ABS(cell) > MAX_REACH) return;
   if (find_copy(carried, cell) >= 0 || !is_read_soon(self, loop, cell)) return;
-  unsigned slot = (load_copy(self, cell) - FIRST_COPY) % COPY_REGISTERS;
+  unsigned slot = (unsigned)load_slot(self, cell) % COPY_SLOTS;
   carried->held |= 1U << slot;
   carried->cells[slot] = cell;
 }
 
 // Those are the cells that the end of the body uses and its start reads.
-Copies carry_copies(Generator *self, const Node *loop) {
+Copies carry_copies(Copier *self, const Node *loop) {
   Copies carried = {0};
   const Node *repeat = &self->ir->items[loop->other];
   int32_t shift = 0;
@@ -144,4 +135,3 @@ Copies carry_copies(Generator *self, const Node *loop) {
   }
   return carried;
 }
-#endif
