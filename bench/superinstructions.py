@@ -5,8 +5,7 @@ usage: superinstructions.py BFC FOLDER...
 The common pairs and short walks are always included, so that code unlike any measured program is
 still served. The rest are picked one at a time: each is the one that saves the largest share of
 dispatches, averaged over the `heavy` and `startup` programs. Of the `stubborn` set it sees every
-other one, and only their rules, so that the rest can check its choice. The last few are picked
-in the same way on a fixed tape, where the code has fences.
+other one, and only their rules, so that the rest can check its choice.
 """
 
 import heapq
@@ -22,7 +21,6 @@ from typing import Any
 import workloads
 
 TOTAL = 213
-FOR_EDGES = 14  # of those, chosen for a tape with edges
 MAX_SEQUENCE = 5
 MAX_WALK = 6
 LEAST_WORK = 1e6  # of a program whose dispatches matter
@@ -52,9 +50,9 @@ def profile(bfc: str, work: workloads.Workload, *flags: str) -> dict[str, Any]:
     return dict(json.loads(report.stderr.splitlines()[-1]))
 
 
-def measure_rules(bfc: str, work: workloads.Workload, tape: str) -> list[Instruction]:
+def measure_rules(bfc: str, work: workloads.Workload) -> list[Instruction]:
     """The code that the run makes for itself, if most of its work is done there."""
-    report = profile(bfc, work, tape)
+    report = profile(bfc, work)
     rules = [rule["instructions"] for rule in report["rules"]]
     total = sum(runs for rule in rules for _, runs, _ in rule)
     code: list[Instruction] = []
@@ -67,11 +65,10 @@ def measure_rules(bfc: str, work: workloads.Workload, tape: str) -> list[Instruc
     return code
 
 
-def measure(bfc: str, work: workloads.Workload, tape: str) -> list[Instruction]:
-    command = [bfc, f"--cell={work.cell}", str(work.source), tape, "--emit=bytecode"]
+def measure(bfc: str, work: workloads.Workload) -> list[Instruction]:
+    command = [bfc, f"--cell={work.cell}", str(work.source), "--emit=bytecode"]
     listing = subprocess.check_output(command, text=True)
-    report = profile(bfc, work, tape, "-fno-speculate")
-    counts = {row[0]: row[1:] for row in report["instructions"]}
+    counts = {row[0]: row[1:] for row in profile(bfc, work, "-fno-speculate")["instructions"]}
     total = sum(runs for runs, _ in counts.values())
     rows = [line.split() for line in listing.splitlines()]
     # Cold code is left out, with a HALT to stand for each gap.
@@ -129,21 +126,19 @@ def dispatches(code: list[Instruction], options: list[list[Parts]], chosen: set[
     return total
 
 
-def common_rows() -> set[Parts]:
+def choose(programs: list[list[Instruction]]) -> set[Parts]:
     chosen: set[Parts] = {(a, b) for a in STORES for b in STORES + TESTS}
     chosen |= {("WALK", a) for a in STORES}
-    # On a tape with edges a region may start with a guard, and end with a move of its own.
+    # On a tape with edges a region may start with a check, and under a guard it ends with a move.
     chosen |= {("GUARD", a) for a in STORES + TESTS} | {("SCAN", "GUARD")}
-    chosen |= {("MOVE", "ENTER"), ("MOVE", "AGAIN")}
+    chosen |= {("GUARD", a, test) for a in ("ADD", "SET", "DRAIN") for test in TESTS[:2]}
+    chosen |= {(*start, "MOVE", test) for start in ((), ("ADD",), ("SET",)) for test in TESTS[:2]}
+    chosen |= {("CHECK", "GUARD"), ("CHECK", "CHECK", "GUARD")}
     chosen |= {("MARK", "SCAN"), ("RETRACE", "SCAN")}
     # A rule is checks, stores and a jump.
     chosen |= {("CHECK",) * n for n in range(2, 5)} | {("CHECK", a) for a in STORES[:4]}
     chosen |= {(a, "JUMP") for a in ("CHECK", "ADD", "SET", "FILL")}
     chosen |= {("COUNT", a, "ENSURE") for a in ("WITHIN", "EXCEEDS", "PLUS")}
-    return chosen
-
-
-def choose(programs: list[list[Instruction]], chosen: set[Parts], total: int) -> None:
     options = [[sequences_at(code, i) for i in range(len(code))] for code in programs]
     users: dict[Parts, set[int]] = defaultdict(set)
     for number, code in enumerate(programs):
@@ -157,16 +152,17 @@ def choose(programs: list[list[Instruction]], chosen: set[Parts], total: int) ->
         trial = chosen | {parts}
         return sum(1 - dispatches(programs[n], options[n], trial) / costs[n] for n in users[parts])
 
-    while len(chosen) < total:
+    while len(chosen) < TOTAL:
         # Gains change slowly, so a ranking serves for several picks, each checked afresh.
         ranking = [(-gain(parts), parts) for parts in users if parts not in chosen]
         heapq.heapify(ranking)
-        for _ in range(min(10, total - len(chosen))):
+        for _ in range(min(10, TOTAL - len(chosen))):
             best = heapq.heappop(ranking)[1]
             while (better := heapq.heappushpop(ranking, (-gain(best), best))[1]) != best:
                 best = better
             chosen.add(best)
             costs = [dispatches(*pair, chosen) for pair in zip(programs, options)]
+    return chosen
 
 
 def macro(name: str, rows: list[Parts]) -> str:
@@ -174,20 +170,14 @@ def macro(name: str, rows: list[Parts]) -> str:
     return " \\\n".join(lines)
 
 
-def measure_all(bfc: str, folders: list[str], tape: str) -> list[list[Instruction]]:
-    heavy, stubborn, startup = (
-        [work for folder in folders for work in workloads.load(Path(folder), [group])]
-        for group in ("heavy", "stubborn", "startup")
-    )
-    code = [measure_rules(bfc, work, tape) or measure(bfc, work, tape) for work in heavy]
-    code += [measure(bfc, w, tape) for w in startup if profile(bfc, w)["work"] > LEAST_WORK]
-    return code + [rules for work in stubborn[::2] if (rules := measure_rules(bfc, work, tape))]
-
-
 def main(bfc: str, folders: list[str]) -> None:
-    chosen = common_rows()
-    choose(measure_all(bfc, folders, "--tape=grow"), chosen, TOTAL - FOR_EDGES)
-    choose(measure_all(bfc, folders, f"--tape-size={1 << 28}"), chosen, TOTAL)
+    heavy = [w for folder in folders for w in workloads.load(Path(folder), ["heavy"])]
+    stubborn = [w for folder in folders for w in workloads.load(Path(folder), ["stubborn"])]
+    code = [measure_rules(bfc, work) or measure(bfc, work) for work in heavy]
+    startup = [w for folder in folders for w in workloads.load(Path(folder), ["startup"])]
+    code += [measure(bfc, work) for work in startup if profile(bfc, work)["work"] > LEAST_WORK]
+    code += [rules for work in stubborn[::2] if (rules := measure_rules(bfc, work))]
+    chosen = choose(code)
     print(
         f"""// Written by bench/superinstructions.py, from measured counts. Any row is valid: its
 // handler is made of its parts' handlers, and fuse.c finds where it applies.

@@ -124,6 +124,10 @@ static Progress follow_test(Recorder *self, Trace *trace, const Node *node, int 
 // Does one statement. At a loop's test that may be a leap of one of this many levels.
 static Progress follow(Recorder *self, Trace *trace, int levels) {
   const Ir *ir = self->survey->ir;
+  // A fence is no statement, so that rules end where they would on a growing tape.
+  for (; trace->at < ir->count && ir->items[trace->at].op == IR_FENCE; trace->at++) {
+    if (!trace_fence(self->survey, trace, &ir->items[trace->at])) return ENDED;
+  }
   if (trace->at == ir->count) return ENDED;
   const Node *node = &ir->items[trace->at];
   int64_t shift = trace->shift;
@@ -142,10 +146,6 @@ static Progress follow(Recorder *self, Trace *trace, int levels) {
       break;
     case IR_GUARD:
       if (!trace_claim(trace, shift + node->low, shift + node->high)) return ENDED;
-      self->work++;
-      break;
-    case IR_FENCE:
-      if (!trace_fence(self->survey, trace, node)) return ENDED;
       self->work++;
       break;
     case IR_LOOP:
