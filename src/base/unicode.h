@@ -31,3 +31,8 @@ size_t append_decoded(Text *text, const char *bytes, size_t size, Encoding encod
 // In ASCII, whatever the host program's locale.
 static inline bool is_space(int byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
 static inline bool is_letter(int byte) { return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z'; }
+
+static inline bool is_in_any_case(const char *text, const char *lower) {
+  for (; *lower && (is_letter(*text) ? *text | 0x20 : *text) == *lower; lower++) text++;
+  return !*text && !*lower;
+}

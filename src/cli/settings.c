@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
+#include "base/unicode.h"
 #include "cli/cargo.h"
 #include "cli/files.h"
 
@@ -46,7 +46,7 @@ const char *syntax_by_name(const char *path) {
       {".b", "brainfuck"}, {".bf", "brainfuck"}, {".ook", "ook"}, {".bpk", "bpk"}, {".ebf", "ebf"}};
   const char *dot = strrchr(path, '.');
   for (size_t i = 0; dot && i < COUNT_OF(EXTENSIONS); i++) {
-    if (strcasecmp(dot, EXTENSIONS[i][0]) == 0) return EXTENSIONS[i][1];
+    if (is_in_any_case(dot, EXTENSIONS[i][0])) return EXTENSIONS[i][1];
   }
   return NULL;
 }

@@ -102,6 +102,7 @@ static void rewrite(Ir *ir, size_t start, void *context) {
 }
 
 void pass_leaps(Ir *ir) {
+  if (!ir_find_deeper(ir, 0)) return;  // the planner is large, and there is no loop to plan for
   Planner *planner = malloc(sizeof *planner);
   if (!planner) {
     ir->failed = true;

@@ -84,8 +84,8 @@ KERNELS(portable, , SCALAR)
 #include <cpuid.h>
 #include <immintrin.h>
 
-#define AVX2 __attribute__((target("avx2,bmi,bmi2,lzcnt")))
-#define AVX512 __attribute__((target("avx512bw,bmi,bmi2,lzcnt")))
+#define FOR_AVX2 __attribute__((target("avx2,bmi,bmi2,lzcnt")))
+#define FOR_AVX512 __attribute__((target("avx512bw,bmi,bmi2,lzcnt")))
 
 ALWAYS_INLINE uint64_t sse2(const uint8_t *block, uint64_t pattern) {
   uint64_t equal = 0;
@@ -98,36 +98,49 @@ ALWAYS_INLINE uint64_t sse2(const uint8_t *block, uint64_t pattern) {
   return equal;
 }
 
-AVX2 ALWAYS_INLINE uint64_t avx2(const uint8_t *block, uint64_t pattern) {
+FOR_AVX2 ALWAYS_INLINE uint64_t avx2(const uint8_t *block, uint64_t pattern) {
   __m256i sought = _mm256_set1_epi64x((int64_t)pattern);
   __m256i low = _mm256_cmpeq_epi8(_mm256_loadu_si256((const __m256i *)block), sought);
   __m256i high = _mm256_cmpeq_epi8(_mm256_loadu_si256((const __m256i *)(block + 32)), sought);
   return (uint32_t)_mm256_movemask_epi8(low) | (uint64_t)_mm256_movemask_epi8(high) << 32;
 }
 
-AVX512 ALWAYS_INLINE uint64_t avx512(const uint8_t *block, uint64_t pattern) {
+FOR_AVX512 ALWAYS_INLINE uint64_t avx512(const uint8_t *block, uint64_t pattern) {
   return _mm512_cmpeq_epi8_mask(_mm512_loadu_si512(block), _mm512_set1_epi64((int64_t)pattern));
 }
 
 KERNELS(sse2, , scan_vector)
-KERNELS(avx2, AVX2, scan_vector)
-KERNELS(avx512, AVX512, scan_vector)
+KERNELS(avx2, FOR_AVX2, scan_vector)
+KERNELS(avx512, FOR_AVX512, scan_vector)
+
+// glibc has asked the CPU already, and in a virtual machine each question takes microseconds.
+#if __has_include(<sys/platform/x86.h>)
+#include <sys/platform/x86.h>
+#define HAS(feature, name) CPU_FEATURE_ACTIVE(feature)
+#else
+#define HAS(feature, name) __builtin_cpu_supports(name)
+#endif
+
+static bool has_lzcnt(void) {
+#ifdef CPU_FEATURE_ACTIVE
+  return CPU_FEATURE_ACTIVE(LZCNT);
+#else
+  unsigned unused, features = 0;
+  return __get_cpuid(0x80000001, &unused, &unused, &features, &unused) && (features & bit_LZCNT);
+#endif
+}
 
 // Every extension that the targets above let the compiler use. No feature implies another: a
 // hypervisor may hide any one of them.
 static bool has_avx2(void) {
-#define HAS __builtin_cpu_supports
-#ifdef __clang__
-  unsigned unused, features = 0;
-  bool has_lzcnt =
-      __get_cpuid(0x80000001, &unused, &unused, &features, &unused) && (features & bit_LZCNT);
-#else
-  bool has_lzcnt = HAS("lzcnt");
-#endif
-  return HAS("sse3") && HAS("ssse3") && HAS("sse4.1") && HAS("sse4.2") && HAS("popcnt") &&
-         HAS("avx") && HAS("avx2") && HAS("bmi") && HAS("bmi2") && has_lzcnt;
+  return HAS(SSE3, "sse3") && HAS(SSSE3, "ssse3") && HAS(SSE4_1, "sse4.1") &&
+         HAS(SSE4_2, "sse4.2") && HAS(POPCNT, "popcnt") && HAS(AVX, "avx") && HAS(AVX2, "avx2") &&
+         HAS(BMI1, "bmi") && HAS(BMI2, "bmi2") && has_lzcnt();
 }
-static bool has_avx512(void) { return has_avx2() && HAS("avx512f") && HAS("avx512bw"); }
+
+static bool has_avx512(void) {
+  return has_avx2() && HAS(AVX512F, "avx512f") && HAS(AVX512BW, "avx512bw");
+}
 
 #elif defined(__aarch64__) && !defined(__AARCH64EB__)
 #include <arm_neon.h>

@@ -4,9 +4,9 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
+#include "base/unicode.h"
 #include "cli/batch/job_json.h"
 #include "cli/batch/job_path.h"
 #include "cli/settings.h"
@@ -32,8 +32,8 @@ static bool count_companions(struct dirent **entries, int count, Census *census)
   bool has_capitals = false;
   for (int i = 0; i < count; i++) {
     const char *dot = strrchr(entries[i]->d_name + 1, '.');
-    bool is_input = dot && strcasecmp(dot, ".in") == 0,
-         is_output = dot && strcasecmp(dot, ".out") == 0;
+    bool is_input = dot && is_in_any_case(dot, ".in"),
+         is_output = dot && is_in_any_case(dot, ".out");
     census->inputs += is_input;
     census->outputs += is_output;
     has_capitals |= (is_input || is_output) && strpbrk(dot, "INOUT");
