@@ -1,6 +1,6 @@
 // One algorithm serves every instruction set, stride and cell width: compare 64 bytes with the
 // value, and mask the result to the lanes that the scan would visit. An instruction set supplies
-// only the comparison.
+// only the comparison, except that AVX2 takes two blocks at a time.
 #include "runtime/scan.h"
 
 #include "runtime/machine.h"
@@ -41,24 +41,37 @@ ALWAYS_INLINE uint64_t match_cells(Compare *compare, const uint8_t *block, uint6
   return equal;
 }
 
+static inline uint64_t repeated(uint64_t value, unsigned width) {
+  return value * (UINT64_MAX / cell_mask(width));
+}
+
+// Leftwards, a block ends with the first cell to test.
+static inline ptrdiff_t last_cell(unsigned width) { return 64 - (1 << width); }
+static inline uint64_t lanes_leftwards(LanePattern step, ptrdiff_t stride, unsigned width) {
+  return step.lanes << (last_cell(width) - (step.advance + stride));
+}
+
+ALWAYS_INLINE int first_lane(uint64_t found, bool goes_right) {
+  return goes_right ? __builtin_ctzll(found) : 63 - __builtin_clzll(found);
+}
+
 ALWAYS_INLINE uint8_t *scan_vector(Compare *compare, uint8_t *from, ptrdiff_t stride,
                                    uint64_t value, ptrdiff_t limit, unsigned width) {
   if (ABS(stride) > 32) return scan_scalar(from, stride, value, limit, width);
-  uint64_t pattern = value * (UINT64_MAX / cell_mask(width));
+  uint64_t pattern = repeated(value, width);
   LanePattern step = LANE_PATTERNS[ABS(stride)];
   if (stride > 0) {
     for (const uint8_t *end = from + limit; from <= end; from += step.advance) {
       uint64_t found = match_cells(compare, from, pattern, width) & step.lanes;
-      if (found) return from + __builtin_ctzll(found);
+      if (found) return from + first_lane(found, true);
     }
     return from;
   }
-  // Leftwards, the block ends with the first cell to test.
-  ptrdiff_t last = 64 - (1 << width);
-  uint64_t lanes = step.lanes << (last - (step.advance + stride));
+  ptrdiff_t last = last_cell(width);
+  uint64_t lanes = lanes_leftwards(step, stride, width);
   for (const uint8_t *end = from - limit; from >= end; from -= step.advance) {
     uint64_t found = match_cells(compare, from - last, pattern, width) & lanes;
-    if (found) return from - last + (63 - __builtin_clzll(found));
+    if (found) return from - last + first_lane(found, false);
   }
   return from;
 }
@@ -98,19 +111,72 @@ ALWAYS_INLINE uint64_t sse2(const uint8_t *block, uint64_t pattern) {
   return equal;
 }
 
-FOR_AVX2 ALWAYS_INLINE uint64_t avx2(const uint8_t *block, uint64_t pattern) {
-  __m256i sought = _mm256_set1_epi64x((int64_t)pattern);
-  __m256i low = _mm256_cmpeq_epi8(_mm256_loadu_si256((const __m256i *)block), sought);
-  __m256i high = _mm256_cmpeq_epi8(_mm256_loadu_si256((const __m256i *)(block + 32)), sought);
+// A byte of ones for each bit.
+FOR_AVX2 ALWAYS_INLINE __m256i spread_bits(uint32_t bits) {
+  const int64_t EACH = 0x0101010101010101;
+  __m256i own = _mm256_set1_epi64x((int64_t)0x8040201008040201);
+  __m256i bytes = _mm256_shuffle_epi8(_mm256_set1_epi32((int32_t)bits),
+                                      _mm256_setr_epi64x(0, EACH, 2 * EACH, 3 * EACH));
+  return _mm256_cmpeq_epi8(bytes & own, own);
+}
+
+FOR_AVX2 ALWAYS_INLINE __m256i equal_cells(const uint8_t *at, __m256i sought, unsigned width) {
+  __m256i cells = _mm256_loadu_si256((const __m256i *)at);
+  switch (width) {
+    case 0: return _mm256_cmpeq_epi8(cells, sought);
+    case 1: return _mm256_cmpeq_epi16(cells, sought);
+    case 2: return _mm256_cmpeq_epi32(cells, sought);
+    default: return _mm256_cmpeq_epi64(cells, sought);
+  }
+}
+
+FOR_AVX2 ALWAYS_INLINE uint64_t to_bits(__m256i low, __m256i high) {
   return (uint32_t)_mm256_movemask_epi8(low) | (uint64_t)_mm256_movemask_epi8(high) << 32;
 }
+
+// AVX2 pays more than AVX-512 to move a comparison into a register, so a long scan merges those of
+// two blocks first. That delays its result, and a short one takes a block at a time.
+FOR_AVX2 ALWAYS_INLINE uint8_t *scan_pairs(uint8_t *from, ptrdiff_t stride, uint64_t value,
+                                           ptrdiff_t limit, unsigned width, bool goes_right) {
+  enum { SINGLE_BLOCKS = 8 };  // which go less far past the limit than a round of scalar steps may
+  LanePattern step = LANE_PATTERNS[ABS(stride)];
+  ptrdiff_t back = goes_right ? 0 : last_cell(width),
+            advance = goes_right ? step.advance : -step.advance;
+  uint64_t lanes = goes_right ? step.lanes : lanes_leftwards(step, stride, width);
+  const uint8_t *end = goes_right ? from + limit : from - limit;
+  __m256i sought = _mm256_set1_epi64x((int64_t)repeated(value, width));
+  for (int i = 0; i < SINGLE_BLOCKS; i++, from += advance) {
+    uint8_t *block = from - back;
+    uint64_t found =
+        to_bits(equal_cells(block, sought, width), equal_cells(block + 32, sought, width)) & lanes;
+    if (found) return block + first_lane(found, goes_right);
+  }
+  __m256i low_lanes = spread_bits((uint32_t)lanes),
+          high_lanes = spread_bits((uint32_t)(lanes >> 32));
+  for (; goes_right ? from <= end : from >= end; from += 2 * advance) {
+    uint8_t *block = from - back, *next = block + advance;
+    __m256i a = equal_cells(block, sought, width), b = equal_cells(block + 32, sought, width);
+    __m256i c = equal_cells(next, sought, width), d = equal_cells(next + 32, sought, width);
+    if (!_mm256_movemask_epi8(((a | c) & low_lanes) | ((b | d) & high_lanes))) continue;
+    // Without a branch, which could not be predicted.
+    uint64_t found = to_bits(a, b) & lanes, is_next = -(uint64_t)!found;
+    found |= to_bits(c, d) & lanes & is_next;
+    return block + (advance & (ptrdiff_t)is_next) + first_lane(found, goes_right);
+  }
+  return from;
+}
+
+#define IN_PAIRS(name, from, stride, value, limit, width)                 \
+  (ABS(stride) > 32 ? scan_scalar(from, stride, value, limit, width)      \
+   : stride > 0     ? scan_pairs(from, stride, value, limit, width, true) \
+                    : scan_pairs(from, stride, value, limit, width, false))
 
 FOR_AVX512 ALWAYS_INLINE uint64_t avx512(const uint8_t *block, uint64_t pattern) {
   return _mm512_cmpeq_epi8_mask(_mm512_loadu_si512(block), _mm512_set1_epi64((int64_t)pattern));
 }
 
 KERNELS(sse2, , scan_vector)
-KERNELS(avx2, FOR_AVX2, scan_vector)
+KERNELS(avx2, FOR_AVX2, IN_PAIRS)
 KERNELS(avx512, FOR_AVX512, scan_vector)
 
 // glibc has asked the CPU already, and in a virtual machine each question takes microseconds.

@@ -3,7 +3,7 @@
 #include "../support/support.h"
 #include "runtime/machine.h"
 
-enum { MAX_TESTED_STRIDE = 40, MAX_STEPS = 70, MIDDLE = 1 << 15 };
+enum { MAX_TESTED_STRIDE = 40, MOST_BYTES = 1200, LEAST_STEPS = 70, MIDDLE = 1 << 15 };
 
 static bool finds_only_its_own(ScanKernel *kernel, unsigned width, ptrdiff_t stride,
                                uint64_t sought) {
@@ -12,7 +12,7 @@ static bool finds_only_its_own(ScanKernel *kernel, unsigned width, ptrdiff_t str
   // Every cell off the path is a decoy, and those on it differ in one byte only.
   for (size_t at = 0; at < sizeof cells; at += 1U << width)
     store_cell((uint8_t *)cells + at, width, sought);
-  for (ptrdiff_t steps = 0; steps < MAX_STEPS; steps++) {
+  for (ptrdiff_t steps = 0; steps < MAX(LEAST_STEPS, MOST_BYTES / ABS(stride)); steps++) {
     if (kernel(start, stride, sought, MIDDLE) != start + steps * stride) return false;
     start[steps * stride + steps % (1 << width)] ^= 0x80;
   }
