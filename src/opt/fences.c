@@ -1,6 +1,7 @@
 // Keeps hasty code on the tape with as few checks as it can, and none that stands in a pass's way.
 //
-//     [>]<<[<<]>+    scan by 1;  fence [256];  move -2;  scan by -2;  fence [0];  add [1], 1
+//     [>]<<[<<]>+    scan by 1;  fence to [256];  move -2
+//                    scan by -2;  fence from [0];  add [1], 1
 //
 // A fence has no other side to rejoin from: if it fails, the run starts again on careful code
 // (driver/restart.c). So it may come early, or late, as long as nothing is written or read first.
@@ -30,10 +31,10 @@ typedef struct {
 } Margins;
 
 typedef struct {
-  Margins skipped;  // if it is not entered
-  Margins head;     // that each turn counts on
-  bool sets_off_left;
-  size_t number;  // among the drifting blocks
+  Margins skipped;     // if it is not entered
+  Margins head;        // that each turn counts on
+  bool sets_off_left;  // so that a fence at its head can pay a debt from its end
+  size_t number;       // among the drifting blocks
 } Block;
 
 // The first sweep counts on no margin at a loop's head and puts nothing. It finds what each loop
@@ -209,7 +210,9 @@ static bool put_region(Fencer *self, const Node *before, const RegionCursor *cur
   }
   bool is_first = !ir->count && !ir->config->preset_tape;
   size_t block_fences = count_block_fences(self, &region, left_margin);
-  if (is_far(&region) || (block_fences > MAX_BLOCK_FENCES && !is_first)) {
+  // A left fence in the first region would be sure to fail, and cost the run its hasty code.
+  if (is_far(&region) ||
+      (is_first ? region.reach[LEFT].sure > 0 : block_fences > MAX_BLOCK_FENCES)) {
     put_under_guard(self, size, cursor);
     return jumps_back;
   }

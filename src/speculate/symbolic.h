@@ -24,4 +24,5 @@ bool trace_decide(const Survey *survey, Trace *trace, const Node *test, const Af
 // No trace may end while n is in use, so a closed form is one statement, from `node` up to `end`.
 Progress trace_closed_form(const Survey *survey, Trace *trace, const Node *node, const Node *end);
 
+// Returns false if the trace ends before it.
 bool trace_fence(const Survey *survey, Trace *trace, const Node *fence);

@@ -27,6 +27,15 @@ Test(edges, a_walk_reaches_past_the_left_one) {
   expect_as_reference("printf a", "--tape=right -e ',.[<+]'", 3);
 }
 
+Test(edges, a_block_that_is_not_entered_meets_none) {
+  expect_as_reference("printf '\\0\\377'", "--tape=right -e ',[>],+[-<+>].'", 0);
+  expect_as_reference("printf '\\0\\0'", "--tape=right -e ',[>],+[-<+>].'", 3);
+}
+
+Test(edges, no_margin_outlasts_a_guard) {
+  expect_as_reference("printf '\\0\\0'", "--tape=right -e ',[>]>>,{>}[<<[-<+>]>>[-]]<<{>}<+'", 3);
+}
+
 Test(edges, the_right_one_is_met_exactly) {
   expect_as_reference("true", "--tape=fixed -e '+[>+.]'", 3);
   expect_as_reference("true", "--tape-size=40000 -e '+[[>]' -e " ROW " -e '+.[<]>]'", 3);

@@ -205,9 +205,9 @@ static void put_block(Generator *self, int depth) {
 // Short blocks that drift either way, one within another, and mostly end soon.
 // NOLINTNEXTLINE(misc-no-recursion)
 static void put_wandering(Generator *self, int depth) {
-  static const char *const STEPS[] = {"*",      "+",        ",",          ".",     "[-]",
-                                      "[-<+>]", "[->>+<<]", "[<<.>>[-]]", "[<]",   "[>]",
-                                      "[-<<]",  "[->>]",    "[<+>>]",     "[>+<<]"};
+  static const char *const STEPS[] = {
+      "*",   "+",   ",",     ".",     "[-]",    "[-<+>]",     "[->>+<<]",        "[<<.>>[-]]",
+      "[<]", "[>]", "[-<<]", "[->>]", "[<+>>]", ",+[-<<+>>]", "[<[-<+>]>[-]]<<", "[>+<<]"};
   static const char *const BRACKETS[][2] = {{"[-", "]"}, {"[", ",]"}, {"{", "}"}, {"[", "[-]]"}};
   for (unsigned left = 1 + below(self, 3); left; left--) {
     put_run(self, "><", within(self, 3));
@@ -247,7 +247,7 @@ static void put_statements(Generator *self, int depth) {
       put_oversized(self);
     } else if (kind < 168) {
       put_pattern(self, kind < 165 ? "#" : "<><<>>+-");
-    } else if (kind < 210) {
+    } else if (kind < 230) {
       put_wandering(self, depth);
     } else {
       put_pattern(self, PICK(self, BALANCED));
