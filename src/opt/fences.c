@@ -102,7 +102,8 @@ static bool may_owe(const Fencer *self, const Region *region, const Node *before
   if (before->op == IR_LOOP && border->op == IR_REPEAT) return reach->shift > 0;
   if (reach->most > reach->shift) return false;
   if (opens_walk(self, border, &next)) return next.reach[side].shift > 0 && is_quiet(self, &next);
-  if (!closes_block(border) || ~self->margins.of[side] > reach->shift) return false;
+  if (!closes_block(border) || !self->blocks.count || ~self->margins.of[side] > reach->shift)
+    return false;
   if (!ends_block_for_good(region, border, before))
     return side == LEFT && LAST(self->blocks).sets_off_left;
   return measure_region(self->ir, border + 1).reach[side].sure >
@@ -246,8 +247,11 @@ static void open_block(Fencer *self, const Node *opener) {
   Region first = measure_region(self->ir, opener + 1);
   block.sets_off_left = first.reach[LEFT].sure > 0;
   hoist_fence(self, opener);
-  if (self->is_trial && !PUSH(self->at_repeat, (Margins){0})) self->ir->failed = true;
-  for (Side side = LEFT; side <= RIGHT && is_loop && !self->ir->failed; side++) {
+  if (block.number >= self->at_repeat.count && !PUSH(self->at_repeat, (Margins){0})) {
+    self->ir->failed = true;
+    return;
+  }
+  for (Side side = LEFT; side <= RIGHT && is_loop; side++) {
     int32_t *margin = &self->margins.of[side];
     *margin = MIN(*margin, self->at_repeat.items[block.number].of[side]);
   }
@@ -282,7 +286,7 @@ static void sweep(Fencer *self, Span span) {
     const Node *border = &ir->items[ir->next];
     if (opens_block(border)) {
       open_block(self, border);
-    } else if (closes_block(border)) {
+    } else if (closes_block(border) && self->blocks.count) {
       close_block(self, border, jumps_back);
     }
     if (!put_border(ir, &cursor)) return;

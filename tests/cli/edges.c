@@ -33,7 +33,8 @@ Test(edges, a_block_that_is_not_entered_meets_none) {
 }
 
 Test(edges, no_margin_outlasts_a_guard) {
-  expect_as_reference("printf '\\0\\0'", "--tape=right -e ',[>]>>,{>}[<<[-<+>]>>[-]]<<{>}<+'", 3);
+  expect_as_reference("printf '\\0\\0'",
+                      "--tape=right --ext=if -e ',[>]>>,{>}[<<[-<+>]>>[-]]<<{>}<+'", 3);
 }
 
 Test(edges, the_right_one_is_met_exactly) {
