@@ -206,8 +206,22 @@ static void put_block(Generator *self, int depth) {
 // NOLINTNEXTLINE(misc-no-recursion)
 static void put_wandering(Generator *self, int depth) {
   static const char *const STEPS[] = {
-      "*",   "+",   ",",     ".",     "[-]",    "[-<+>]",     "[->>+<<]",        "[<<.>>[-]]",
-      "[<]", "[>]", "[-<<]", "[->>]", "[<+>>]", ",+[-<<+>>]", "[<[-<+>]>[-]]<<", "[>+<<]"};
+      "*",
+      "+",
+      ",",
+      ".",
+      "[-]",
+      "[-<+>]",
+      "[->>+<<]",
+      "[<<.>>[-]]",
+      "[<]",
+      "[>]",
+      "[-<<]",
+      "[->>]",
+      "[<+>>]",
+      "{>},+[-<<<<<<<<+>>>>>>>>]",
+      "{>}>>>>>>>>{>}[<<<<<<<<[-<+>]>>>>>>>>[-]]<<<<<<<<{>}<<<<<<<<+>>>>>>>>",
+      "[>+<<]"};
   static const char *const BRACKETS[][2] = {{"[-", "]"}, {"[", ",]"}, {"{", "}"}, {"[", "[-]]"}};
   for (unsigned left = 1 + below(self, 3); left; left--) {
     put_run(self, "><", within(self, 3));
