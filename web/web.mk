@@ -30,5 +30,5 @@ serve: web
 # Each batch of seeds gets a process, since one Node that links all their modules takes far longer.
 test-web: web $(BUILD)/bfc
 	+@$(WASM_MAKE) $(WASM)/differential.wasm
-	seq 1 16 177 | xargs -P 2 -I SEED node tests/support/wasi.cjs $(WASM)/differential.wasm SEED 1
+	seq 1 16 193 | xargs -P 2 -I SEED node tests/support/wasi.cjs $(WASM)/differential.wasm SEED 1
 	cd web && npm run --silent lint && BFC="$(abspath $(BUILD))/bfc" npm test
