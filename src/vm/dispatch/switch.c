@@ -5,15 +5,18 @@
 #define OPCODE_BYTES 1
 #define DISPATCH() goto dispatch
 #define CASE(name, ...) \
-  case OP_##name:       \
-    OPAQUE(ip);         \
-    __VA_ARGS__ DISPATCH();
-#define INTERPRETER                    \
-  static Stop WIDE(run)(Machine * m) { \
-    LOAD_REGISTERS();                  \
-  dispatch:                            \
-    switch (*ip) { EACH_OPCODE(CASE) } \
-    return STOP_END;                   \
+  case OP_##name: OPAQUE(ip); __VA_ARGS__ DISPATCH();
+
+// The opcode is opaque to keep its range check even when all 256 are in use. Without the check,
+// clang copies the jump into every handler, and that is token threading.
+#define INTERPRETER                       \
+  static Stop WIDE(run)(Machine * m) {    \
+    LOAD_REGISTERS();                     \
+  dispatch:;                              \
+    unsigned opcode = *ip;                \
+    OPAQUE(opcode);                       \
+    switch (opcode) { EACH_OPCODE(CASE) } \
+    return STOP_END;                      \
   }
 #include "vm/each_width.h"
 
