@@ -40,7 +40,9 @@ BUGS = [
     ),
     ("opt/closed_form.c", "scratch cells go unchecked", "pin < path->pins + path->pin_count", "0"),
     ("opt/closed_form.c", "a triangular sum is linear", "!= SUMMED || !rise", "!= SUMMED || 1"),
-    ("opt/closed_form.c", "a leap ignores the tape's edge", "path->low <= path->high", "0"),
+    ("opt/closed_form.c", "a leap ignores the tape's edge", "path->low > path->high", "1"),
+    ("opt/closed_form.c", "a leap has no left fence", "leap->low = MIN(path->low, 0);", ""),
+    ("opt/closed_form.c", "a leap has no right fence", "= MAX(path->high, 0)", "= 0"),
     (
         "opt/paths.c",
         "a guess is not pinned",
@@ -96,6 +98,7 @@ BUGS = [
     ("opt/fences.c", "a jump back keeps no margin", "jumps_back && margin < head", "0"),
     ("opt/fences.c", "a margin outlasts a guard", "self->margins.of[side] = 0;", ""),
     ("opt/fences.c", "output comes before a debt", "|| !is_quiet(self, region))", ")"),
+    ("opt/fences.c", "a fence sinks into any if", " || opener->cell != sunk.cell", ""),
     ("opt/blocks.c", "a fence tests a stale cell", " && !(node.other & IF_NONZERO)", ""),
     ("runtime/shift.c", "a shift runs off the tape", "(uintptr_t)at > bound", "0"),
     ("speculate/rewrite.c", "a march ends unchecked", "(is_march) put_fence", "(0) put_fence"),

@@ -176,6 +176,7 @@ static bfc_status prepare_slice(bfc_run *run) {
     return fail(&run->error, BFC_LIMIT, "the pointer is further off the tape than memory reaches");
   }
   int64_t at = nearest_on_tape(&run->code->config, run->pointer);
+  run->furthest = MAX(run->furthest, at);
   if (at >= run->tape.low && at < run->tape.high) return BFC_OK;
   return run_claim(run, at, &run->error) ? run_blame(run) : BFC_OK;
 }

@@ -60,7 +60,7 @@ static bool prepare_engine(bfc_run *run) {
 
 bool run_begin(bfc_run *run) {
   run->code = run->twin ? run->twin : run->program;
-  run->pointer = 0;
+  run->pointer = run->furthest = 0;
   run->pending = STOP_FUEL;
   run->dumps = 0;
   return tape_reset(&run->tape, run->code->config.width) && prepare_engine(run);

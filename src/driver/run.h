@@ -31,7 +31,8 @@ struct bfc_run {
   Speculator speculator;  // runs every engine but the reference
   Sections sections;
   Tape tape;
-  int64_t pointer;  // between slices; the tape may move, so the machine's address cannot be kept
+  int64_t pointer;   // between slices; the tape may move, so the machine's address cannot be kept
+  int64_t furthest;  // that the pointer has been to the right, between slices
   Input input;
   Output output;
   bfc_writer *dump_writer;

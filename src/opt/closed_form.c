@@ -119,6 +119,25 @@ static bool emit_count(Leap *leap, const Analysis *analysis) {
   return limits;
 }
 
+// In hasty code one fence can serve all leaps of a loop. A leap ends where it began, so it needs no
+// check inwards of its start: if that is off the tape, the code after it owes the check.
+static void emit_range(Leap *leap, const Path *path) {
+  Node within = derive(&leap->loop, IR_WITHIN, 0, 0, 0);
+  within.low = path->low;
+  within.high = path->high;
+  leap->low = leap->high = 0;
+  if (path->low > path->high) return;
+  if (is_hasty(leap->ir->config) && (leap->loop.flags & DRIFTS)) {
+    if (tape_is_sized(leap->ir->config->tape)) leap->high = MAX(path->high, 0);
+    if (path->low >= leap->sure_low) {
+      leap->low = MIN(path->low, 0);
+      return;
+    }
+    within.high = within.low;
+  }
+  if (leap->count <= MAX_LEAP_NODES) leap->nodes[leap->count++] = within;
+}
+
 static bool emit_guards(Leap *leap, const Analysis *analysis) {
   const Path *path = analysis->path;
   for (const Pin *pin = path->pins; pin < path->pins + path->pin_count; pin++) {
@@ -129,11 +148,7 @@ static bool emit_guards(Leap *leap, const Analysis *analysis) {
     growth(analysis, &c->value, &step);
     if (!step) emit(leap, IR_EXCLUDE, c->value.cells[0], 0, -c->value.constant);
   }
-  if (path->low <= path->high) {
-    emit(leap, IR_WITHIN, 0, 0, 0);
-    leap->nodes[leap->count - 1].low = path->low;
-    leap->nodes[leap->count - 1].high = path->high;
-  }
+  emit_range(leap, path);
   // A loop that does not drift lies within one region, which has its own check if it is far.
   return !path->is_far || !(leap->loop.flags & DRIFTS);
 }

@@ -80,11 +80,9 @@ static bool is_quiet(const Fencer *self, const Region *region) {
   return !is_far(region);
 }
 
-// Whether this bracket opens a loop whose body is one region, and then that region.
-static bool opens_walk(const Fencer *self, const Node *bracket, Region *body) {
-  if (bracket->op != IR_LOOP) return false;
-  *body = measure_region(self->ir, bracket + 1);
-  return body->end->op == IR_REPEAT && !is_far(body);
+// Whether this bracket opens a loop that holds only its first region.
+static bool is_walk(const Node *bracket, const Region *first) {
+  return bracket->op == IR_LOOP && first->end->op == IR_REPEAT && !is_far(first);
 }
 
 static bool ends_block_for_good(const Region *region, const Node *border, const Node *before) {
@@ -97,11 +95,13 @@ static bool ends_block_for_good(const Region *region, const Node *border, const 
 static bool may_owe(const Fencer *self, const Region *region, const Node *before, Side side) {
   const Reach *reach = &region->reach[side];
   const Node *border = border_of(self, region);
-  Region next;
   if (reach->shift < 0 || !is_quiet(self, region)) return false;
   if (before->op == IR_LOOP && border->op == IR_REPEAT) return reach->shift > 0;
   if (reach->most > reach->shift) return false;
-  if (opens_walk(self, border, &next)) return next.reach[side].shift > 0 && is_quiet(self, &next);
+  if (border->op == IR_LOOP) {
+    Region next = measure_region(self->ir, border + 1);
+    return is_walk(border, &next) && next.reach[side].shift > 0 && is_quiet(self, &next);
+  }
   if (!closes_block(border) || !self->blocks.count || ~self->margins.of[side] > reach->shift)
     return false;
   if (!ends_block_for_good(region, border, before))
@@ -183,7 +183,7 @@ static void put_under_guard(Fencer *self, size_t size, const RegionCursor *curso
     ir_keep(ir, size);
     return;
   }
-  Region region = measure_region(ir, ir->items + ir->next);
+  Region region = measure_region(ir, ir->items + ir->next);  // the fence may have moved the nodes
   bool checks_right = has_edge(self, RIGHT) || is_far(&region);
   put_guarded(ir, &region, checks_right ? region.reach[RIGHT].most : 0, cursor);
 }
@@ -228,14 +228,12 @@ static bool put_region(Fencer *self, const Node *before, const RegionCursor *cur
 }
 
 // A walk inwards is nearest to the edge on its first turn, so one fence before it serves them all.
-static void hoist_fence(Fencer *self, const Node *loop) {
+static void hoist_fence(Fencer *self, const Node *loop, const Region *body) {
   Node fence = {IR_FENCE, .position = loop->position, .other = IF_NONZERO};
-  Region body;
-  if (!opens_walk(self, loop, &body)) return;
   for (Side side = LEFT; side <= RIGHT && has_edge(self, side); side++) {
     int32_t *margin = &self->margins.of[side];
-    int32_t wanted = wanted_for(&body, side);
-    if (body.reach[side].shift < 0 && *margin >= 0 && *margin < wanted)
+    int32_t wanted = wanted_for(body, side);
+    if (body->reach[side].shift < 0 && *margin >= 0 && *margin < wanted)
       *margin = ask(self, &fence, side, wanted);
   }
   put_fence(self, fence);
@@ -246,7 +244,7 @@ static void open_block(Fencer *self, const Node *opener) {
   bool is_loop = opener->op == IR_LOOP;
   Region first = measure_region(self->ir, opener + 1);
   block.sets_off_left = first.reach[LEFT].sure > 0;
-  hoist_fence(self, opener);
+  if (is_walk(opener, &first)) hoist_fence(self, opener, &first);
   if (block.number >= self->at_repeat.count && !PUSH(self->at_repeat, (Margins){0})) {
     self->ir->failed = true;
     return;
@@ -304,4 +302,16 @@ void insert_fences(Ir *ir, Span span, PassSet passes) {
   if (!ir->failed) sweep(&fencer, span);
   free(fencer.blocks.items);
   free(fencer.at_repeat.items);
+}
+
+void sink_fences(Ir *ir) {
+  for (Node *fence = ir->items, *end = fence + ir->count; fence < end; fence++) {
+    if (fence->op != IR_FENCE || !(fence->other & IF_NONZERO)) continue;
+    Node sunk = *fence, *opener = fence + 1;
+    if (opener < end && opener->op == IR_MOVE) sunk.cell -= opener++->cell;
+    if (opener == end || opener->op != IR_IF || opener->cell != sunk.cell) continue;
+    sunk.other &= ~IF_NONZERO;
+    for (; fence < opener; fence++) fence[0] = fence[1];
+    *fence = sunk;
+  }
 }

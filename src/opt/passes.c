@@ -36,6 +36,7 @@ bfc_status optimize(Ir *ir, Span span, PassSet passes, PassLog *log, bfc_error *
     status = finish_step(ir, PASSES[SCHEDULE[i]].name, log, error);
   }
   if (status) return status;
+  if (is_hasty(ir->config)) sink_fences(ir);
   insert_fuel(ir);
   status = finish_step(ir, "fuel", log, error);
   if (!status) ir_link(ir);

@@ -59,6 +59,9 @@ void insert_guards(Ir *ir, Span span);
 void insert_fences(Ir *ir, Span span, PassSet passes);
 void insert_fuel(Ir *ir);
 
+// Moves a fence that counts only if the next `if` is entered into it, where it is free otherwise.
+void sink_fences(Ir *ir);
+
 // The fuel for passing a node once, where a guard has not already vouched for its travel.
 uint32_t fuel_for(const Node *node, unsigned width);
 

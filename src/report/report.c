@@ -15,7 +15,7 @@ static int64_t cells_used(const bfc_run *run) {
   const Tape *tape = &run->tape;
   int64_t first = tape->low - tape->stray, last = tape->high + tape->stray - 1;
   while (first < MIN(tape->low, run->pointer) && !tape_read(tape, first)) first++;
-  int64_t claimed = is_hasty(&run->program->config) ? 1 : tape->high;
+  int64_t claimed = is_hasty(&run->code->config) ? run->furthest + 1 : tape->high;
   while (last >= MAX(claimed, run->pointer + 1) && !tape_read(tape, last)) last--;
   return last - first + 1;
 }

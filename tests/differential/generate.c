@@ -59,6 +59,10 @@ static const char *const BALANCED[] = {
     "a[-R[-R+L]L]",
     "a[->>+>+>++[>[-<+>]<[-]<]<]",
     "a>>[-]<[-]<[->>+>++[[->>+<<]<]<]",
+    // Leaps that go far to one side: at once, after a branch, and on the right.
+    "a{>},[-<<<<<<<<<<<<+>+<[>-]>[->]>>>>>>>>>>]",
+    "a{>},[->+>+<[>-]>[->]<<<<<<<<<<<<<<<+>>>>>>>>>>>>]",
+    "a,[->+>+<[>-]>[->]>>>>>>>>>>>>>>>>>>>>+<<<<<<<<<<<<<<<<<<<<<<<]",
     // For the run's optimizer: carries, timers, recurrences, swaps and chains of comparisons.
     "a,+++++++++[-b+d+b[d-b[-e+b]]e[-b+e]d[-c+d]a]",
     "b[-]++a,++++++[-b-d+b[d-b[-e+b]]e[-b+e]d[-c+b+++d]a]",

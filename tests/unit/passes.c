@@ -71,6 +71,19 @@ Test(passes, a_fence_on_the_left_asks_only_for_what_is_sure) {
   expect_ir(",[>]>[[-<<+>>].]", HASTY "tape=right", "*guard [-1] to [0]");
 }
 
+Test(passes, a_fence_sinks_into_the_if_that_it_is_for) {
+  expect_ir(",[>]>[<<.>>[-]]", HASTY "tape=right", "*if [1]; fence from [-1]; write [-1]");
+}
+
+Test(passes, leaps_share_one_fence) {
+  const char *divide = ",>,<[->>+<-[>>>]>[[<+>-]>+>>]<<<<<]";
+  expect_ir(divide, HASTY "tape=right", "*if [0]; count [0]; divide [1]; exclude [1], 0; product");
+  expect_ir(divide, HASTY "tape=fixed",
+            "*if [0]; fence to [261]; count [0]; divide [1]; exclude [1], 0; product");
+  expect_ir(",[>]>[-<<<+>+<[>-]>[->]<<>>>]", HASTY "tape=right",
+            "*if [0]; fence from [-3]; count [0]; limit [-3] * -1 -1; expect [-2], 0; accrue");
+}
+
 Test(passes, a_comment_at_the_left_edge_needs_no_guard) {
   expect_ir("[see [<a.b>]],.", HASTY "tape=right", "read [0]; write [0]");
 }
