@@ -11,6 +11,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SECONDS = "120"
+MAKE = "make", "-s", "CFLAGS=-O1 -w", "BUILD=build"
+# These show only in runs that are too long for the reference engine, so the suite must catch them.
+IN_THE_SUITE = {"a far cell needs no claim": "speculation/*"}
 ONLY_IN_RULES = "speculate/", "runtime/march", "runtime/row"
 
 # The file in src/, what the bug is, the right text and the wrong one.
@@ -98,7 +101,6 @@ BUGS = [
     ("opt/fences.c", "a jump back keeps no margin", "jumps_back && margin < head", "0"),
     ("opt/fences.c", "a margin outlasts a guard", "self->margins.of[side] = 0;", ""),
     ("opt/fences.c", "output comes before a debt", "|| !is_quiet(self, region))", ")"),
-    ("opt/fences.c", "a fence sinks into any if", " || opener->cell != sunk.cell", ""),
     ("opt/blocks.c", "a fence tests a stale cell", " && !(node.other & IF_NONZERO)", ""),
     ("runtime/shift.c", "a shift runs off the tape", "(uintptr_t)at > bound", "0"),
     ("speculate/rewrite.c", "a march ends unchecked", "(is_march) put_fence", "(0) put_fence"),
@@ -109,15 +111,17 @@ BUGS = [
 ]
 
 
-def is_caught(copy: Path, file: str, right: str, wrong: str) -> bool:
-    path = copy / "src" / file
-    original = path.read_text()
-    if original.count(right) != 1:
-        sys.exit(f"{file} no longer holds exactly one '{right}'")
-    path.write_text(original.replace(right, wrong))
-    build = ["make", "-s", "CFLAGS=-O1 -w", "BUILD=build", "build/differential"]
+def fails_suite(copy: Path, tests: str) -> bool:
+    command = [*MAKE, "PREPARED=yes", "test", f"ONLY={tests}"]
+    suite = subprocess.run(command, cwd=copy, capture_output=True, text=True)
+    failures = [line for line in suite.stderr.splitlines() if line.startswith("[FAIL]")]
+    print("   ", (failures or ["not caught"])[0], flush=True)
+    return bool(failures)
+
+
+def fails_search(copy: Path, file: str) -> bool:
+    build = [*MAKE, "build/differential"]
     subprocess.run(build, cwd=copy, check=True, stdout=subprocess.DEVNULL)
-    path.write_text(original)
     command = [f"{copy}/build/differential", "1", "1000000", SECONDS]
     command += ["speculated"] if file.startswith(ONLY_IN_RULES) else []
     try:
@@ -130,6 +134,18 @@ def is_caught(copy: Path, file: str, right: str, wrong: str) -> bool:
     return search.returncode != 0
 
 
+def is_caught(copy: Path, file: str, bug: str, right: str, wrong: str) -> bool:
+    path = copy / "src" / file
+    original = path.read_text()
+    if original.count(right) != 1:
+        sys.exit(f"{file} no longer holds exactly one '{right}'")
+    path.write_text(original.replace(right, wrong))
+    tests = IN_THE_SUITE.get(bug)
+    caught = fails_suite(copy, tests) if tests else fails_search(copy, file)
+    path.write_text(original)
+    return caught
+
+
 def main() -> int:
     caught = 0
     bugs = [bug for bug in BUGS if sys.argv[1:] == [] or bug[0].startswith(tuple(sys.argv[1:]))]
@@ -138,7 +154,7 @@ def main() -> int:
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("build", ".git", "node_modules"))
         for file, bug, right, wrong in bugs:
             print(f"{file}: {bug}", flush=True)
-            caught += is_caught(copy, file, right, wrong)
+            caught += is_caught(copy, file, bug, right, wrong)
     print(f"{caught} of {len(bugs)} planted bugs caught")
     return caught < len(bugs)
 

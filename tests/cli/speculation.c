@@ -34,6 +34,12 @@ Test(speculation, limits_hold_in_rules) {
   }
 }
 
+// Each region is short enough to need no guard, but a turn goes further than its fuel pays for.
+Test(speculation, a_rule_that_goes_far_stays_within_the_memory_limit) {
+  sh("far=$(printf '>%%.0s' $(seq 1500))'[>]'; echo \"+[$far$far$far$far$far$far+]\" >p.bf");
+  EACH_WAY(way) { expect_error(sh("bfc %s --max-memory=8M p.bf", *way), 4, "--max-memory"); }
+}
+
 Test(speculation, an_edge_is_met_at_the_same_command) {
   save_text("p.bf", "+[>->-<" SUBTRACT ">>>>>+.]");
   sh("bfc --engine=reference --tape-size=20000 p.bf >want 2>&1");

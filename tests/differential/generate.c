@@ -59,10 +59,6 @@ static const char *const BALANCED[] = {
     "a[-R[-R+L]L]",
     "a[->>+>+>++[>[-<+>]<[-]<]<]",
     "a>>[-]<[-]<[->>+>++[[->>+<<]<]<]",
-    // Leaps that go far to one side: at once, after a branch, and on the right.
-    "a{>},[-<<<<<<<<<<<<+>+<[>-]>[->]>>>>>>>>>>]",
-    "a{>},[->+>+<[>-]>[->]<<<<<<<<<<<<<<<+>>>>>>>>>>>>]",
-    "a,[->+>+<[>-]>[->]>>>>>>>>>>>>>>>>>>>>+<<<<<<<<<<<<<<<<<<<<<<<]",
     // For the run's optimizer: carries, timers, recurrences, swaps and chains of comparisons.
     "a,+++++++++[-b+d+b[d-b[-e+b]]e[-b+e]d[-c+d]a]",
     "b[-]++a,++++++[-b-d+b[d-b[-e+b]]e[-b+e]d[-c+b+++d]a]",
@@ -111,6 +107,14 @@ static const char *const TRAVELS[] = {
     ">,++++++++++++++[-[-R+L]+R]L[-L]",
     ">[-]++++++++++++++++++++[-[-L+R]>[-L+R]<+L]R[-R]",
     "[-]>[-]>[-]+>[-]>[-]>[-]*>[-]>[-]>[-]<<<<<<<<",
+};
+
+// Each goes further to one side than most programs do, so only its own check can find an edge
+// there.
+static const char *const EXCURSIONS[] = {
+    "{>},+[-L+R]",
+    "{>},[-L+>+<[>-]>[->]<<R]",
+    "{>},[->+>+<[>-]>[->]<<<L+R]",
 };
 
 static unsigned below(Generator *self, unsigned limit) {
@@ -241,6 +245,13 @@ static void put_wandering(Generator *self, int depth) {
   put_run(self, "><", within(self, 2));
 }
 
+static void put_excursion(Generator *self) {
+  int stride = self->stride;
+  self->stride = one_in(self, 3) ? -40 : 40;
+  put_pattern(self, PICK(self, EXCURSIONS));
+  self->stride = stride;
+}
+
 // Code that reaches past the tape's slack, or runs up a debt of fuel.
 static void put_oversized(Generator *self) {
   int home = self->at, reach = one_in(self, 2) ? 2100 : -4200;
@@ -267,6 +278,8 @@ static void put_statements(Generator *self, int depth) {
       put_pattern(self, kind < 165 ? "#" : "<><<>>+-");
     } else if (kind < 230) {
       put_wandering(self, depth);
+    } else if (kind < 245) {
+      put_excursion(self);
     } else {
       put_pattern(self, PICK(self, BALANCED));
     }
