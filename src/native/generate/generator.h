@@ -6,8 +6,6 @@
 #include "native/targets/target.h"
 #include "opt/copies.h"
 
-_Static_assert((int)COPY_REGISTERS == COPY_SLOTS, "each slot is a register");
-
 #ifdef __aarch64__
 #define CPU AARCH64
 #else

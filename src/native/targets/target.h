@@ -6,10 +6,10 @@
 #pragma once
 
 #include "native/unit.h"
+#include "opt/copies.h"
 
 // Registers go by their roles. The first five outlast a call. Those from ARGUMENT_0 on are used
 // only to make a call or to leave, and may be other names for RESULT, SPARE or a copy.
-enum { COPY_REGISTERS = 8 };
 typedef enum {
   POINTER,
   MACHINE,
@@ -19,7 +19,7 @@ typedef enum {
   RESULT,
   SPARE,
   FIRST_COPY,
-  ARGUMENT_0 = FIRST_COPY + COPY_REGISTERS,
+  ARGUMENT_0 = FIRST_COPY + COPY_SLOTS,
   ARGUMENT_1,
   ARGUMENT_2,
   ARGUMENT_3,  // which is neither RESULT nor SPARE
