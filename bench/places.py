@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from measure import Measurement, run_for_cost, verify
+from measure import Measurement, Race, run_for_cost, verify
 from questions import Laboratory
 from workloads import Workload
 
@@ -58,20 +58,27 @@ def targets(lab: Laboratory) -> Iterator[Measurement]:
                 yield result
 
 
+def first_run(work: Workload) -> Measurement:
+    files = [str(path.resolve()) for path in (work.source, work.input, work.expected)]
+    command = ["node", "first-run.js", work.cell, *files]
+    lap = subprocess.run(command, cwd=CHECKOUT / "web", capture_output=True)
+    verdict, seconds = ("wrong", []) if lap.returncode else ("ok", [float(lap.stdout) / 1e3])
+    return Measurement("browser", work.name, work.group, "Chromium", verdict, seconds)
+
+
 def browser(lab: Laboratory) -> Iterator[Measurement]:
     """The playground's own clock, on a new page each time. It needs `make web` and Chromium."""
-    script = ["node", "first-run.js"]
+    one_round = Race(1, lab.race.limit)
     for work in lab.heavy[:1]:
         native = {level: lab.command(work, level) for level in ("-O3", "-O2")}
-        yield from lab.race.run("browser", work, native)
-        result = Measurement("browser", work.name, work.group, "Chromium")
-        files = [str(path.resolve()) for path in (work.source, work.input, work.expected)]
+        results: dict[str, Measurement] = {}
+        # Chromium takes its turn in each round, so that a slow spell falls on all contenders.
         for _ in range(lab.race.rounds):
-            command = [*script, work.cell, *files]
-            lap = subprocess.run(command, cwd=CHECKOUT / "web", capture_output=True)
-            result.verdict = "wrong" if lap.returncode else result.verdict
-            result.seconds += [] if lap.returncode else [float(lap.stdout) / 1e3]
-        yield result
+            for lap in *one_round.run("browser", work, native), first_run(work):
+                result = results.setdefault(lap.contender, replace(lap, seconds=[]))
+                result.seconds += lap.seconds
+                result.verdict = result.verdict if lap.verdict == "ok" else lap.verdict
+        yield from results.values()
 
 
 def aarch64(lab: Laboratory) -> Iterator[Measurement]:
