@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -77,9 +78,16 @@ class Race:
     limit: float  # of one run, in seconds
 
     def run(
-        self, question: str, work: Workload, contenders: dict[str, list[str]]
+        self,
+        question: str,
+        work: Workload,
+        contenders: dict[str, list[str]],
+        last_turn: Callable[[], None] = lambda: None,
     ) -> list[Measurement]:
-        """Contenders take turns, so that a slow spell of the machine falls on all of them."""
+        """Contenders take turns, so that a slow spell of the machine falls on all of them.
+
+        `last_turn` ends each round, for a contender that keeps its own time.
+        """
         results = {name: Measurement(question, work.name, work.group, name) for name in contenders}
         heats: dict[int, list[str]] = {}
         print(f"{question}: {work.name}", file=sys.stderr)
@@ -94,6 +102,7 @@ class Race:
                 times = hyperfine([contenders[name] for name in names], work.input, runs)
                 for name, more in zip(names, times):
                     results[name].seconds += more
+            last_turn()
         show_progress("")
         return list(results.values())
 

@@ -8,9 +8,10 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from measure import Measurement, Race, run_for_cost, verify
+from measure import Measurement, run_for_cost, verify
 from questions import Laboratory
 from workloads import Workload
 
@@ -58,27 +59,23 @@ def targets(lab: Laboratory) -> Iterator[Measurement]:
                 yield result
 
 
-def first_run(work: Workload) -> Measurement:
+def time_first_run(work: Workload, result: Measurement) -> None:
     files = [str(path.resolve()) for path in (work.source, work.input, work.expected)]
     command = ["node", "first-run.js", work.cell, *files]
     lap = subprocess.run(command, cwd=CHECKOUT / "web", capture_output=True)
-    verdict, seconds = ("wrong", []) if lap.returncode else ("ok", [float(lap.stdout) / 1e3])
-    return Measurement("browser", work.name, work.group, "Chromium", verdict, seconds)
+    if lap.returncode:
+        result.verdict = "wrong"
+    else:
+        result.seconds.append(float(lap.stdout) / 1e3)
 
 
 def browser(lab: Laboratory) -> Iterator[Measurement]:
     """The playground's own clock, on a new page each time. It needs `make web` and Chromium."""
-    one_round = Race(1, lab.race.limit)
     for work in lab.heavy[:1]:
         native = {level: lab.command(work, level) for level in ("-O3", "-O2")}
-        results: dict[str, Measurement] = {}
-        # Chromium takes its turn in each round, so that a slow spell falls on all contenders.
-        for _ in range(lab.race.rounds):
-            for lap in *one_round.run("browser", work, native), first_run(work):
-                result = results.setdefault(lap.contender, replace(lap, seconds=[]))
-                result.seconds += lap.seconds
-                result.verdict = result.verdict if lap.verdict == "ok" else lap.verdict
-        yield from results.values()
+        result = Measurement("browser", work.name, work.group, "Chromium")
+        yield from lab.race.run("browser", work, native, partial(time_first_run, work, result))
+        yield result
 
 
 def aarch64(lab: Laboratory) -> Iterator[Measurement]:
