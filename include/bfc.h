@@ -26,7 +26,7 @@ extern "C" {
 #pragma GCC visibility push(default)
 #endif
 
-#define BFC_VERSION "1.0.0"
+#define BFC_VERSION "1.2.0"
 #define BFC_MAX_SOURCE ((size_t)1 << 30)
 #define BFC_UNLIMITED UINT64_MAX
 
@@ -104,6 +104,18 @@ typedef struct bfc_program bfc_program;
 bfc_program *bfc_compile(const void *source, size_t size, const bfc_options *options,
                          bfc_error *error);
 void bfc_program_free(bfc_program *program);
+
+/* Returns the number of errors that keep a source from compiling, and stores the first `capacity`
+ * of them. bfc_compile stops at one; this finds every bracket that has no partner. */
+size_t bfc_check(const void *source, size_t size, const bfc_options *options, bfc_error *errors,
+                 size_t capacity);
+
+/* Compiles the next entry of a dialogue, for bfc_continue. In EBF it may use the variables and
+ * macros of `previous` and of all before that, and its lines are numbered on from theirs. On
+ * success the new program takes those over, and `previous` is good only for bfc_continue to leave
+ * and for bfc_program_free. With any other syntax this is bfc_compile. */
+bfc_program *bfc_compile_next(bfc_program *previous, const void *source, size_t size,
+                              const bfc_options *options, bfc_error *error);
 
 /* The source after decoding, which all offsets refer to. */
 const char *bfc_source(const bfc_program *program, size_t *size);

@@ -5,28 +5,32 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 ROOT = $(DESTDIR)$(PREFIX)
 LIBS = $(DESTDIR)$(LIBDIR)
+MANUAL = $(ROOT)/share/doc/bfc
 
 # What `bfc --generate` makes, and where it goes.
 GENERATED := man:share/man/man1/bfc.1 bash:share/bash-completion/completions/bfc \
              zsh:share/zsh/site-functions/_bfc fish:share/fish/vendor_completions.d/bfc.fish
 
 install: all
-	install -d "$(ROOT)/bin" "$(ROOT)/include" "$(LIBS)/pkgconfig"
+	install -d "$(ROOT)/bin" "$(ROOT)/include" "$(LIBS)/pkgconfig" "$(MANUAL)/docs"
+	install -m 644 README.md "$(MANUAL)"
+	install -m 644 docs/* "$(MANUAL)/docs"
 	install -m 755 $(BUILD)/bfc "$(ROOT)/bin"
 	install -m 644 include/bfc.h "$(ROOT)/include"
-	install -m 644 $(BUILD)/libbfc.a $(BUILD)/libbfc.so.$(VERSION) "$(LIBS)"
-	ln -sf libbfc.so.$(VERSION) "$(LIBS)/$(SONAME)"
-	ln -sf $(SONAME) "$(LIBS)/libbfc.so"
+	install -m 644 $(BUILD)/libbfc.a $(BUILD)/$(SHARED_FILE) "$(LIBS)"
+	ln -sf $(SHARED_FILE) "$(LIBS)/$(SONAME)"
+	ln -sf $(SONAME) "$(LIBS)/$(SHARED)"
 	umask 022 && printf '%s\n' 'includedir=$(PREFIX)/include' 'libdir=$(LIBDIR)' '' 'Name: bfc' \
 	  'Description: Optimizing Brainfuck compiler and virtual machine' 'Version: $(VERSION)' \
 	  'Cflags: -I"$${includedir}"' 'Libs: -L"$${libdir}" -lbfc' >"$(LIBS)/pkgconfig/bfc.pc"
 	umask 022 && for each in $(GENERATED); do file="$(ROOT)/$${each#*:}"; \
 	  install -d "$${file%/*}" && $(BUILD)/bfc --generate="$${each%:*}" >"$$file" || exit; done
-	-[ -n "$(DESTDIR)" ] || [ "$$(id -u)" != 0 ] || ldconfig
+	-[ -n "$(DESTDIR)" ] || [ "$$(id -u)" != 0 ] || [ $(SYSTEM) = Darwin ] || ldconfig
 
 uninstall:
 	rm -f "$(ROOT)/bin/bfc" "$(ROOT)/include/bfc.h"
-	for file in libbfc.a libbfc.so $(SONAME) libbfc.so.$(VERSION) pkgconfig/bfc.pc; do \
+	for file in README.md docs/*; do rm -f "$(MANUAL)/$$file"; done
+	for file in libbfc.a $(SHARED) $(SONAME) $(SHARED_FILE) pkgconfig/bfc.pc; do \
 	  rm -f "$(LIBS)/$$file"; done
 	for each in $(GENERATED); do rm -f "$(ROOT)/$${each#*:}"; done
 

@@ -4,10 +4,25 @@ OBJCOPY ?= objcopy
 COMMA := ,
 
 VERSION := $(shell sed -n 's/.*define BFC_VERSION "\(.*\)"/\1/p' include/bfc.h)
-SONAME := libbfc.so.$(firstword $(subst ., ,$(VERSION)))
+MAJOR := $(firstword $(subst ., ,$(VERSION)))
+SYSTEM ?= $(shell uname -s)
+ifeq ($(SYSTEM),Darwin)
+SHARED := libbfc.dylib
+SONAME := libbfc.$(MAJOR).dylib
+SHARED_FILE := libbfc.$(VERSION).dylib
+SHARED_FLAGS = -dynamiclib -Wl,-install_name,$(LIBDIR)/$(SONAME)
+SYSTEM_LIBS := -liconv
+LINK_MODE ?=
+else
+SHARED := libbfc.so
+SONAME := $(SHARED).$(MAJOR)
+SHARED_FILE := $(SHARED).$(VERSION)
+SHARED_FLAGS = -shared -Wl,-soname,$(SONAME)
+endif
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla -Wundef
-# Only POSIX is in view, except to src/base/platform.c and the tests.
-LANGUAGE := -std=gnu11 -D_XOPEN_SOURCE=700 -Iinclude -Isrc -I$(BUILD)/generated
+# Only POSIX is in view, except to src/base/platform.c and the tests. macOS hides some of POSIX
+# unless it is asked for more.
+LANGUAGE := -std=gnu11 -D_XOPEN_SOURCE=700 -D_DARWIN_C_SOURCE -Iinclude -Isrc -I$(BUILD)/generated
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fvisibility=hidden $(FEATURES) $(CPPFLAGS) $(CFLAGS)
 
 # Jansson reads jobs files. Linked statically where possible, it costs other runs no start-up time.
@@ -23,7 +38,7 @@ LIB_OBJECTS := $(call objects,$(LIB_SOURCES))
 
 .SECONDARY:
 .PHONY: all demo clean FORCE
-all: $(BUILD)/bfc $(BUILD)/libbfc.a $(BUILD)/libbfc.so
+all: $(BUILD)/bfc $(BUILD)/libbfc.a $(BUILD)/$(SHARED)
 
 demo: $(BUILD)/bfc
 	$(BUILD)/bfc -O2 programs/mandelbrot.bf
@@ -32,18 +47,25 @@ demo: $(BUILD)/bfc
 LINK_MODE ?= $(if $(findstring sanitize,$(CFLAGS)),,-no-pie)
 $(BUILD)/bfc: $(LIB_OBJECTS) $(call objects,$(CLI_SOURCES)) $(BUILD)/link-flags
 	@echo "  LD $@"
-	@$(CC) $(CFLAGS) $(LINK_MODE) $(LDFLAGS) -o $@ $(filter %.o,$^) -pthread -ldl $(JANSSON) $(LDLIBS)
+	@echo $(abspath $(filter %.o,$^)) >$@.objects
+	@$(CC) $(CFLAGS) $(LINK_MODE) $(LDFLAGS) -o $@ $(filter %.o,$^) -pthread -ldl $(JANSSON) $(SYSTEM_LIBS) $(LDLIBS)
 
 # One object with only the API left global, so that no inner name can clash with an embedder's.
+# macOS has no objcopy, so there the archive holds the objects as they are.
 $(BUILD)/libbfc.a: $(LIB_OBJECTS)
+	@rm -f $@
+ifeq ($(SYSTEM),Darwin)
+	@$(AR) qcs $@ $^
+else
 	@$(CC) -r -nostdlib -o $(BUILD)/obj/libbfc.o $^
 	@$(OBJCOPY) --localize-hidden $(BUILD)/obj/libbfc.o
 	@$(AR) rcs $@ $(BUILD)/obj/libbfc.o
+endif
 
-$(BUILD)/libbfc.so: $(LIB_OBJECTS) $(BUILD)/link-flags
+$(BUILD)/$(SHARED): $(LIB_OBJECTS) $(BUILD)/link-flags
 	@echo "  LD $@"
-	@$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -o $@.$(VERSION) $(LIB_OBJECTS)
-	@ln -sf libbfc.so.$(VERSION) $(BUILD)/$(SONAME)
+	@$(CC) $(CFLAGS) $(LDFLAGS) $(SHARED_FLAGS) -o $(BUILD)/$(SHARED_FILE) $(LIB_OBJECTS) $(SYSTEM_LIBS)
+	@ln -sf $(SHARED_FILE) $(BUILD)/$(SONAME)
 	@ln -sf $(SONAME) $@
 
 # Left alone, gcc merges the handlers' indirect jumps, and threading becomes a switch again.
@@ -54,6 +76,7 @@ $(BUILD)/obj/src/vm/dispatch/%.o: EXTRA = $(KEEP_JUMPS)
 # The runtimes of emitted programs, as lists of bytes to include.
 PRELUDES := $(patsubst %,$(BUILD)/generated/%.bytes,prelude.h prelude.js prelude.wat linked.wat)
 $(call objects,src/emit/translate.c src/emit/wasm.c src/wasm/linked.c): $(PRELUDES)
+$(call objects,src/base/licence.c): $(BUILD)/generated/LICENSE.bytes
 vpath prelude.% src/emit
 vpath %.wat src/wasm
 $(BUILD)/generated/%.bytes: %

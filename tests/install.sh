@@ -13,6 +13,7 @@ try_installation() {
   "$1$2/bin/bfc" "$checkout/programs/mandelbrot.bf" | cmp - "$checkout/programs/mandelbrot.out"
   "$1$2/bin/bfc" "$checkout/programs/fizzbuzz.ebf" | cmp - "$checkout/programs/fizzbuzz.out"
   echo '+{2a}.' | "$1$2/bin/bfc" --repl --syntax=bpk --io=numbers | grep -qx 42
+  grep -q -e --cases "$1$2/share/doc/bfc/docs/batch.md"
   flags=$(PKG_CONFIG_SYSROOT_DIR=$1 PKG_CONFIG_LIBDIR=$lib/pkgconfig pkg-config --cflags --libs bfc)
   # shellcheck disable=SC2086
   cc -Wall -Wextra -Werror -o "$work/example" "$work/example.c" $flags

@@ -1,5 +1,5 @@
 # The tests, and the longer searches for bugs. docs/testing.md says what each covers.
-.PHONY: test test-sanitized test-threads test-aarch64 test-cpus test-musl test-install
+.PHONY: test test-sanitized test-threads test-aarch64 test-cpus test-musl test-macos test-install
 .PHONY: fuzz libfuzzer planted-bugs
 
 DIFFERENTIAL := $(call objects,$(filter-out %/main.c,$(wildcard tests/differential/*.c)))
@@ -62,6 +62,9 @@ test-musl: $(BUILD)/tests
 	@$(MAKE) BUILD=$(BUILD)/musl CC=musl-gcc CFLAGS='-O2 -Werror' all $(BUILD)/musl/differential
 	$(BUILD)/musl/differential 1 3000
 	@MUSL=yes BFC="$(abspath $(BUILD))/musl/bfc" $(RUN_TESTS)
+
+test-macos:
+	tests/macos.sh $(BUILD)/macos
 
 test-install:
 	tests/install.sh

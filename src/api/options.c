@@ -1,12 +1,12 @@
 // Options by name: the one place where the command line, batch jobs and embedders are understood.
 #include "api/options.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "api/choices.h"
+#include "base/numbers.h"
 #include "front/front.h"
 #include "runtime/scan.h"
 
@@ -64,42 +64,6 @@ void bfc_options_free(bfc_options *options) {
   free(options->dictionary);
   free(options->name);
   free(options);
-}
-
-// Reads digits with an optional fraction, and returns what follows, or NULL. Not strtod, which goes
-// by the host program's locale.
-static const char *parse_decimal(const char *text, double *number) {
-  double scale = 0;
-  bool has_digit = false;
-  for (*number = 0; isdigit((uint8_t)*text) || (*text == '.' && !scale); text++) {
-    if (*text == '.') {
-      scale = 1;
-      continue;
-    }
-    *number = *number * 10 + (*text - '0');
-    scale *= 10;
-    has_digit = true;
-  }
-  // However small a number is, it is not 0, which for a limit means none.
-  if (scale && *number) *number = MAX(*number / scale, 1e-300);
-  return has_digit && *number < 1e300 ? text : NULL;
-}
-
-// 4096, 64K, 1.5M, 2GiB: the suffixes are powers of 1024.
-static bool parse_size(const char *text, uint64_t *size) {
-  static const char UNITS[] = "KMGT";
-  double number;
-  const char *rest = parse_decimal(text, &number);
-  if (!rest) return false;
-  const char *unit = *rest ? strchr(UNITS, toupper((uint8_t)*rest)) : NULL;
-  if (unit) {
-    number *= (double)(1ULL << 10 * (unit - UNITS + 1));
-    rest += rest[1] == 'i' ? 2 : 1;
-  }
-  if (*rest == 'B' || *rest == 'b') rest++;
-  if (*rest || number > 0x1p62) return false;
-  *size = (uint64_t)number;
-  return unit || (double)*size == number;
 }
 
 static bfc_status set_size(uint64_t *field, uint64_t least, const char *name, const char *value,

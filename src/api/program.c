@@ -12,7 +12,8 @@
 
 const char *bfc_version(void) { return BFC_VERSION; }
 
-static bfc_status translate_syntax(Source *source, const bfc_options *options, bfc_error *error) {
+static bfc_status translate_syntax(Source *source, const bfc_options *options, Dialogue *dialogue,
+                                   bfc_error *error) {
   source->has_counts = options->syntax == SYNTAX_BPK || options->syntax == SYNTAX_EBF;
   unsigned clashes = EXTENSION_IF | (options->syntax == SYNTAX_EBF ? EXTENSION_BANG : 0);
   if (source->has_counts && (options->config.extensions & clashes)) {
@@ -23,7 +24,7 @@ static bfc_status translate_syntax(Source *source, const bfc_options *options, b
   }
   switch (options->syntax) {
     case SYNTAX_OOK: return source_translate_ook(source, error);
-    case SYNTAX_EBF: return source_expand_ebf(source, error);
+    case SYNTAX_EBF: return source_expand_ebf(source, dialogue, error);
     case SYNTAX_DICTIONARY: return source_translate(source, options->dictionary, error);
     default: return BFC_OK;
   }
@@ -71,7 +72,7 @@ static bool lint_sections(bfc_program *program) {
 static bfc_status read_source(bfc_program *program, const void *bytes, size_t size,
                               const bfc_options *options, bfc_error *error) {
   bfc_status status = source_decode(&program->source, bytes, size, options->encoding, error);
-  if (!status) status = translate_syntax(&program->source, options, error);
+  if (!status) status = translate_syntax(&program->source, options, program->dialogue, error);
   if (!status) status = make_outline(program, options, error);
   if (status) return status;
   Parsing how = parsing_of(program);
@@ -192,15 +193,19 @@ bfc_program *program_make_twin(const bfc_program *program, bool is_careful, cons
   return NULL;
 }
 
-bfc_program *bfc_compile(const void *source, size_t size, const bfc_options *options,
-                         bfc_error *error) {
+static bfc_program *compile(const void *source, size_t size, const bfc_options *options,
+                            Dialogue *dialogue, bfc_error *error) {
   bfc_error ignored;
   if (!error) error = &ignored;
   double start = clock_seconds();
   bfc_options chosen = options ? *options : default_options();
   bfc_program *program = calloc(1, sizeof *program);
-  if (!program) fail_out_of_memory(error);
-  if (!program || build(program, source, size, &chosen, error)) {
+  if (!program) return fail_out_of_memory(error), NULL;
+  program->dialogue = dialogue;
+  bfc_status status = build(program, source, size, &chosen, error);
+  if (dialogue) dialogue_settle(dialogue, &program->source, !status);
+  if (status) {
+    program->dialogue = NULL;
     bfc_program_free(program);
     return NULL;
   }
@@ -209,11 +214,58 @@ bfc_program *bfc_compile(const void *source, size_t size, const bfc_options *opt
   return program;
 }
 
+bfc_program *bfc_compile(const void *source, size_t size, const bfc_options *options,
+                         bfc_error *error) {
+  return compile(source, size, options, NULL, error);
+}
+
+bfc_program *bfc_compile_next(bfc_program *previous, const void *source, size_t size,
+                              const bfc_options *options, bfc_error *error) {
+  if (!options || options->syntax != SYNTAX_EBF) return bfc_compile(source, size, options, error);
+  Dialogue *dialogue = previous && previous->dialogue ? previous->dialogue : dialogue_new();
+  if (!dialogue) return fail_out_of_memory(error), NULL;
+  bool is_new = !previous || !previous->dialogue;
+  bfc_program *program = compile(source, size, options, dialogue, error);
+  if (program && previous) previous->dialogue = NULL;
+  if (!program && is_new) dialogue_free(dialogue);
+  if (!program && !is_new) dialogue_lend(dialogue, &previous->source);
+  return program;
+}
+
+static int by_position(const void *a, const void *b) {
+  uint32_t left = *(const uint32_t *)a, right = *(const uint32_t *)b;
+  return (left > right) - (left < right);
+}
+
+size_t bfc_check(const void *bytes, size_t size, const bfc_options *options, bfc_error *errors,
+                 size_t capacity) {
+  bfc_options chosen = options ? *options : default_options();
+  bfc_error first;
+  bfc_program *program = bfc_compile(bytes, size, &chosen, &first);
+  bfc_program_free(program);
+  if (program) return 0;
+  if (capacity) errors[0] = first;
+  Source source = {0};
+  Positions unmatched = {0};
+  if (first.status == BFC_BAD_SOURCE &&
+      !source_decode(&source, bytes, size, chosen.encoding, &first) &&
+      !translate_syntax(&source, &chosen, NULL, &first) &&
+      find_unmatched(&source, chosen.config.extensions, &unmatched) && unmatched.count) {
+    qsort(unmatched.items, unmatched.count, sizeof *unmatched.items, by_position);
+    for (size_t i = 0; i < MIN(unmatched.count, capacity); i++)
+      fail_unmatched(&source, unmatched.items[i], &errors[i]);
+  }
+  source_free(&source);
+  free(unmatched.items);
+  return MAX(unmatched.count, 1);
+}
+
 void bfc_program_free(bfc_program *program) {
   if (!program) return;
   if (!program->is_twin) {
     free(program->outline.sections.items);
     source_free(&program->source);
+    dialogue_free(program->dialogue);
     free(program->name);
   }
   ir_free(&program->ir);

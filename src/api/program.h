@@ -1,6 +1,7 @@
 #pragma once
 
 #include "api/options.h"
+#include "front/front.h"
 #include "front/outline.h"
 #include "runtime/tape.h"
 #include "vm/bytecode.h"
@@ -13,6 +14,7 @@ struct bfc_program {
   Identity identity;
   Config config;
   Source source;
+  Dialogue *dialogue;  // for the last program of bfc_compile_next, in EBF
   char *name;
   Outline outline;
   bool is_twin;       // which borrows the source, the name and the outline

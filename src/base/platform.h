@@ -8,6 +8,12 @@
 // or the system has none.
 void *allocate_huge(size_t size);
 
+// Blank memory whose pages cost nothing until they are touched, whatever malloc is in use.
+// Both return NULL on failure; extend_zeros then leaves the memory as it was.
+void *map_zeros(size_t size);
+void *extend_zeros(void *memory, size_t old_size, size_t size);
+void unmap_zeros(void *memory, size_t size);
+
 // Returns pages for write_code() and munmap(), or NULL.
 void *map_code_pages(size_t size);
 
@@ -16,9 +22,6 @@ bool write_code(void *to, const void *code, size_t size);
 
 // The cores that this process may keep busy, by its affinity and its control group's quota.
 unsigned available_cores(void);
-
-// The quota alone, in whole cores, or 0 if there is none. `root` is put before every system path.
-unsigned quota_in_cores(const char *root);
 
 // Keeps the allocator from reserving address space for each thread.
 void share_one_heap(void);
@@ -29,9 +32,5 @@ extern const bool CAN_SYNC_FILE_SYSTEM;
 // Waits until all that was written to the file system of `fd` is on disk. Returns 0, or -1.
 int sync_file_system(int fd);
 
-// Puts a copy of this process's executable in `out`, with data that find_own_cargo will return
-// there. Returns false, with `out` empty, if the system offers no way.
-bool copy_self_with_cargo(const void *cargo, size_t size, Text *out);
-
-// Returns NULL if there is none.
-const void *find_own_cargo(size_t *size);
+// Likewise for one file.
+int sync_file(int fd);

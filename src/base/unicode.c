@@ -43,6 +43,31 @@ bool is_printable(uint32_t c) {
          !(c >= 0x2066 && c <= 0x2069);
 }
 
+// Not wcwidth, which depends on a locale that a library may not set.
+uint32_t terminal_width(uint32_t c) {
+  static const uint32_t WIDE[][2] = {{0x1100, 0x115F}, {0x2E80, 0xA4CF},   {0xAC00, 0xD7A3},
+                                     {0xF900, 0xFAFF}, {0xFE30, 0xFE6F},   {0xFF00, 0xFF60},
+                                     {0xFFE0, 0xFFE6}, {0x1F300, 0x1FAFF}, {0x20000, 0x3FFFD}};
+  for (size_t i = 0; i < COUNT_OF(WIDE); i++) {
+    if (c >= WIDE[i][0] && c <= WIDE[i][1]) return 2;
+  }
+  return c < 0x300 || c > 0x36F;
+}
+
+// Not iswalnum either. Beyond ASCII, all but the blocks of spaces, punctuation and symbols count.
+bool is_word_character(uint32_t c) {
+  static const uint32_t OTHERS[][2] = {{0x80, 0xBF},     {0xD7, 0xD7},       {0xF7, 0xF7},
+                                       {0x2000, 0x2BFF}, {0x2E00, 0x3004},   {0x3008, 0x303F},
+                                       {0xE000, 0xF8FF}, {0xFE00, 0xFE6F},   {0xFEFF, 0xFF0F},
+                                       {0xFF1A, 0xFF20}, {0xFF3B, 0xFF40},   {0xFF5B, 0xFF65},
+                                       {0xFFE0, 0xFFFF}, {0x1F000, 0x1FBFF}, {0xE0000, 0x10FFFF}};
+  if (c < 0x80) return is_letter((int)c) || (c >= '0' && c <= '9');
+  for (size_t i = 0; i < COUNT_OF(OTHERS); i++) {
+    if (c >= OTHERS[i][0] && c <= OTHERS[i][1]) return false;
+  }
+  return true;
+}
+
 // UTF-32LE comes before UTF-16LE, whose mark its own begins with.
 static const struct {
   const char *bytes;

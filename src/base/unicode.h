@@ -10,6 +10,10 @@ void text_put_utf8(Text *text, uint32_t character);
 
 // Controls, and the marks that reorder text, could make a terminal show something else.
 bool is_printable(uint32_t character);
+uint32_t terminal_width(uint32_t character);
+
+// A letter, an accent or a digit, in any script.
+bool is_word_character(uint32_t character);
 
 typedef struct {
   const char *name;

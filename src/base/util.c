@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 #include <time.h>
 
 bfc_status fail(bfc_error *error, bfc_status status, const char *format, ...) {
@@ -14,7 +15,14 @@ bfc_status fail(bfc_error *error, bfc_status status, const char *format, ...) {
   return status;
 }
 
-bfc_status fail_out_of_memory(bfc_error *error) { return fail(error, BFC_LIMIT, "out of memory"); }
+bfc_status fail_out_of_memory(bfc_error *error) {
+  return fail(error, BFC_LIMIT, OUT_OF_MEMORY_TEXT);
+}
+
+bool is_out_of_memory(const bfc_error *error) {
+  return error->status == BFC_LIMIT &&
+         strncmp(error->message, OUT_OF_MEMORY_TEXT, strlen(OUT_OF_MEMORY_TEXT)) == 0;
+}
 
 static double read_clock(clockid_t clock) {
   struct timespec now;

@@ -37,7 +37,11 @@ bool array_grow(void *items_address, size_t *capacity, size_t total, size_t item
 
 // Fills in `error`, without a position, and returns `status`.
 PRINTF_LIKE(3) bfc_status fail(bfc_error *error, bfc_status status, const char *format, ...);
+
+// A message starts so if the machine has failed, and not the program or a limit that the user set.
+#define OUT_OF_MEMORY_TEXT "out of memory"
 bfc_status fail_out_of_memory(bfc_error *error);
+bool is_out_of_memory(const bfc_error *error);
 
 // Seconds on a monotonic clock.
 double clock_seconds(void);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/cargo.h"
+#include "cli/executable.h"
 #include "cli/flags.h"
 #include "cli/settings.h"
 

@@ -5,7 +5,7 @@
 
 typedef struct {
   bfc_options *options;
-  Text settings;  // the same as text: see cargo.h
+  Text settings;  // the same as text: see executable.h
   ARRAY(const char *) files;
   Text code;  // each -e, a line apiece, or once it is read the file; `items` is NULL if neither
   const char *input, *output;
@@ -13,7 +13,8 @@ typedef struct {
   const char *stats, *profile;               // NULL, or the format
   const char *check, *debug, *batch, *repl;  // switches are NULL when off
   const char *debug_commands, *generate;
-  const char *jobs_file, *threads, *format, *out_dir, *resume, *shard, *ignore_line_ends;
+  const char *jobs_file, *threads, *format, *out_dir, *resume, *shard, *cases, *keep_output;
+  const char *require_expected, *ignore_line_ends, *ignore_trailing_space;
   // Kept as well as passed to the library, for what the command line must do about them.
   const char *syntax, *eof, *timeout, *cpu_time, *max_output, *strip_cr;
   double patience;  // the timeout as a number: how long a file may keep bfc waiting

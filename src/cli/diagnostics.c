@@ -30,6 +30,18 @@ void print_plain(FILE *stream, const char *text) {
   fprintf(stream, "%.*s%s", (int)(out - shown), shown, at < size ? "..." : "");
 }
 
+size_t plain_width(const char *text) {
+  size_t size = strnlen(text, MAX_SHOWN + 4), at = 0, width = 0;
+  for (size_t length; at < MIN(size, MAX_SHOWN); at += length) {
+    uint32_t character;
+    length = utf8_decode(text + at, size - at, &character);
+    bool is_shown = length && is_printable(character);
+    width += is_shown ? terminal_width(character) : strlen("\\xFF");
+    if (!is_shown) length = 1;
+  }
+  return width + (at < size ? strlen("...") : 0);
+}
+
 void print_diagnostic(FILE *stream, const char *file, const char *kind, const bfc_error *error) {
   bool colour = wants_colour(stream);
   const char *accent = !colour ? "" : kind[0] == 'e' ? "\33[1;31m" : "\33[1;35m";
@@ -60,8 +72,9 @@ void print_warnings(const bfc_program *program, const char *file, bool is_given)
 }
 
 bfc_status fail_file(bfc_error *error, const char *verb, const char *path) {
-  return fail(error, errno == ENOMEM ? BFC_LIMIT : BFC_BAD_USAGE, "cannot %s %.280s: %s", verb,
-              path, errno == ENOMEM ? "out of memory" : strerror(errno));
+  if (errno == ENOMEM)
+    return fail(error, BFC_LIMIT, OUT_OF_MEMORY_TEXT " to %s %.280s", verb, path);
+  return fail(error, BFC_BAD_USAGE, "cannot %s %.280s: %s", verb, path, strerror(errno));
 }
 
 int report(const char *file, const bfc_error *error) {

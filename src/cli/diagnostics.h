@@ -15,6 +15,7 @@ void print_warnings(const bfc_program *program, const char *file, bool is_given)
 
 // Prints text from outside, escaped where a terminal could misread it, and cut if it is very long.
 void print_plain(FILE *stream, const char *text);
+size_t plain_width(const char *text);  // the columns that it takes
 bool wants_colour(FILE *stream);
 
 // Fails with errno as the cause.

@@ -1,5 +1,5 @@
-// --emit: writes the program out. An executable is a copy of bfc (cargo.h), unless the user has
-// named a C compiler.
+// --emit: writes the program out. An executable is a copy of bfc (executable.h), unless the user
+// has named a C compiler.
 #include <errno.h>
 #include <spawn.h>
 #include <stdlib.h>
@@ -7,9 +7,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "cli/cargo.h"
 #include "cli/claims.h"
 #include "cli/cli.h"
+#include "cli/executable.h"
 #include "cli/files.h"
 #include "cli/signals.h"
 #include "cli/streams.h"

@@ -8,6 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/platform.h"
 #include "cli/claims.h"
 #include "cli/signals.h"
 #include "cli/streams.h"
@@ -74,7 +75,7 @@ bfc_status read_text_file(const char *path, Reading how, Text *text, bfc_error *
 static bool write_and_close(int fd, const void *data, size_t size, unsigned flags) {
   if (fd < 0) return false;
   Stream stream = {fd, "", 0};
-  if (!stream_write(&stream, data, size) && (flags & SYNCED) && fsync(fd) != 0)
+  if (!stream_write(&stream, data, size) && (flags & SYNCED) && sync_file(fd) != 0)
     stream.error = errno;
   if (close(fd) != 0) return false;
   errno = stream.error;
@@ -103,7 +104,7 @@ bfc_status create_file(const char *path, const void *data, size_t size, unsigned
 bool sync_folder_of(const char *path) {
   char *copy = strdup(path);
   int fd = copy ? open(dirname(copy), O_RDONLY | O_CLOEXEC) : -1;
-  bool has_failed = fd >= 0 && fsync(fd) != 0 && errno == EIO;
+  bool has_failed = fd >= 0 && sync_file(fd) != 0 && errno == EIO;
   if (fd >= 0) close(fd);
   free(copy);
   return !has_failed;

@@ -61,13 +61,21 @@ const Flag FLAGS[] = {
 
     {.help = "Batches"},
     {"--batch", NULL, "run each program on NAME.in, and compare with NAME.out", FIELD(batch)},
-    {"--jobs-file", "FILE", "read jobs as JSON Lines; - is standard input", FIELD(jobs_file)},
+    {"--cases", "DIR", "run every program on every case in DIR, and show the scores", FIELD(cases)},
+    {"--require-expected", NULL, "fail a job that has no expected output", FIELD(require_expected)},
+    {"--jobs-file", "FILE", "read jobs as JSON Lines or CSV; - is standard input",
+     FIELD(jobs_file)},
     {"-j", "N", "run on N threads (default: the cores available)", FIELD(threads)},
-    {"--format", "FORMAT", "a summary (default), or one record a job", FIELD(format),
-     .words = "text jsonl"},
+    {"--format", "FORMAT", "a summary (default), or records; csv with --cases is the scores",
+     FIELD(format), .words = "text jsonl csv csv-jobs"},
+    {"--keep-output", "SIZE", "the most output in a record (default all; with --cases 4K)",
+     FIELD(keep_output)},
     {"--out-dir", "DIR", "save each job's output, and the records, in DIR", FIELD(out_dir)},
     {"--ignore-line-ends", NULL, "take CRLF, CR and LF as equal when comparing",
      FIELD(ignore_line_ends)},
+    {"--ignore-trailing-space", NULL,
+     "the same, and ignore white space at the ends of lines and files",
+     FIELD(ignore_trailing_space)},
     {"--resume", NULL, "skip the jobs that have a record in -o FILE or --out-dir", FIELD(resume)},
     {"--shard", "K/N", "run only every Nth job, from the Kth on", FIELD(shard)},
 
@@ -83,7 +91,7 @@ const size_t FLAG_COUNT = COUNT_OF(FLAGS);
 
 const char EXIT_STATUSES[] =
     "0 ended, 1 invalid source, 2 bad usage or file, 3 run-time error, 4 a limit.\n"
-    "A batch gives 0 if every job passed, and 1 if not.";
+    "A batch gives 1 if any job failed, and else 0.";
 
 void list_values(const Flag *flag, const char *separator, Text *out) {
   const char *name;
@@ -117,7 +125,7 @@ void print_help(void) {
     int width = printf("  %s", flag->name);
     if (needs_value(flag)) width += printf("%s%s", is_long(flag) ? "=" : " ", flag->value);
     if (flag->value && !needs_value(flag)) width += printf("[=%s", flag->value + 1);
-    printf("%*s%s\n", 22 - width, "", flag->help);
+    printf(width < 22 ? "%*s%s\n" : "\n%*s%s\n", width < 22 ? 22 - width : 22, "", flag->help);
     Text values = {0};
     if (is_long(flag)) list_values(flag, ", ", &values);
     if (values.count) printf("%24s%s\n", "", values.items);

@@ -52,6 +52,7 @@ static void print_manual(void) {
   puts(".TP\n.B BFC_VECTOR\nthe highest vector level to use, such as portable, sse2 or avx2");
   puts(".TP\n.B BFC_PERF_MAP\nif set, native code is described to perf(1)");
   puts(".TP\n.B CC\nthe C compiler for \\-\\-emit=exe\n.TP\n.B NO_COLOR\nif set, no colour");
+  puts(".SH SEE ALSO\nThe manual is installed in share/doc/bfc, and starts at README.md.");
 }
 
 // Bash splits --name=value at the =, so the flag is one or two words back.

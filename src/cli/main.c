@@ -2,11 +2,12 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-#include "base/platform.h"
-#include "cli/cargo.h"
+#include "cli/executable.h"
 #include "cli/files.h"
 #include "cli/flags.h"
+#include "cli/payload.h"
 #include "cli/progress.h"
 #include "cli/settings.h"
 #include "cli/streams.h"
@@ -30,9 +31,10 @@ static const char *find_conflict(const Arguments *arguments) {
                                            : "a batch needs programs, folders or --jobs-file";
   }
   if (arguments->jobs_file || arguments->threads || arguments->format || arguments->out_dir ||
-      arguments->resume || arguments->shard || arguments->ignore_line_ends) {
-    return "--jobs-file, -j, --format, --out-dir, --resume, --shard and --ignore-line-ends need "
-           "--batch";
+      arguments->resume || arguments->shard || arguments->cases || arguments->keep_output ||
+      arguments->require_expected || arguments->ignore_line_ends ||
+      arguments->ignore_trailing_space) {
+    return "the options for batches, such as -j, --format and --cases, need --batch";
   }
   if (sources > 1 || (!sources && !arguments->repl))
     return sources ? "give one program only, or use --batch" : "no program given";
@@ -51,6 +53,36 @@ static int refuse_executable(const Arguments *arguments) {
                   "-o would overwrite the executable %.200s with %s; --emit=exe makes "
                   "executables, or remove the file first",
                   arguments->output, arguments->emit ? "text" : "the output");
+}
+
+// The same slip with a new file destroys nothing, so a note will do.
+static void note_plain_output(const Arguments *arguments) {
+  const char *path = arguments->output;
+  if (!path || arguments->emit || arguments->check || arguments->batch) return;
+  const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path,
+             *dot = strrchr(name, '.');
+  struct stat file;
+  if ((dot && strcmp(dot, ".exe") != 0 && strcmp(name, "a.out") != 0) || strcmp(path, "-") == 0 ||
+      (stat(path, &file) == 0 && !S_ISREG(file.st_mode)) || !isatty(STDERR_FILENO))
+    return;
+  bfc_error note;
+  fail(&note, BFC_OK, "%.200s gets the program's output; --emit=exe makes executables", path);
+  print_diagnostic(stderr, NULL, "note", &note);
+}
+
+// Of a source with brackets that have no partner, --check shows them all.
+static int report_faults(const Arguments *arguments, const char *name, const bfc_error *first) {
+  enum { MAX_FAULTS = 20 };
+  bfc_error faults[MAX_FAULTS];
+  const Text *code = &arguments->code;
+  size_t count = arguments->check && first->status == BFC_BAD_SOURCE
+                     ? bfc_check(code->items, code->count, arguments->options, faults, MAX_FAULTS)
+                     : 0;
+  if (!count) return report(name, first);
+  for (size_t i = 0; i < MIN(count, MAX_FAULTS); i++) report(name, &faults[i]);
+  if (count > MAX_FAULTS)
+    complain(BFC_BAD_SOURCE, "%zu more errors are not shown", count - MAX_FAULTS);
+  return (int)first->status;
 }
 
 static const char *name_of_source(const Arguments *arguments) {
@@ -88,9 +120,10 @@ static int handle_program(Arguments *arguments) {
   if (arguments->repl) return run_repl(arguments, code);
   bfc_program *program =
       compile_with_progress(code->items, code->count, arguments->options, &error);
+  if (!program) return report_faults(arguments, name, &error);
   free(code->items);
   *code = (Text){0};
-  if (!program) return report(name, &error);
+  note_plain_output(arguments);
   print_warnings(program, name, arguments->input);
   int status = arguments->emit ? emit_program(arguments, program, name) : 0;
   // These open no file of the run's, and need a run only to print a report.
@@ -105,8 +138,8 @@ static int handle_program(Arguments *arguments) {
 
 static int act(Arguments *arguments, int argc, char **argv) {
   size_t size;
-  const char *cargo = find_own_cargo(&size);
-  if (cargo) return run_cargo(arguments, cargo, size);
+  const char *payload = find_own_payload(&size);
+  if (payload) return run_payload(arguments, payload, size);
   if (argc < 2) {
     print_usage(stderr);
     fputs("`bfc --help` lists the options.\n", stderr);

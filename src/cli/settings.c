@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/unicode.h"
-#include "cli/cargo.h"
+#include "cli/executable.h"
 #include "cli/files.h"
 
 enum { MAX_DICTIONARY = 1 << 20 };

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/cgroup.h"
 #include "driver/run.h"
 
 enum {
@@ -24,7 +25,7 @@ bfc_status run_claim(bfc_run *run, int64_t index, bfc_error *error) {
                   " bytes, going %s; look for a loop "
                   "that runs away, or raise --max-memory",
                   run->limits.memory, side);
-    default: return fail(error, BFC_LIMIT, "out of memory for the tape, going %s", side);
+    default: return fail(error, BFC_LIMIT, OUT_OF_MEMORY_TEXT " for the tape, going %s", side);
   }
 }
 
@@ -181,7 +182,24 @@ static bfc_status prepare_slice(bfc_run *run) {
   return run_claim(run, at, &run->error) ? run_blame(run) : BFC_OK;
 }
 
+// A control group refuses no memory: it ends the process that touches too much, and its output is
+// lost. So a run that holds much looks at what is left, before it could have used that up.
+static bfc_status mind_the_cgroup(bfc_run *run, double now) {
+  enum { SMALL_RUN = 1 << 20, MARGIN = 8 << 20 };
+  const double most_bytes_a_second = 16e9;
+  uint64_t held =
+      ((uint64_t)(run->tape.high - run->tape.low) << run->tape.width) + run->output.buffer.capacity;
+  if (held < SMALL_RUN || now < run->next_cgroup_look) return BFC_OK;
+  // A buffer is copied when it grows.
+  uint64_t headroom = memory_headroom(""), needed = MARGIN + run->output.buffer.capacity;
+  run->next_cgroup_look = now + MAX((double)headroom - (double)needed, 0) / most_bytes_a_second;
+  if (headroom >= needed) return BFC_OK;
+  return fail(&run->error, BFC_LIMIT,
+              OUT_OF_MEMORY_TEXT ": the limit of this process's control group is nearly reached");
+}
+
 static bfc_status mind_the_clock(bfc_run *run, double now) {
+  if (mind_the_cgroup(run, now)) return run->error.status;
   if (run->limits.seconds && now - run->start_time >= run->limits.seconds) {
     return fail(&run->error, BFC_LIMIT, "the time limit of %g s was reached (--timeout)",
                 run->limits.seconds);

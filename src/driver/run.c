@@ -82,7 +82,7 @@ static void start_afresh(bfc_run *run) {
   run->limits = run->program->config.limits;
   run->dumps_muted = 0;
   run->started = run->finished = false;
-  run->seconds = run->cpu_seconds = 0;
+  run->seconds = run->cpu_seconds = run->next_cgroup_look = 0;
   run->history_next = run->history_depth = 0;
   run->error = (bfc_error){0};
   output_reset(&run->output, &run->machine, run->limits.output);

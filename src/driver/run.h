@@ -48,7 +48,7 @@ struct bfc_run {
 
   bool started, finished;
   bfc_error error;
-  double start_time, flush_time, seconds;
+  double start_time, flush_time, next_cgroup_look, seconds;
   double cpu_seconds;  // under a limit on them: those used, less the thread's clock while it runs
 
   ARRAY(Undo) history;  // a ring, once it is full

@@ -21,16 +21,32 @@
 (global $start_time (mut i64) (i64.const 0))
 (global $flush_time (mut i64) (i64.const 0))
 
+(global $MONOTONIC i32 (i32.const 1))
+(global $PROCESS_CPU i32 (i32.const 2))
+(global $clockless_time (mut i64) (i64.const 0))
+
+;; A host need not have a clock. A limit that depends on it is then refused. Otherwise each look
+;; counts as a millisecond, so that output is still flushed now and then.
 (func $now (param $which i32) (result i64)
-  (drop (call $clock (local.get $which) (i64.const 1000) (global.get $SCRATCH)))
-  (i64.load (global.get $SCRATCH)))
+  (if (i32.eqz (call $clock (local.get $which) (i64.const 1000) (global.get $SCRATCH)))
+    (then (return (i64.load (global.get $SCRATCH)))))
+  (if (i32.and (i64.eqz (global.get $clockless_time))
+        (i32.or (i32.eq (local.get $which) (global.get $PROCESS_CPU))
+                (i64.ne (global.get $TIMEOUT) (i64.const -1))))
+    (then
+      (global.set $clockless_time (i64.const 1))
+      (call $fail (i32.const 2) (global.get $NO_CLOCK))))
+  (global.set $clockless_time (i64.add (global.get $clockless_time) (i64.const 1000000)))
+  (global.get $clockless_time))
 
 (func $is_overdue (result i32)
-  (i64.ge_u (i64.sub (call $now (i32.const 1)) (global.get $start_time)) (global.get $TIMEOUT)))
+  (i64.ge_u (i64.sub (call $now (global.get $MONOTONIC)) (global.get $start_time)) (global.get $TIMEOUT)))
 
+;; A terminal is a character device without the rights to seek and to tell, which /dev/null has.
 (func $is_terminal (param $fd i32) (result i32)
-  (i32.and (i32.eqz (call $fd_fdstat_get (local.get $fd) (global.get $SCRATCH)))
-           (i32.eq (i32.load8_u (global.get $SCRATCH)) (i32.const 2))))
+  (if (call $fd_fdstat_get (local.get $fd) (global.get $SCRATCH)) (then (return (i32.const 0))))
+  (i32.and (i32.eq (i32.load8_u (global.get $SCRATCH)) (i32.const 2))
+           (i32.eqz (i32.and (i32.load offset=8 (global.get $SCRATCH)) (i32.const 36)))))
 
 ;; Returns whether a call that failed so is worth another try, and then waits a millisecond.
 (func $may_retry (param $error i32) (result i32)
@@ -172,13 +188,13 @@
   (if (call $is_overdue) (then (call $fail (i32.const 4) (global.get $OUT_OF_TIME))))
   (if (i64.ne (global.get $CPU_TIME) (i64.const -1))
     (then
-      (if (i64.ge_u (call $now (i32.const 2)) (global.get $CPU_TIME))
+      (if (i64.ge_u (call $now (global.get $PROCESS_CPU)) (global.get $CPU_TIME))
         (then (call $fail (i32.const 4) (global.get $OUT_OF_CPU_TIME)))))))
 
 (func $mind_the_clock
-  (if (i64.lt_u (i64.sub (call $now (i32.const 1)) (global.get $flush_time)) (i64.const 20000000))
+  (if (i64.lt_u (i64.sub (call $now (global.get $MONOTONIC)) (global.get $flush_time)) (i64.const 20000000))
     (then (return)))
-  (global.set $flush_time (call $now (i32.const 1)))
+  (global.set $flush_time (call $now (global.get $MONOTONIC)))
   (call $flush)
   (call $mind_the_limits))
 
@@ -511,7 +527,11 @@
   (call $address_of (local.get $index)))
 
 (func $start (export "_start")
-  (global.set $start_time (call $now (i32.const 1)))
+  (global.set $start_time (call $now (global.get $MONOTONIC)))
+  (if (i64.ne (global.get $CPU_TIME) (i64.const -1))
+    (then
+      (global.set $clockless_time (i64.const 0))
+      (drop (call $now (global.get $PROCESS_CPU)))))
   (global.set $by_line (call $is_terminal (i32.const 1)))
   (global.set $is_typed (i32.and (call $is_terminal (i32.const 0)) (i32.eqz (global.get $HAS_OWN_INPUT))))
   (global.set $ended (global.get $HAS_OWN_INPUT))

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/licence.h"
 #include "emit/skeleton.h"
 #include "emit/statements.h"
 
@@ -38,6 +39,9 @@ static void write_settings(const Language *language, const Translation *program,
   size_t input_size;
   const char *input = source_own_input(source, &input_size);
   text_puts(out, "// A Brainfuck program, translated by bfc " BFC_VERSION ".\n");
+  text_puts(out, "// The licence is that of bfc's runtime below, and not of the program.\n");
+  if (language->has_pointers) text_puts(out, "#ifdef __GNUC__\n__attribute__((used))\n#endif\n");
+  define_string(language, "RUNTIME_LICENCE", LICENCE, strlen(LICENCE), out);
   define_number(language, "CELL_BITS", 8U << config->width, out);
   define_number(language, "EOF_MODE", config->eof, out);
   define_number(language, "TAPE_MODE", config->tape, out);

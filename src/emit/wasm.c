@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/licence.h"
 #include "emit/skeleton.h"
 #include "emit/translate.h"
 #include "wasm/assemble.h"
@@ -22,6 +23,7 @@ static const char *const MESSAGES[][2] = {
     {"CANNOT_READ", ": error: cannot read standard input\n"},
     {"OUT_OF_TIME", ": error: the time limit was reached\n"},
     {"OUT_OF_CPU_TIME", ": error: the CPU time limit was reached\n"},
+    {"NO_CLOCK", ": error: this host has no clock to keep the time limit by\n"},
     {"TOO_MUCH_OUTPUT", ": error: the output limit was reached\n"},
     {"OUT_OF_MEMORY", ": error: out of memory for the tape\n"},
     {"TAPE_TOO_LONG", ": error: the tape outgrew the memory limit\n"},
@@ -82,6 +84,7 @@ static void define_memory(const Translation *program, Text *text, Text *data) {
   for (size_t i = 0; i < COUNT_OF(MESSAGES); i++) {
     define_text(text, MESSAGES[i][0], data, MESSAGES[i][1], strlen(MESSAGES[i][1]));
   }
+  define_text(text, "RUNTIME_LICENCE", data, LICENCE, strlen(LICENCE));
   define_text(text, "NAME", data, program->name, strlen(program->name));
   define_text(text, "OWN_INPUT", data, input, input_size);
   define(text, "OWN_INPUT_SIZE", input_size);

@@ -121,7 +121,9 @@ bfc_status source_decode(Source *source, const char *bytes, size_t size, const c
     source->start = (uint32_t)strcspn(text.items, "\r\n");
   }
   bool known = encoding || marked.unit > 1 || is_plain_ascii(text.items, text.count);
-  return known || warn_of_encoding(source) ? status : fail_out_of_memory(error);
+  if (!known && !warn_of_encoding(source)) return fail_out_of_memory(error);
+  if (source->warnings.count) source->encoding_doubt = source->warnings.items[0].message;
+  return status;
 }
 
 bfc_status source_blank_code(Source *source, bfc_error *error) {

@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "front/front.h"
+
 enum { BYTES_PER_REPORT = 4 << 20 };
 
 // The top level, or a block that is open.
@@ -40,15 +42,6 @@ static void classify_bytes(Outliner *self) {
   if (extensions & EXTENSION_BANG) self->kinds['!'] = IS_SPECIAL;
 }
 
-static bfc_status unmatched(Outliner *self, uint32_t position) {
-  const Source *source = self->source;
-  // A doubt about the encoding is the likeliest cause, and a failure delivers no warnings.
-  bool hint = source->warnings.count;
-  fail(self->error, BFC_BAD_SOURCE, "unmatched '%c'%s%s", source->code[position], hint ? "; " : "",
-       hint ? source->warnings.items[0].message : "");
-  return source_locate(source, position, self->error);
-}
-
 static bfc_status open_block(Outliner *self, uint32_t position) {
   if (self->outer.count == MAX_NESTING) {
     fail(self->error, BFC_LIMIT, "loops are nested more than 1,000,000 deep");
@@ -63,7 +56,7 @@ static bfc_status open_block(Outliner *self, uint32_t position) {
 static bfc_status close_block(Outliner *self, uint32_t position) {
   const char *code = self->source->code;
   if (!self->outer.count || code[self->level.bracket] + 2 != code[position])
-    return unmatched(self, position);
+    return fail_unmatched(self->source, position, self->error);
   uint32_t nodes = self->level.row_nodes + self->level.sections + 2;
   self->level = self->outer.items[--self->outer.count];
   self->level.row_nodes += nodes;
@@ -164,7 +157,8 @@ static bfc_status sweep(Outliner *self) {
     status = take_special(self, &at);
     at++;
   }
-  return status || !self->outer.count ? status : unmatched(self, self->level.bracket);
+  return status || !self->outer.count ? status
+                                      : fail_unmatched(source, self->level.bracket, self->error);
 }
 
 static int by_start(const void *a, const void *b) {
@@ -186,7 +180,7 @@ static void order_sections(Outline *outline) {
 
 // Text without a single command is likely in another syntax, and would pass for a silent program.
 static bool warn_if_idle(Source *source) {
-  if (source->commands || source->origins.count) return true;
+  if (source->commands || source->origins.count || source->warnings.count) return true;
   uint32_t first = source->start + (uint32_t)strspn(source->text + source->start, " \t\r\n");
   return first >= source->size ||
          PUSH(source->warnings,
@@ -209,5 +203,8 @@ bfc_status outline_source(Outline *outline, Source *source, const Outlining *how
                 0,
                 false};
   order_sections(outline);
-  return warn_if_idle(source) ? BFC_OK : fail_out_of_memory(error);
+  bool is_plain = source->code == source->text;
+  return (!is_plain || warn_of_misreading(source)) && warn_if_idle(source)
+             ? BFC_OK
+             : fail_out_of_memory(error);
 }

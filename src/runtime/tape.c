@@ -1,13 +1,26 @@
 #include "runtime/tape.h"
 
-#include <stdlib.h>
 #include <string.h>
+
+#include "base/platform.h"
 
 // The claims that fit in a fresh tape's memory, on each side.
 enum { INITIAL_CELLS = 1 << 16 };
 
 // Hasty code takes a leap only on claimed cells, and may not stop by itself to claim them.
 enum { HASTY_EXTRA = 256 };
+
+// A tape leaves this much address space, so that it is the one to fail and the rest can report it.
+enum { SPARED_BYTES = 8 << 20 };
+
+static size_t size_of(const Tape *tape) { return (size_t)(tape->end - tape->first) << tape->width; }
+
+static bool can_spare(size_t growth) {
+  if (sizeof(void *) < 8) return true;
+  void *probe = map_zeros(growth + SPARED_BYTES);
+  unmap_zeros(probe, growth + SPARED_BYTES);
+  return probe;
+}
 
 bool tape_reset(Tape *tape, unsigned width) {
   int64_t half = TAPE_SLACK + INITIAL_CELLS;
@@ -17,15 +30,15 @@ bool tape_reset(Tape *tape, unsigned width) {
     memset(tape_address(tape, from), 0, (size_t)(to - from) << width);
   } else {
     // A tape that has grown is given back, so one large job does not burden the rest of a batch.
-    free(tape->memory);
-    tape->memory = calloc(2 * (size_t)half, (size_t)1 << width);
+    tape_free(tape);
+    tape->memory = map_zeros(2 * (size_t)half << width);
   }
   if (!tape->memory) half = 0;
   *tape = (Tape){tape->memory, -half, half, 0, 1, 0, width};
   return tape->memory;
 }
 
-void tape_free(Tape *tape) { free(tape->memory); }
+void tape_free(Tape *tape) { unmap_zeros(tape->memory, size_of(tape)); }
 
 static bool fits_in_memory(int64_t cells, unsigned width) {
   return (uint64_t)cells <= (SIZE_MAX / 2) >> width;
@@ -37,31 +50,31 @@ static bool move_to_vast_memory(Tape *tape, int64_t from, int64_t to, int64_t li
   int64_t room = MIN(limit, MAX(to - from, (int64_t)1 << (30 - tape->width)));
   int64_t first = from - room, end = to + room;
   if (sizeof(void *) < 8 || !fits_in_memory(end - first, tape->width)) return false;
-  uint8_t *memory = calloc((size_t)(end - first), (size_t)1 << tape->width);
+  size_t size = (size_t)(end - first) << tape->width;
+  uint8_t *memory = can_spare(size) ? map_zeros(size) : NULL;
   if (!memory) return false;
   int64_t used_from = MAX(tape->low - tape->stray, tape->first);
   int64_t used_to = MIN(tape->high + tape->stray, tape->end);
   memcpy(memory + ((used_from - first) << tape->width), tape_address(tape, used_from),
          (size_t)(used_to - used_from) << tape->width);
-  free(tape->memory);
+  tape_free(tape);
   tape->memory = memory;
   tape->first = first;
   tape->end = end;
   return true;
 }
 
-// For where address space is scarce, as under ulimit -v: realloc needs no second copy.
+// For where address space is scarce, as under ulimit -v: this needs no second copy.
 static bool extend_memory(Tape *tape, int64_t from, int64_t to, int64_t extra) {
   int64_t first = from < tape->first ? from - extra : tape->first;
   int64_t end = to > tape->end ? to + extra : tape->end;
   if (!fits_in_memory(end - first, tape->width)) return false;
-  uint8_t *memory = realloc(tape->memory, (size_t)(end - first) << tape->width);
+  size_t kept = size_of(tape), size = (size_t)(end - first) << tape->width;
+  uint8_t *memory = can_spare(size - kept) ? extend_zeros(tape->memory, kept, size) : NULL;
   if (!memory) return false;
   size_t before = (size_t)(tape->first - first) << tape->width;
-  size_t kept = (size_t)(tape->end - tape->first) << tape->width;
   if (before) memmove(memory + before, memory, kept);
-  memset(memory, 0, before);
-  memset(memory + before + kept, 0, (size_t)(end - tape->end) << tape->width);
+  memset(memory, 0, MIN(before, kept));
   tape->memory = memory;
   tape->first = first;
   tape->end = end;

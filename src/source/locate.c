@@ -66,17 +66,6 @@ void places_print_span(const PlaceIndex *index, uint32_t position, unsigned leng
   text_printf(out, "%-13s ", span);
 }
 
-// Not wcwidth, which depends on a locale that a library may not set.
-static uint32_t terminal_width(uint32_t c) {
-  static const uint32_t WIDE[][2] = {{0x1100, 0x115F}, {0x2E80, 0xA4CF},   {0xAC00, 0xD7A3},
-                                     {0xF900, 0xFAFF}, {0xFE30, 0xFE6F},   {0xFF00, 0xFF60},
-                                     {0xFFE0, 0xFFE6}, {0x1F300, 0x1FAFF}, {0x20000, 0x3FFFD}};
-  for (size_t i = 0; i < COUNT_OF(WIDE); i++) {
-    if (c >= WIDE[i][0] && c <= WIDE[i][1]) return 2;
-  }
-  return c < 0x300 || c > 0x36F;
-}
-
 static void write_excerpt(const Source *source, uint32_t offset, bfc_error *error) {
   const char *text = source->text;
   uint32_t from = offset, to = offset;

@@ -4,11 +4,12 @@
 
 void source_free(Source *source) {
   if (source->code != source->text) free(source->code);
-  free(source->text);
   free(source->origins.items);
+  free(source->warnings.items);
+  if (source->is_lent) return;
+  free(source->text);
   free(source->variables.items);
   free(source->names.items);
-  free(source->warnings.items);
 }
 
 size_t source_weight(const Source *source) {
@@ -23,7 +24,9 @@ const char *source_own_input(const Source *source, size_t *size) {
 }
 
 const char *source_cell_name(const Source *source, uint32_t position, int64_t cell) {
-  for (size_t i = 0; i < source->variables.count; i++) {
+  position += source->code_before;
+  // Each cell before this one has had a name first.
+  for (uint64_t i = (uint64_t)cell; i < source->variables.count; i++) {
     const Variable *variable = &source->variables.items[i];
     if (variable->from > position) break;
     if (variable->cell == cell && position < variable->to)

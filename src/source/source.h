@@ -31,15 +31,18 @@ typedef struct {
   // Each command as its usual character, so that later stages know one syntax. It is the text
   // itself where that will do, and ends in a 0 byte.
   char *code;
-  uint32_t start;      // past a #! line
-  uint32_t end;        // at the `!` of the bang extension, if there is one
-  bool has_own_input;  // after that `!`
-  bool has_counts;     // a count in hexadecimal braces may follow + - < >
-  uint32_t commands;   // one with a count is one
+  uint32_t start;        // past a #! line
+  uint32_t end;          // at the `!` of the bang extension, if there is one
+  bool has_own_input;    // after that `!`
+  bool has_counts;       // a count in hexadecimal braces may follow + - < >
+  bool is_lent;          // a dialogue owns `text`, `variables` and `names`
+  uint32_t code_before;  // in earlier entries of that dialogue; a Variable's positions count it
+  uint32_t commands;     // one with a count is one
   ARRAY(Origin) origins;
   ARRAY(Variable) variables;
   Text names;
   ARRAY(Warning) warnings;
+  const char *encoding_doubt;  // the message of such a warning, or NULL
 } Source;
 
 typedef struct {

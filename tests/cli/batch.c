@@ -4,7 +4,7 @@ Test(batch, runs_files_and_folders) {
   sh("mkdir -p d/e; cd d; printf ',[.,]' | tee same.b e/other.bf >../alone.bf; printf ] "
      ">broken.bf; "
      "echo abc | tee same.in same.out >e/other.in; echo abd >e/other.out; echo ']' >notes.txt");
-  expect_shown(sh("bfc --batch alone.bf d/same.b"), 0, "2 passed, 0 failed");
+  expect_shown(sh("bfc --batch alone.bf d/same.b"), 0, "1 passed, 0 failed");
   const Result *result = sh("bfc --batch -j3 d missing.bf");
   expect_shown(result, 1, "FAIL d/broken.bf: exit status 1\nd/broken.bf:1:1: error: unmatched");
   expect_shown(result, 1,
@@ -53,7 +53,7 @@ Test(batch, many_threads_share_a_program_on_every_engine) {
   make_jobs(400);
   EACH_CHOICE(engine, "engine") {
     expect_shown(sh("bfc --batch --jobs-file jobs -j8 --engine=%s --tape=right", engine), 0,
-                 "400 passed");
+                 "400 unchecked");
   }
 }
 
@@ -145,7 +145,7 @@ Test(batch, many_threads_fit_a_small_address_space) {
   require_plain_build();
   expect_shown(sh("yes '{\"code\":\"+.\"}' | head -n 200 >jobs; ulimit -v 262144; bfc --batch -j32 "
                   "--jobs-file jobs"),
-               0, "200 passed");
+               0, "200 unchecked");
   expect_shown(
       sh("{ printf '{\"code\":\"'; head -c 24000000 /dev/zero | tr '\\0' x; echo '\"}'; } >jobs; "
          "ulimit -v 100000; bfc --batch -j1 --jobs-file jobs"),

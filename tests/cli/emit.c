@@ -120,3 +120,51 @@ Test(emit, javascript_in_a_bundle_waits_to_be_called) {
       0, "1,7\n");
   expect_error(sh("bfc --cpu-time=0.05 -e '+[]' " AS_JS), 4, "CPU time");
 }
+
+Test(emit, an_executable_is_an_ordinary_elf_file) {
+  static const char *const TOOLS[] = {"cp p q; strip q", "install -s p q", "objcopy p q",
+                                      "objcopy --strip-unneeded -R .comment p q; strip q"};
+  if (getenv("EMULATED")) cr_skip_test("the tools are for another CPU");
+  sh("bfc --emit=exe \"$PROGRAMS/rot13.bf\" -o p");
+  for (size_t i = 0; i < COUNT_OF(TOOLS); i++)
+    expect_out(sh("{ %s; } 2>&1; printf abc | ./q", TOOLS[i]), 0, "nop");
+  expect_out(sh("readelf -lW p | awk '$1 == \"LOAD\" { print $NF }' | sort -u | wc -l"), 0, "1\n");
+}
+
+Test(emit, a_static_position_independent_bfc_makes_executables) {
+  require_plain_build();
+  if (getenv("MUSL")) cr_skip_test("links with the system's compiler");
+  expect_out(sh("cc -static-pie -o static $(cat \"${BFC%%/*}/bfc.objects\") -pthread -ljansson; "
+                "./static --emit=exe -e '+++.' -o p && strip p && ./p"),
+             0, "\3");
+}
+
+Test(emit, whatever_holds_the_runtime_holds_the_licence) {
+  expect_out(sh("for t in exe c js wasm; do bfc --emit=$t -e + -o p.$t; done; "
+                "CC=cc bfc --emit=exe -e + -o p.cc; grep -L 'Permission is hereby' p.* | wc -l"),
+             0, "0\n");
+}
+
+// The host is a mock whose standard output is a device like /dev/null, and which has no clock.
+Test(emit, webassembly_uses_wasi_as_it_is_specified) {
+  require_command("node");
+  save_text(
+      "host.cjs",
+      "let writes = 0;\n"
+      "const view = () => new DataView(instance.exports.memory.buffer);\n"
+      "const wasi_snapshot_preview1 = { fd_read: () => 8, poll_oneoff: () => 0,\n"
+      "  clock_time_get: () => 28, proc_exit: process.exit,\n"
+      "  fd_fdstat_get(fd, at) { view().setUint8(at, 2); view().setBigUint64(at + 8, "
+      "BigInt(process.argv[2]), true); return 0; },\n"
+      "  fd_write(fd, at, n, done) { writes++; view().setUint32(done, view().getUint32(at + 4, "
+      "true), true); return 0; } };\n"
+      "const instance = new WebAssembly.Instance(new WebAssembly.Module("
+      "require('fs').readFileSync('p.wasm')), { wasi_snapshot_preview1 });\n"
+      "instance.exports._start(); console.log(String(writes));\n");
+  expect_out(
+      sh("bfc --emit=wasm -e '++++++++++...' -o p.wasm; node host.cjs 102; node host.cjs 66"), 0,
+      "1\n3\n");
+  expect_out(sh("for limit in timeout cpu-time; do bfc --emit=wasm --$limit=1 -e '+[]' -o p.wasm; "
+                "node host.cjs 0; echo $?; done"),
+             0, "2\n2\n");
+}

@@ -101,3 +101,33 @@ Test(repl, an_interrupt_stops_the_line_and_keeps_the_tape) {
 Test(repl, remembers_variables_and_macros) {
   expect_shown(repl("--syntax=ebf", ":a :b\n{two\n2+}\n$nothing\n$b &two\n&two\n"), 0, "[4]");
 }
+
+Test(repl, knows_the_words_of_other_repls) {
+  expect_shown(repl("", "help\n"), 0, "quit, exit or Ctrl-D leaves");
+  expect_out(repl("", "quit\n+.\n"), 0, "");
+  expect_out(repl("", " EXIT()\n+.\n"), 0, "");
+}
+
+Test(repl, ctrl_d_ends_its_line_and_a_plain_output_file_gets_a_note) {
+  require_command("script");
+  expect_shown(sh("script -qec 'bfc --repl </dev/tty | cat; echo next' /dev/null"), 0, "\r\nnext");
+  expect_shown(sh("script -qec 'bfc -o prog -e +.' /dev/null"), 0, "--emit=exe makes executables");
+  expect_out(sh("script -qec 'bfc -o prog.txt -e +.' /dev/null; bfc -o prog -e +. 2>&1; cat prog"),
+             0, "\1");
+}
+
+Test(repl, an_entry_of_ebf_that_fails_leaves_no_trace) {
+  const Result *result =
+      repl("--syntax=ebf --io=numbers",
+           ":a :b {m 5+}\n$b &m\n!b :c {n +} $a $nothing\n{n 2+} (\n$a &n $b -)\n:c $a .\n&gone\n");
+  expect_shown(result, 0, "\n10\ncell");
+  expect_error(result, 0, "<repl>:3:16: error: unknown variable 'nothing'");
+  expect_error(result, 0, "<repl>:7:1: error: unknown macro 'gone'");
+}
+
+// Expanding all that came before for each line would outlast the test's cap on time.
+Test(repl, takes_a_hundred_thousand_lines_of_ebf) {
+  expect_shown(
+      sh("seq 100000 | sed 's/.*/:v& {m& +} $v& \\&m&/' | bfc --repl --syntax=ebf | tail -n 1"), 0,
+      "v100000");
+}

@@ -77,3 +77,23 @@ Test(limits, the_hint_at_the_end_of_input_names_the_other_modes) {
   expect_error(sh("bfc --eof=unchanged --timeout=0.5 -e '+[,]'"), 4,
                "try --eof=zero or --eof=minus-one");
 }
+
+// A calloc that fills its memory would touch 2 GiB here.
+Test(limits, a_wide_tape_does_not_count_on_a_lazy_calloc) {
+  require_plain_build();
+  require_command("/usr/bin/time");
+  expect_out(sh("MALLOC_PERTURB_=1 /usr/bin/time -f %%M -o peak bfc --syntax=bpk -e '>{100000}+.'; "
+                "test $(cat peak) -lt 100000"),
+             0, "\1");
+}
+
+// A folder stands in for the control groups, in a mount namespace that lasts for one command.
+Test(limits, a_control_group_is_a_limit_like_ours) {
+  if (sh("unshare -rm mount --bind . /sys/fs/cgroup")->status) cr_skip_test("needs namespaces");
+  const Result *result =
+      sh("mkdir -p g/memory; echo 50000000 | tee g/memory.max >g/memory/memory.limit_in_bytes; "
+         "echo 49000000 | tee g/memory.current >g/memory/memory.usage_in_bytes; "
+         "unshare -rm sh -c 'mount --bind g /sys/fs/cgroup && bfc -e \"+.[>+]\"'");
+  expect_out(result, 4, "\1");
+  expect_error(result, 4, "control group");
+}

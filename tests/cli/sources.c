@@ -104,3 +104,48 @@ Test(sources, no_part_of_a_program_is_dropped_in_silence) {
   expect_out(sh("echo '+{.}' >p; { bfc --ext=if --ext=dump -; cat; } <p"), 0, "\1");
   expect_error(sh("echo x >in; printf 'Hi!\\n,.' >p; bfc --ext=bang p -i in"), 0, "p:1:3: warning");
 }
+
+Test(sources, mangled_or_foreign_text_gets_one_warning) {
+  static const char *const CASES[][2] = {
+      {"Ook. Ook. Ook! Ook.",
+       "1:1: warning: this looks like Ook!, but is read as Brainfuck; pass --syntax=ook"},
+      {"+++[&gt;++&lt;-]&gt;.", "1:5: warning: the text is escaped"},
+      {"+++[>++&lt;-]>.", "1:8: warning: the text is escaped"},
+      {"+++[%3E++%3C-]%3E.", "1:5: warning: the text is escaped"},
+      {"+++[>++<\u2212]>.", "1:9: warning: this character looks like a command"},
+      {"add three\n+++ \u2014 .", "2:5: warning: this character"},
+      {"+++\u2026 print", "1:4: warning: this character"},
+      {"+\uFF0B.", "1:2: warning: this character"},
+      {"(+++)>:.", "1:1: warning: this looks like a procedure of pbrain"}};
+  for (size_t i = 0; i < COUNT_OF(CASES); i++) {
+    save_text("a.txt", CASES[i][0]);
+    expect_error(sh("bfc --emit=bf a.txt"), 0, CASES[i][1]);
+    expect_out(sh("bfc --emit=bf a.txt 2>&1 | grep -c warning"), 0, "1\n");
+  }
+  expect_bytes(sh("bfc -e '+++[&gt;++&lt;-]&gt;.'"), 0, BYTES("\0"));
+}
+
+Test(sources, comments_get_no_such_warning) {
+  save_text("a.bf",
+            "[Ook! Ook? is how it goes \u2014 said he\u2026 a &gt; b (see: this)]\n"
+            "+++ \u2014 three; 1\u20133 \u00ABquoted\u00BB\n>+<[-] (-) note: done .");
+  expect_out(sh("bfc a.bf 2>&1 >/dev/null"), 0, "");
+}
+
+Test(sources, the_encoding_is_blamed_only_where_it_could_be_the_cause) {
+  expect_error(sh("printf '+]\\n\\351[-]\\n' | bfc -"), 1, "1:2: error: unmatched ']'\n");
+  expect_error(sh("printf '\\351[-' | bfc -"), 1, "unmatched '['; the file is not UTF-8");
+}
+
+Test(sources, check_shows_every_unmatched_bracket) {
+  expect_out(sh("bfc --check -e '] [ [' 2>&1 | grep -o '1:.: error'"), 0,
+             "1:1: error\n1:3: error\n1:5: error\n");
+  expect_error(sh("yes ] | head -n 100 | bfc --check -"), 1, "80 more errors");
+}
+
+Test(sources, a_name_in_ebf_may_be_in_any_script) {
+  expect_error(sh("bfc --syntax=ebf -e ':gr\u00F6\u00DFe $gr\u00FCn 65+ $gr\u00F6\u00DFe .'"), 1,
+               "unknown variable 'gr\u00FCn'");
+  expect_out(sh("bfc --syntax=ebf -e ':\u6570 :\u5B57 $\u5B57\u00A065+ $\u6570 $\u5B57 .'"), 0,
+             "A");
+}

@@ -6,6 +6,7 @@ import { setUpGuide } from "./guide.js";
 import { Inspector } from "./inspector.js";
 import type { Setup } from "./protocol.js";
 import { Runner } from "./runner.js";
+import { keepSetup, recallSetup } from "./saved.js";
 import { fromFragment, toFragment } from "./share.js";
 
 declare const EXAMPLES: { name: string; setup: Setup }[];
@@ -36,9 +37,11 @@ function readSetup(): Setup {
 const runner = new Runner(editor, readSetup);
 const inspector = new Inspector(editor, readSetup);
 let refreshTimer = 0;
+let isLoading = false;
 
 function changed(): void {
   runner.stop();
+  keepSetup(readSetup());
   field("tapeSize").disabled = !["fixed", "wrap"].includes(field("tape").value);
   clearTimeout(refreshTimer);
   refreshTimer = setTimeout(
@@ -55,7 +58,9 @@ function load({ code, input, options }: Setup): void {
     box.checked = [options.ext].flat().some((name) => name === box.value);
   field("input").value = input;
   byId("output").textContent = "";
+  isLoading = true;
   editor.code = code;
+  isLoading = false;
   changed();
 }
 
@@ -69,15 +74,24 @@ const followLink = reporting(async () => {
   if (location.hash.length > 1) load(await fromFragment(location.hash));
 });
 
+// A link no longer stands for what has been edited, and a reload would follow it again.
+function edited(): void {
+  if (location.hash && !isLoading) history.replaceState(null, "", location.href.split("#")[0]);
+  changed();
+}
+
 editor.onChange = () => {
   field("example").value = "";
-  changed();
+  edited();
 };
 for (const control of [...Object.keys(DEFAULTS).map(field), ...extensions, field("input")]) {
-  control.oninput = changed;
+  control.oninput = edited;
 }
 byId("example").append(...EXAMPLES.map(({ name }) => new Option(name)));
-byId("example").onchange = () => loadExample(field("example").value);
+byId("example").onchange = () => {
+  loadExample(field("example").value);
+  edited();
+};
 byId("breakpoint").onclick = () => editor.toggleBreakpoint();
 byId("share").onclick = reporting(async () => {
   history.replaceState(null, "", await toFragment(readSetup()));
@@ -100,5 +114,7 @@ onhashchange = followLink;
 
 setUpTabs();
 setUpGuide(load);
-loadExample("hello");
+const saved = recallSetup();
+if (saved) load(saved);
+else loadExample("hello");
 followLink();

@@ -51,7 +51,12 @@ export class Runner {
     private readonly editor: Editor,
     private readonly setup: () => Setup,
   ) {
-    byId("run").onclick = reporting(() => this.runOrPause());
+    byId("run").onclick = reporting(() => {
+      // On a narrow screen the output lies below the editor.
+      if (!this.isRunning && this.speed === Infinity)
+        byId("output").scrollIntoView({ block: "nearest" });
+      return this.runOrPause();
+    });
     byId("step").onclick = reporting(() => this.step());
     byId("back").onclick = reporting(() => this.back());
     byId("stop").onclick = () => this.stop();

@@ -172,3 +172,25 @@ scenario("has numbers and checks for overflow", async ({ page, shows, press, wri
   await shows("#status", "above 255");
   assert.equal(await page.textContent("#output"), "255\n");
 });
+
+scenario("keeps the program over a reload", async ({ page, shows, press, write }) => {
+  await press("Share link");
+  await page.waitForURL(/#1/);
+  await page.selectOption("#io", "numbers");
+  await write("+++++.");
+  await page.reload();
+  await press("Run");
+  await shows("#status", "Ended");
+  assert.equal(await page.textContent("#output"), "5\n");
+});
+
+scenario(
+  "shows the output on a phone",
+  async ({ page, shows, press }) => {
+    await press("Run");
+    await shows("#output", "Hello");
+    const { y } = await page.locator("#output").boundingBox();
+    assert.ok(y >= 0 && y + 40 < 667, `the output is at ${y}`);
+  },
+  { viewport: { width: 375, height: 667 } },
+);

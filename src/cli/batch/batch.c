@@ -25,10 +25,13 @@ typedef struct {
   Results results;
 
   pthread_mutex_t lock;  // over all below
-  pthread_cond_t has_work, has_room;
+  pthread_cond_t has_work, has_room, is_quiet;
   // Counts of jobs; job i is in slot i % WINDOW.
   uint64_t added, started, delivered;
   size_t held_bytes;  // of jobs that wait to run, and of results that wait their turn
+  size_t running, waiting_for_memory;  // workers; the latter are not running
+  bfc_run *runs[MAX_THREADS];          // one for each worker
+  size_t worker_count;
   bool is_delivering, has_ended;
   int status;  // not 0 once the batch must stop
   Job window[WINDOW];
@@ -65,14 +68,37 @@ static void deliver_finished(Batch *batch) {
 
 // The oldest job may always start, since nothing can be delivered before it.
 static bool may_start(const Batch *batch) {
-  return batch->started < batch->added &&
+  return batch->started < batch->added && !batch->waiting_for_memory &&
          (batch->held_bytes <= MAX_HELD_BYTES || batch->started == batch->delivered);
+}
+
+// Other jobs may have taken the memory that this one lacked. So it runs again once they have
+// stopped and given all of it back, and no job starts until then.
+static void run_alone(Batch *batch, Job *job, bfc_run **run) {
+  job_rewind(job);
+  pthread_mutex_lock(&batch->lock);
+  batch->running--;
+  batch->waiting_for_memory++;
+  while (batch->running) pthread_cond_wait(&batch->is_quiet, &batch->lock);
+  batch->running++;
+  for (size_t i = 0; i < batch->worker_count; i++) {
+    bfc_run_free(batch->runs[i]);
+    batch->runs[i] = NULL;
+  }
+  pthread_mutex_unlock(&batch->lock);
+  cache_empty(batch->shop.cache);
+  run_job(&batch->shop, job, run);
+  bfc_run_free(*run);
+  *run = NULL;
+  pthread_mutex_lock(&batch->lock);
+  if (!--batch->waiting_for_memory) pthread_cond_broadcast(&batch->has_work);
+  pthread_mutex_unlock(&batch->lock);
 }
 
 static void *work(void *context) {
   Batch *batch = context;
-  bfc_run *run = NULL;
   pthread_mutex_lock(&batch->lock);
+  bfc_run **run = &batch->runs[batch->worker_count++];
   while (!batch->has_ended) {
     if (!may_start(batch) || batch->status) {
       pthread_cond_wait(&batch->has_work, &batch->lock);
@@ -80,15 +106,19 @@ static void *work(void *context) {
     }
     Job *job = &batch->window[batch->started++ % WINDOW];
     size_t held = held_by(job);
+    batch->running++;
     pthread_mutex_unlock(&batch->lock);
-    finish_job(&batch->shop, job, &run);
+    run_job(&batch->shop, job, run);
+    if (is_out_of_memory(&job->error)) run_alone(batch, job, run);
+    judge_job(&batch->shop, job);
     pthread_mutex_lock(&batch->lock);
+    if (!--batch->running && batch->waiting_for_memory) pthread_cond_signal(&batch->is_quiet);
     job->is_done = true;
     batch->held_bytes += held_by(job) - held;
     deliver_finished(batch);
   }
   pthread_mutex_unlock(&batch->lock);
-  bfc_run_free(run);
+  bfc_run_free(*run);
   return NULL;
 }
 
@@ -96,7 +126,7 @@ static void *work(void *context) {
 static void wait_briefly(Batch *batch) {
   wait_at_most(&batch->has_room, &batch->lock, 20);
   if (!batch->status && batch->delivered < batch->added)
-    batch->status = scribe_status(&batch->results.scribe);
+    batch->status = writer_status(&batch->results.writer);
 }
 
 // Waits, with the lock held, until at most `most` jobs are in the window.
@@ -124,13 +154,14 @@ static bool add_job(Batch *batch, Job *job) {
 
 // Returns 0 only if every job went into the window.
 static int feed(Batch *batch, Sources *sources) {
-  Earlier *earlier = &batch->results.scribe.journal.earlier;
+  Earlier *earlier = &batch->results.writer.journal.earlier;
   int status = 0;
   Job job = {0};
-  uint64_t count = 0;
+  // A row of the table of grades is not split between shards.
+  uint64_t count = 0, jobs_per_row = sources->survey.is_grid ? sources->survey.cases.count : 1;
   while (!status && sources_next(sources, &job)) {
     job.number = ++count;
-    if ((count - 1) % batch->shards == batch->shard) {
+    if ((count - 1) / jobs_per_row % batch->shards == batch->shard) {
       if (earlier_has_more(earlier)) {
         identify_job(&batch->shop, &job);
         status = earlier_recall(earlier, &job);
@@ -139,12 +170,12 @@ static int feed(Batch *batch, Sources *sources) {
     }
     job_clear(&job);
   }
-  if (status || (status = sources->file.status)) return status;
+  if (status || (status = sources->status)) return status;
   if (!batch->added && earlier_has_more(earlier)) {
     return complain(BFC_BAD_USAGE, "cannot resume: this batch has none of the jobs in %s",
                     earlier->name);
   }
-  return count ? 0 : complain(0, "%s holds no job", sources->file.stream.name);
+  return count ? 0 : complain(0, "%s holds no job", sources->files[0].stream.name);
 }
 
 // Lets the workers finish, or if the batch was cut short, ends the process between two records.
@@ -154,7 +185,7 @@ static int drain(Batch *batch, int status) {
     batch->has_ended = true;
     pthread_cond_broadcast(&batch->has_work);
     pthread_mutex_unlock(&batch->lock);
-    int cause = status ? scribe_status(&batch->results.scribe) : 0;
+    int cause = status ? writer_status(&batch->results.writer) : 0;
     return cause ? cause : status;
   }
   if (!batch->status) batch->status = BFC_LIMIT;
@@ -174,6 +205,7 @@ static int run_jobs(Batch *batch, Sources *sources, uint64_t thread_count) {
   pthread_mutex_init(&batch->lock, NULL);
   pthread_cond_init(&batch->has_work, NULL);
   pthread_cond_init(&batch->has_room, NULL);
+  pthread_cond_init(&batch->is_quiet, NULL);
   while (started < thread_count && start_thread(&threads[started], work, batch)) started++;
   if (!started) return complain(BFC_LIMIT, "cannot start a thread");
   int status = drain(batch, feed(batch, sources));
@@ -208,7 +240,7 @@ static int configure(Batch *batch, const Arguments *arguments, uint64_t *threads
     share_one_heap();
     *threads = MIN(*threads, MAX(space.rlim_cur / SPACE_PER_THREAD, 1));
   }
-  return workshop_open(&batch->shop, arguments) ? 0 : complain(BFC_LIMIT, "out of memory");
+  return workshop_open(&batch->shop, arguments);
 }
 
 int run_batch(const Arguments *arguments) {

@@ -72,6 +72,12 @@ void cache_free(Cache *cache) {
   free(cache);
 }
 
+void cache_empty(Cache *cache) {
+  pthread_mutex_lock(&cache->lock);
+  trim(cache, 0, &cache->idle);
+  pthread_mutex_unlock(&cache->lock);
+}
+
 // Called with the lock held. A new entry takes the key over.
 static Entry *find_or_add(Cache *cache, Text *key, size_t bucket) {
   Entry *entry = cache->buckets[bucket];
@@ -104,6 +110,8 @@ static void end_stage(Cache *cache, Entry *entry, Stage stage) {
   pthread_mutex_lock(&cache->lock);
   cache->weight += weight - entry->weight;
   entry->weight = weight;
+  // The machine's failure is not the program's, so no later job may find it.
+  if (is_out_of_memory(&entry->error)) entry->key.count = 0;
   trim(cache, cache->budget, &cache->idle);
   pthread_mutex_unlock(&cache->lock);
   entry->stage = stage;

@@ -9,6 +9,7 @@ typedef struct Entry Entry;
 
 Cache *cache_new(void);
 void cache_free(Cache *cache);
+void cache_empty(Cache *cache);  // of the programs that no job holds
 
 // Reads the job's source, and adds it to the job's identity. Returns NULL if memory ran out.
 Entry *cache_acquire(Cache *cache, Job *job);

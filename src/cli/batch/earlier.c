@@ -67,6 +67,13 @@ bool earlier_has_more(const Earlier *earlier) {
   return earlier->is_waiting || earlier->line_end < earlier->records_end;
 }
 
+static bool starts_as_record_of(Earlier *earlier, const Job *job, const Text *id) {
+  Text *head = &earlier->head;
+  head->count = 0;
+  write_record_head(job, id, head);
+  return !head->failed && strncmp(earlier->line, head->items, head->count) == 0;
+}
+
 int earlier_recall(Earlier *earlier, Job *job) {
   while (!earlier->is_waiting) {
     Line line = read_line(earlier);
@@ -76,14 +83,16 @@ int earlier_recall(Earlier *earlier, Job *job) {
   }
   if (earlier->follows_damage && strtoull(strchr(earlier->line, ':') + 1, NULL, 10) > job->number)
     return 0;
-  Text *head = &earlier->head;
-  head->count = 0;
-  write_record_head(job, head);
-  text_append(&job->record, earlier->line, earlier->size);
-  text_puts(&job->record, "\n");
-  if (head->failed || job->record.failed || job->error.status)
+  bool is_own = starts_as_record_of(earlier, job, &job->id);
+  // The program may have had no case of that name when it last ran.
+  bool is_outdated = !is_own && job->test && starts_as_record_of(earlier, job, &job->text);
+  if (is_own) {
+    text_append(&job->record, earlier->line, earlier->size);
+    text_puts(&job->record, "\n");
+  }
+  if (earlier->head.failed || job->record.failed || job->error.status)
     return complain(BFC_LIMIT, "out of memory");
-  if (strncmp(earlier->line, head->items, head->count) != 0) {
+  if (!is_own && !is_outdated) {
     return complain(BFC_BAD_USAGE,
                     "cannot resume: %.200s does not have job %" PRIu64
                     " of this batch; without "

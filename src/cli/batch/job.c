@@ -1,8 +1,9 @@
 #include "cli/batch/job.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
+
+#include "base/unicode.h"
 
 enum { MAX_NAME = 100 };
 
@@ -12,14 +13,34 @@ bool job_own_options(Job *job, const bfc_options *base) {
 }
 
 // The number makes the name unique, and the id gives it only harmless characters.
-void job_name_output(const Job *job, Text *name) {
+void job_name_output(const Job *job, bool keeps_any_script, Text *name) {
   text_printf(name, "%" PRIu64 "-", job->number);
-  for (size_t i = 0; i < MIN(job->id.count, MAX_NAME); i++) {
-    char letter = job->id.items[i];
-    bool is_harmless = isalnum((uint8_t)letter) || letter == '-' || letter == '.';
-    text_append(name, is_harmless ? &letter : "_", 1);
+  const Text *id = &job->id;
+  for (size_t at = 0, length; at < MIN(id->count, MAX_NAME); at += MAX(length, 1)) {
+    uint32_t character;
+    length = utf8_decode(id->items + at, keeps_any_script ? id->count - at : 1, &character);
+    if (length && (is_word_character(character) || character == '-' || character == '.')) {
+      text_append(name, id->items + at, length);
+    } else {
+      text_puts(name, "_");
+    }
   }
   text_puts(name, ".out");
+}
+
+void job_rewind(Job *job) {
+  Job kept = {.number = job->number,
+              .progress = job->progress,
+              .text = job->text,
+              .is_json = job->is_json,
+              .test = job->test,
+              .flaw = job->flaw,
+              .earlier_start = job->earlier_start,
+              .earlier_end = job->earlier_end,
+              .record = job->record};
+  job->text = job->record = (Text){0};
+  job_clear(job);
+  *job = kept;
 }
 
 void job_clear(Job *job) {

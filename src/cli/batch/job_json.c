@@ -63,25 +63,48 @@ static const char *spell_value(const json_t *value, char number[static 400]) {
   return number;
 }
 
+// Returns what follows `stem` if the field is one of its forms, else NULL.
+static const char *form_of(const char *field, const char *stem) {
+  if (strncmp(field, stem, strlen(stem)) != 0) return NULL;
+  const char *form = field + strlen(stem);
+  return !*form || strcmp(form, "_file") == 0 || strcmp(form, "_base64") == 0 ? form : NULL;
+}
+
+// A slip fails the job only if the job could then pass without its input or its check.
 static bfc_status take_unknown(Job *job, const char *field) {
   const char *near = find_near_key(field);
-  if (!near) warn_of_key(field);
-  return !near ? BFC_OK
-               : fail(&job->error, BFC_BAD_USAGE,
-                      "job %" PRIu64 ": \"%.40s\" is not a field of a job; did you mean \"%s\"?",
-                      job->number, field, near);
+  if (near && ((form_of(near, "input") && !job->input.items) ||
+               (form_of(near, "expected") && !job->has_expected))) {
+    return fail(&job->error, BFC_BAD_USAGE,
+                "job %" PRIu64 ": \"%.40s\" is not a field of a job; did you mean \"%s\"?",
+                job->number, field, near);
+  }
+  warn_of_key(field, near);
+  return BFC_OK;
 }
+
+static bfc_status take_switch(Job *job, const char *field, const json_t *value, bool *is_on) {
+  char number[400];
+  const char *text = spell_value(value, number);
+  *is_on = text && is_in_any_case(text, "yes");
+  return *is_on || (text && is_in_any_case(text, "no"))
+             ? BFC_OK
+             : refuse(job, field, "must be true or false");
+}
+
+// What a field's taker returns for a key that is none of its own.
+static const bfc_status UNKNOWN_KEY = BFC_PAUSED;
 
 static bfc_status take_option(Job *job, const bfc_options *base, const char *field,
                               const json_t *value) {
   char name[48], number[400];
   snprintf(name, sizeof name, "%s", field);
   for (char *underscore; (underscore = strchr(name, '_'));) *underscore = '-';
-  if (strcmp(name, "ignore-line-ends") == 0) {
-    job->ignores_line_ends = json_is_true(value);
-    return json_is_boolean(value) ? BFC_OK : refuse(job, field, "must be true or false");
-  }
-  if (!is_option_key(name)) return take_unknown(job, field);
+  if (strcmp(name, "ignore-line-ends") == 0)
+    return take_switch(job, field, value, &job->ignores_line_ends);
+  if (strcmp(name, "ignore-trailing-space") == 0)
+    return take_switch(job, field, value, &job->ignores_trailing_space);
+  if (!is_option_key(name)) return UNKNOWN_KEY;
   const char *text = spell_value(value, number);
   if (!text) return refuse(job, field, "must be a string, a number, true or false");
   if (!job_own_options(job, base)) return job->error.status;
@@ -92,13 +115,6 @@ static bfc_status take_option(Job *job, const bfc_options *base, const char *fie
   if (strcmp(name, "syntax") != 0) return bfc_options_set(job->options, name, text, &job->error);
   if (!is_path(value)) return refuse(job, field, "must name a syntax or a file");
   return set_syntax(job->options, text, job->patience, NULL, &job->error);
-}
-
-// Returns what follows `stem` if the field is one of its forms, else NULL.
-static const char *form_of(const char *field, const char *stem) {
-  if (strncmp(field, stem, strlen(stem)) != 0) return NULL;
-  const char *form = field + strlen(stem);
-  return !*form || strcmp(form, "_file") == 0 || strcmp(form, "_base64") == 0 ? form : NULL;
 }
 
 static bfc_status take_field(Job *job, const bfc_options *base, const char *field,
@@ -135,8 +151,14 @@ static void take_fields(Job *job, const bfc_options *base, json_t *object) {
   char number[400];
   json_t *value = json_object_get(object, "timeout");
   if (value && (field = spell_value(value, number))) job->patience = strtod(field, NULL);
+  void *next;
+  json_object_foreach_safe(object, next, field, value) {
+    bfc_status status = take_field(job, base, field, value);
+    if (!status) json_object_del(object, field);
+    if (status && status != UNKNOWN_KEY) return;
+  }
   json_object_foreach(object, field, value) {
-    if (take_field(job, base, field, value)) return;
+    if (take_unknown(job, field)) return;
   }
   if (!job->source.items) refuse(job, "path", "or \"code\" is missing");
 }
@@ -165,6 +187,8 @@ void job_from_json(Job *job, const bfc_options *base, bool in_full) {
   take_id(job, json_object_get(object, "id"));
   if (lacked_memory) {
     fail_out_of_memory(&job->error);
+  } else if (in_full && job->flaw) {
+    fail(&job->error, BFC_BAD_USAGE, "job %" PRIu64 ": %s", job->number, job->flaw);
   } else if (in_full && json_is_object(object)) {
     take_fields(job, base, object);
   } else if (in_full) {

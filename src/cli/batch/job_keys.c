@@ -19,7 +19,8 @@ static const char *const FIELDS[] = {"id",
                                      "expected",
                                      "expected_base64",
                                      "expected_file",
-                                     "ignore-line-ends"};
+                                     "ignore-line-ends",
+                                     "ignore-trailing-space"};
 static const char *const OPTIONS[] = {
     "cell",       "eof",         "tape",     "tape-size",  "strip-cr", "ext",
     "syntax",     "encoding",    "level",    "engine",     "timeout",  "cpu-time",
@@ -69,7 +70,7 @@ const char *find_near_key(const char *key) {
   return NULL;
 }
 
-void warn_of_key(const char *key) {
+void warn_of_key(const char *key, const char *near) {
   static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
   static uint64_t warned[MAX_WARNED];
   static size_t count;
@@ -79,7 +80,8 @@ void warn_of_key(const char *key) {
   while (at < count && warned[at] != hash) at++;
   if (at == count && count < MAX_WARNED) {
     warned[count++] = hash;
-    complain(0, "\"%.40s\" is not a field of a job, and is ignored", key);
+    complain(0, "\"%.40s\" is not a field of a job, and is ignored%s%s%s", key,
+             near ? "; did you mean \"" : "", near ? near : "", near ? "\"?" : "");
   }
   pthread_mutex_unlock(&lock);
 }

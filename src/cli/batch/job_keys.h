@@ -6,9 +6,8 @@
 // Keys are spelt with `-` here; a jobs file may have `_`.
 bool is_option_key(const char *key);
 
-// Returns the key that this unknown one is probably a slip for, or NULL. A slip must fail its job,
-// which would otherwise pass without the input or the check that was meant.
+// Returns the key that this unknown one is probably a slip for, or NULL.
 const char *find_near_key(const char *key);
 
-// Warns that the key is ignored, once for each key.
-void warn_of_key(const char *key);
+// Warns that the key is ignored, once for each key. `near` may be NULL.
+void warn_of_key(const char *key, const char *near);

@@ -8,7 +8,7 @@
 
 #include "cli/claims.h"
 
-enum { CHUNK = 1 << 16, MAX_JOB = 1 << 30, END = -1 };
+enum { CHUNK = 1 << 16, MAX_JOB = 1 << 30, MAX_TITLE_ROWS = 10, END = -1 };
 
 int jobs_file_open(JobsFile *file, const char *path) {
   bfc_error error;
@@ -26,7 +26,9 @@ int jobs_file_open(JobsFile *file, const char *path) {
 int jobs_file_rewind(JobsFile *file) {
   free(file->undecoded.items);
   free(file->text.items);
-  *file = (JobsFile){.stream = file->stream, .start = file->start, .size = file->size};
+  csv_free(&file->csv);
+  *file = (JobsFile){
+      .stream = file->stream, .start = file->start, .size = file->size, .is_rewound = true};
   if (lseek(file->stream.fd, file->start, SEEK_SET) < 0) file->stream.error = errno;
   return report_stream(&file->stream, "read");
 }
@@ -34,6 +36,7 @@ int jobs_file_rewind(JobsFile *file) {
 void jobs_file_close(JobsFile *file) {
   free(file->undecoded.items);
   free(file->text.items);
+  csv_free(&file->csv);
   if (file->stream.fd > STDERR_FILENO) close(file->stream.fd);
 }
 
@@ -123,8 +126,65 @@ static size_t measure_job(JobsFile *file) {
   }
 }
 
+// The bytes up to the end of the row that starts `from` past what is taken. A cell that starts with
+// a quote may hold line ends.
+static size_t measure_row(JobsFile *file, size_t from) {
+  bool is_quoted = false, may_open = true;
+  for (size_t at = from;; at++) {
+    int byte = peek(file, at);
+    if (byte == END || (!is_quoted && (byte == '\n' || byte == '\r'))) return at - from;
+    if (byte == '"' && (is_quoted || may_open)) {
+      may_open = true;  // two quotes stand for one
+      is_quoted = !is_quoted;
+    } else {
+      may_open = byte == file->csv.separator;
+    }
+  }
+}
+
+// A file that does not start as JSON does is CSV, if one of its first rows is a header.
+static void look_for_header(JobsFile *file) {
+  size_t blanks = 0;
+  while (is_blank(peek(file, blanks))) blanks++;
+  int first = peek(file, blanks);
+  if (first == '{' || first == '[' || first == END) return;
+  for (size_t at = 0, rows = 0; rows <= MAX_TITLE_ROWS && peek(file, at) != END; at++) {
+    if (peek(file, at) == '{') return;
+    size_t size = measure_row(file, at);
+    rows += !!size;
+    at += size;
+    if (file->status ||
+        !csv_take_header(&file->csv, file->text.items + file->taken + at - size, size))
+      continue;
+    file->taken += at;
+    return;
+  }
+  // A file that can be read twice is, and one warning will do.
+  if (!file->status && !file->is_rewound) {
+    complain(0, "%.200s is neither JSON nor CSV with a column named path or code",
+             file->stream.name);
+  }
+}
+
+static const char *next_row(JobsFile *file, size_t *size) {
+  while (peek(file, 0) != END) {
+    size_t length = measure_row(file, 0);
+    if (file->status) return NULL;
+    file->taken += MAX(length, 1);
+    if (!length || !csv_take_row(&file->csv, file->text.items + file->taken - length, length))
+      continue;
+    if (file->csv.job.failed) return file->status = complain(BFC_LIMIT, "out of memory"), NULL;
+    *size = file->csv.job.count;
+    return file->csv.job.items;
+  }
+  return NULL;
+}
+
 const char *jobs_file_next(JobsFile *file, size_t *size) {
-  if (!file->stream.name) return NULL;
+  if (!file->has_begun) look_for_header(file);
+  file->has_begun = true;
+  if (file->status) return NULL;
+  if (file->csv.separator) return next_row(file, size);
   if (skip_to_job(file) == END) {
     if (file->is_in_array && !file->status) {
       file->status =

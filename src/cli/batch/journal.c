@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/platform.h"
 #include "cli/claims.h"
 #include "cli/files.h"
 
@@ -102,7 +103,7 @@ static bool begin_successor(Journal *journal) {
 }
 
 static bool install_successor(Journal *journal) {
-  if (fsync(journal->stream.fd) != 0 || rename(journal->successor.items, journal->path) != 0)
+  if (sync_file(journal->stream.fd) != 0 || rename(journal->successor.items, journal->path) != 0)
     return false;
   journal->is_rewriting = false;
   return sync_folder_of(journal->path);
@@ -130,7 +131,7 @@ int journal_append(Journal *journal, const Text *records, off_t passed) {
 int journal_sync(Journal *journal) {
   if (!journal->is_dirty || journal->stream.error) return 0;
   journal->is_dirty = false;
-  return fsync(journal->stream.fd) == 0 || errno == EINVAL ? 0 : fail_journal(journal);
+  return sync_file(journal->stream.fd) == 0 || errno == EINVAL ? 0 : fail_journal(journal);
 }
 
 static bool finish(Journal *journal, bool is_complete) {

@@ -1,38 +1,19 @@
 #include "cli/batch/record.h"
 
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/unicode.h"
 #include "cli/batch/base64.h"
+#include "cli/batch/json_string.h"
 #include "cli/batch/verdict.h"
 
 enum { SEAL_DIGITS = 32 };
 
 // A string escapes its quotes, so a key is found only where it is one.
-static const char STATUS[] = ",\"status\":", TIMES[] = ",\"compile_us\":", SEAL[] = ",\"seal\":\"";
-
-// A byte that is not part of a UTF-8 character becomes U+FFFD.
-static void write_string(const char *bytes, size_t size, Text *out) {
-  text_puts(out, "\"");
-  size_t written = 0;
-  for (size_t at = 0, length; at < size; at += MAX(length, 1)) {
-    uint32_t character;
-    length = utf8_decode(bytes + at, size - at, &character);
-    bool is_quoted = length && (character == '\n' || character == '"' || character == '\\');
-    bool is_coded = !length || character < ' ' || (character >= 0x7F && character < 0xA0) ||
-                    character == 0x2028 || character == 0x2029;
-    if (!is_quoted && !is_coded) continue;
-    text_append(out, bytes + written, at - written);
-    written = at + MAX(length, 1);
-    if (is_quoted) {
-      text_append(out, (char[]){'\\', (char)(character == '\n' ? 'n' : character)}, 2);
-    } else {
-      text_printf(out, "\\u%04x", length ? character : 0xFFFD);
-    }
-  }
-  if (size) text_append(out, bytes + written, size - written);
-  text_puts(out, "\"");
-}
+static const char STATUS[] = ",\"status\":", EXIT[] = ",\"exit\":", TIMES[] = ",\"compile_us\":",
+                  SEAL[] = ",\"seal\":\"";
 
 // By hand, since printf would be a fifth of a small job's time.
 static void write_number(const char *key, uint64_t number, Text *out) {
@@ -46,16 +27,16 @@ static void write_number(const char *key, uint64_t number, Text *out) {
 
 static void write_text(const char *key, const char *string, Text *out) {
   text_puts(out, key);
-  write_string(string, strlen(string), out);
+  json_write_string(string, strlen(string), out);
 }
 
-void write_record_head(const Job *job, Text *out) {
+void write_record_head(const Job *job, const Text *id, Text *out) {
   write_number("{\"job\":", job->number, out);
   text_puts(out, ",\"id\":");
   if (job->has_numeric_id) {
-    text_append(out, job->id.items, job->id.count);
+    text_append(out, id->items, id->count);
   } else {
-    write_string(job->id.items, job->id.count, out);
+    json_write_string(id->items, id->count, out);
   }
   text_puts(out, STATUS);
 }
@@ -80,33 +61,52 @@ static void write_cause(const Job *job, Text *out) {
     if (error->line) write_number(",\"column\":", error->column, out);
     return;
   }
+  if (!job->has_expected) {
+    write_text(",\"hint\":", NOTHING_TO_COMPARE, out);
+    return;
+  }
   write_number(",\"first_difference\":", first_difference(job), out);
   const char *hint = explain_difference(job);
   if (hint) write_text(",\"hint\":", hint, out);
 }
 
-static void write_output(const Job *job, bool names_file, Text *out) {
+// A cut does not split a character, or text would be kept as bytes.
+static Text kept_output(const Job *job, size_t most) {
+  Text kept = job->output;
+  if (kept.count <= most) return kept;
+  kept.count = most;
+  while (kept.count && most - kept.count < 3 && (kept.items[kept.count] & 0xC0) == 0x80)
+    kept.count--;
+  return kept;
+}
+
+static void write_output(const Job *job, bool names_file, size_t most, Text *out) {
   if (names_file) {
     text_puts(out, ",\"output_file\":\"");
-    job_name_output(job, out);
+    job_name_output(job, true, out);
     text_puts(out, "\"");
-  } else if (utf8_is_valid(job->output.items, job->output.count)) {
+    return;
+  }
+  Text kept = kept_output(job, most);
+  if (kept.count < job->output.count)
+    write_number(",\"output_cut\":true,\"output_bytes\":", job->output.count, out);
+  if (utf8_is_valid(kept.items, kept.count)) {
     text_puts(out, ",\"output\":");
-    write_string(job->output.items, job->output.count, out);
+    json_write_string(kept.items, kept.count, out);
   } else {
     text_puts(out, ",\"output_base64\":\"");
-    base64_encode(&job->output, out);
+    base64_encode(&kept, out);
     text_puts(out, "\"");
   }
 }
 
-void write_record(Job *job, bool names_file) {
+void write_record(Job *job, bool names_file, size_t most_output) {
   Text *out = &job->record;
   out->count = 0;
   out->failed |= !RESERVE(*out, 200 + job->id.count);
-  write_record_head(job, out);
+  write_record_head(job, &job->id, out);
   text_puts(out, job->has_passed ? "\"passed\"" : job->error.status ? "\"error\"" : "\"failed\"");
-  write_number(",\"exit\":", job->error.status, out);
+  write_number(EXIT, job->error.status, out);
   size_t times = out->count;
   write_number(TIMES, (uint64_t)(job->compile_seconds * 1e6), out);
   write_number(",\"run_us\":", (uint64_t)(job->run_seconds * 1e6), out);
@@ -114,8 +114,14 @@ void write_record(Job *job, bool names_file) {
   text_extend(out, SEAL_DIGITS);
   size_t rest = out->count;
   text_puts(out, "\"");
+  if (job->test && *job->test->name) {
+    write_text(",\"program\":", job->text.items, out);
+    write_text(",\"case\":", job->test->name, out);
+  }
+  if (!job->has_expected && !job->error.status) text_puts(out, ",\"checked\":false");
+  if (is_out_of_memory(&job->error)) text_puts(out, ",\"retry\":true");
   if (!job->has_passed) write_cause(job, out);
-  write_output(job, names_file, out);
+  write_output(job, names_file, most_output, out);
   text_puts(out, "}\n");
   if (out->failed) return;
   compute_seal(job, out->items + times, out->items + rest, names_file,
@@ -151,6 +157,29 @@ Shape record_shape(const char *line, size_t size) {
 bool record_says_passed(const Job *job) {
   const char *status = strstr(job->record.items, STATUS);
   return status && strncmp(status + strlen(STATUS), "\"passed\",\"exit\":0,", 18) == 0;
+}
+
+FieldKind record_read_field(const Job *job, const char *key, Text *value) {
+  char label[32];
+  int length = snprintf(label, sizeof label, "\"%s\":", key);
+  value->count = 0;
+  const char *at = job->record.items;
+  while ((at = strstr(at + 1, label)) && at[-1] != '{' && at[-1] != ',') continue;
+  if (!at) return NO_FIELD;
+  at += length;
+  if (*at == '"') return json_read_string(at, value), STRING_FIELD;
+  text_append(value, at, strspn(at, "-0123456789"));
+  return NUMBER_FIELD;
+}
+
+bfc_status record_exit_status(const Job *job) {
+  const char *exit = strstr(job->record.items, EXIT);
+  return exit ? (bfc_status)strtol(exit + strlen(EXIT), NULL, 10) : BFC_BAD_USAGE;
+}
+
+bool record_blames_machine(const Job *job) {
+  return strstr(job->record.items, ",\"error\":\"" OUT_OF_MEMORY_TEXT) ||
+         strstr(job->record.items, ",\"retry\":true");
 }
 
 bool record_has_seal(const Job *job) { return strstr(job->record.items, SEAL); }

@@ -1,17 +1,23 @@
 // Where results go: output files, records, a progress bar and a summary.
 #pragma once
 
-#include "cli/batch/scribe.h"
+#include "cli/batch/grades.h"
 #include "cli/batch/sources.h"
+#include "cli/batch/writer.h"
+
+typedef enum { AS_TEXT, AS_JSONL, AS_CSV_OF_JOBS, AS_CSV_OF_GRADES } Format;
 
 typedef struct {
+  Format format;
+  Text rows;      // of CSV, for the job that is being delivered
+  Grades grades;  // with --cases
   const char *out_dir;
   bool replaces_revocably;  // since the inputs could not be claimed ahead
   Text journal_path;
-  Scribe scribe;
+  Writer writer;
   FILE *summary;  // for people, or NULL
-  bool shows_progress;
-  uint64_t passed, failed, recalled;
+  bool lists_failures, shows_progress;
+  uint64_t passed, failed, unchecked, recalled;
   double start_time, draw_time;
 } Results;
 

@@ -1,19 +1,18 @@
-// Where jobs come from: the programs and folders that were named, then a jobs file.
+// Where jobs come from: programs with their cases, then jobs files.
 #pragma once
 
 #include "cli/batch/job.h"
 #include "cli/batch/jobs_file.h"
-#include "cli/cli.h"
+#include "cli/batch/survey.h"
 
 typedef struct {
-  char *path;
-  bool may_differ_in_case;  // as in Job
-} ProgramPath;
-
-typedef struct {
-  ARRAY(ProgramPath) paths;
-  size_t next_path;
-  JobsFile file;
+  Survey survey;
+  size_t next_program, next_case;
+  size_t paths_taken, path_count;  // of the jobs that are a program's path
+  bool takes_further_cases;
+  JobsFile *files;
+  size_t next_file;
+  int status;  // not 0 if reading stopped short of the end
 } Sources;
 
 // Each that returns an int returns an exit status, and has reported any failure.
@@ -24,5 +23,5 @@ void sources_close(Sources *sources);
 int sources_claim(Sources *sources);
 bool sources_are_piped(const Sources *sources);
 
-// Fills in a blank job's text. Returns false at the end, or if `file.status` is not 0.
+// Fills in a blank job's text. Returns false at the end, or if `status` is not 0.
 bool sources_next(Sources *sources, Job *job);

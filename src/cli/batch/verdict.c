@@ -18,10 +18,31 @@ static size_t line_end_at(const Text *text, size_t at) {
   return text->items[at] == '\n';
 }
 
-static Agreement compare(const Text *got, const Text *expected, bool ignores_line_ends) {
-  size_t i = 0, j = 0;
-  while (i < got->count && j < expected->count) {
-    if (ignores_line_ends && line_end_at(got, i) && line_end_at(expected, j)) {
+typedef enum { EXACTLY, BUT_FOR_LINE_ENDS, BUT_FOR_TRAILING_SPACE } Strictness;
+
+// Returns the offset past the white space at `at` if that ends a line or the text, and else `at`.
+// `*plain_until` remembers a run that ends neither, so that none is measured twice.
+static size_t skip_trailing_space(const Text *text, size_t at, size_t *plain_until) {
+  if (at < *plain_until || at == text->count) return at;
+  size_t end = at + strspn(text->items + at, " \t\f\v");
+  if (end == text->count || line_end_at(text, end)) return end;
+  *plain_until = end;
+  return at;
+}
+
+static bool only_space_follows(const Text *text, size_t at, const char *spaces) {
+  return at == text->count || strspn(text->items + at, spaces) == text->count - at;
+}
+
+static Agreement compare(const Text *got, const Text *expected, Strictness strictness) {
+  size_t i = 0, j = 0, plain_until[2] = {0};
+  for (;;) {
+    if (strictness == BUT_FOR_TRAILING_SPACE) {
+      i = skip_trailing_space(got, i, &plain_until[0]);
+      j = skip_trailing_space(expected, j, &plain_until[1]);
+    }
+    if (i == got->count || j == expected->count) break;
+    if (strictness != EXACTLY && line_end_at(got, i) && line_end_at(expected, j)) {
       i += line_end_at(got, i);
       j += line_end_at(expected, j);
     } else if (got->items[i] == expected->items[j]) {
@@ -30,45 +51,48 @@ static Agreement compare(const Text *got, const Text *expected, bool ignores_lin
       break;
     }
   }
-  return (Agreement){i, j, i == got->count && j == expected->count};
+  const char *spaces = strictness == BUT_FOR_TRAILING_SPACE ? " \t\f\v\r\n" : "";
+  return (Agreement){i, j,
+                     only_space_follows(got, i, spaces) && only_space_follows(expected, j, spaces)};
 }
 
 static Agreement compare_job(const Job *job) {
-  return compare(&job->output, &job->expected, job->ignores_line_ends);
+  return compare(&job->output, &job->expected,
+                 job->ignores_trailing_space ? BUT_FOR_TRAILING_SPACE
+                 : job->ignores_line_ends    ? BUT_FOR_LINE_ENDS
+                                             : EXACTLY);
 }
 
 bool output_is_expected(const Job *job) {
-  if (!job->has_expected) return true;
-  if (job->ignores_line_ends) return compare_job(job).is_whole;
+  if (job->ignores_line_ends || job->ignores_trailing_space) return compare_job(job).is_whole;
   return job->output.count == job->expected.count &&
          (!job->output.count || !memcmp(job->output.items, job->expected.items, job->output.count));
 }
 
 size_t first_difference(const Job *job) { return compare_job(job).got; }
 
-static bool only_line_ends_follow(const Text *text, size_t at) {
-  return at == text->count || strspn(text->items + at, "\r\n") == text->count - at;
-}
-
 static bool agree_but_for_line_ends(const Text *got, const Text *expected) {
-  Agreement place = compare(got, expected, true);
-  return only_line_ends_follow(got, place.got) && only_line_ends_follow(expected, place.expected);
+  Agreement place = compare(got, expected, BUT_FOR_LINE_ENDS);
+  return only_space_follows(got, place.got, "\r\n") &&
+         only_space_follows(expected, place.expected, "\r\n");
 }
 
 const char *explain_difference(const Job *job) {
   const Text *got = &job->output, *expected = &job->expected;
-  if (compare(got, expected, true).is_whole) {
+  if (compare(got, expected, BUT_FOR_LINE_ENDS).is_whole) {
     return "only the line ends differ (CRLF, CR or LF); --ignore-line-ends accepts that";
   }
   if (agree_but_for_line_ends(got, expected))
-    return "only the line ends after the last line differ";
+    return "only the line ends after the last line differ; --ignore-trailing-space accepts that";
+  if (compare(got, expected, BUT_FOR_TRAILING_SPACE).is_whole)
+    return "only white space at the ends of lines differs; --ignore-trailing-space accepts that";
   if (!expected->count) return NULL;
   Encoding encoding = guess_encoding(expected->items, expected->count);
   if (encoding.unit == 1 && !encoding.mark) return NULL;
   Text decoded = {0};
   append_decoded(&decoded, expected->items + encoding.mark, expected->count - encoding.mark,
                  encoding);
-  bool is_cause = !decoded.failed && agree_but_for_line_ends(got, &decoded);
+  bool is_cause = !decoded.failed && compare(got, &decoded, BUT_FOR_TRAILING_SPACE).is_whole;
   free(decoded.items);
   return !is_cause            ? NULL
          : encoding.unit == 1 ? "the expected output starts with a byte order mark; save it without"
@@ -96,6 +120,10 @@ void write_failure(const Job *job, FILE *stream) {
   if (job->error.status) {
     fprintf(stream, ": exit status %d\n", job->error.status);
     print_diagnostic(stream, job->is_inline ? "code" : job->source.items, "error", &job->error);
+    return;
+  }
+  if (!job->has_expected) {
+    fputs(": " NOTHING_TO_COMPARE "\n", stream);
     return;
   }
   Agreement place = compare_job(job);

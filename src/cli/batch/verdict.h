@@ -5,6 +5,9 @@
 
 #include "cli/batch/job.h"
 
+#define NOTHING_TO_COMPARE "there is no expected output to compare with (--require-expected)"
+
+// For a job that has an expected output.
 bool output_is_expected(const Job *job);
 
 // The offset of the first wrong byte of the output.

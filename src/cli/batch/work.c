@@ -3,14 +3,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/numbers.h"
 #include "cli/batch/job_json.h"
-#include "cli/batch/job_path.h"
 #include "cli/batch/record.h"
 #include "cli/batch/verdict.h"
 #include "cli/files.h"
 #include "cli/settings.h"
 
-enum { DEFAULT_PATIENCE = 60 };
+enum { DEFAULT_PATIENCE = 60, KEPT_WITH_CASES = 4096 };
+
+static const char OUTPUT_FILE[] = ",\"output_file\":";
+
+// A tape cannot grow far in less time than this.
+static const double SHORT_RUN_SECONDS = 1e-3;
 
 static bool digest_options(const bfc_options *options, Digest *digest) {
   char *text = bfc_options_describe(options);
@@ -19,7 +24,7 @@ static bool digest_options(const bfc_options *options, Digest *digest) {
   return text;
 }
 
-bool workshop_open(Workshop *shop, const Arguments *arguments) {
+int workshop_open(Workshop *shop, const Arguments *arguments) {
   bfc_options *options = arguments->options;
   // A verdict by CPU time must not depend on the clock after all.
   if (!arguments->timeout && !arguments->cpu_time) bfc_options_set(options, "timeout", "60", NULL);
@@ -28,9 +33,34 @@ bool workshop_open(Workshop *shop, const Arguments *arguments) {
       (Workshop){.arguments = arguments,
                  .cache = cache_new(),
                  .patience = arguments->timeout ? arguments->patience : DEFAULT_PATIENCE,
+                 .kept_output = arguments->cases ? KEPT_WITH_CASES : UINT64_MAX,
                  .wants_records = arguments->out_dir ||
-                                  (arguments->format && strcmp(arguments->format, "jsonl") == 0)};
-  return shop->cache && digest_options(options, &shop->options_digest);
+                                  (arguments->format && strcmp(arguments->format, "text") != 0)};
+  if (arguments->keep_output && !parse_size(arguments->keep_output, &shop->kept_output)) {
+    return complain(BFC_BAD_USAGE,
+                    "'%.40s' is not valid for --keep-output; give a size, such as 4K",
+                    arguments->keep_output);
+  }
+  if (!shop->cache || !digest_options(options, &shop->options_digest))
+    return complain(BFC_LIMIT, "out of memory");
+  return 0;
+}
+
+static void read_case_file(Job *job, const char *path, const char *role, Text *text) {
+  if (path && !job->error.status)
+    read_file(path, (Reading){role, MAX_JOB_FILE, job->patience}, text, &job->error);
+}
+
+static void job_from_path(Job *job, bool in_full) {
+  const Case *test = job->test;
+  text_puts(&job->id, job->text.items);
+  if (test && *test->name) text_printf(&job->id, ":%s", test->name);
+  if (!in_full) return;
+  text_puts(&job->source, job->text.items);
+  if (!test) return;
+  job->has_expected = test->expected;
+  read_case_file(job, test->input, "input", &job->input);
+  read_case_file(job, test->expected, "expected output", &job->expected);
 }
 
 static void choose_syntax_by_name(const Workshop *shop, Job *job) {
@@ -46,6 +76,7 @@ static void understand(const Workshop *shop, Job *job, bool in_full) {
   job->id.count = 0;
   job->patience = shop->patience;
   job->ignores_line_ends = shop->arguments->ignore_line_ends;
+  job->ignores_trailing_space = shop->arguments->ignore_trailing_space;
   if (!job->text.failed && job->is_json) job_from_json(job, shop->arguments->options, in_full);
   if (!job->text.failed && !job->is_json) job_from_path(job, in_full);
   if (job->text.failed || job->id.failed || job->source.failed || job->input.failed ||
@@ -57,11 +88,18 @@ static void understand(const Workshop *shop, Job *job, bool in_full) {
 
 void identify_job(const Workshop *shop, Job *job) { understand(shop, job, false); }
 
-// All but the program, which the cache adds.
+static bool lacks_required_check(const Workshop *shop, const Job *job) {
+  return shop->arguments->require_expected && !job->has_expected;
+}
+
+// All but the program, which the cache adds. An option at its default must add nothing.
 static void compute_identity(const Workshop *shop, Job *job) {
   Digest digest = shop->options_digest;
   if (job->options && !digest_options(job->options, &digest)) fail_out_of_memory(&job->error);
-  digest.low ^= (unsigned)job->has_expected | (unsigned)job->ignores_line_ends << 1;
+  digest.low ^= (unsigned)job->has_expected | (unsigned)job->ignores_line_ends << 1 |
+                (unsigned)job->ignores_trailing_space << 2 |
+                (unsigned)lacks_required_check(shop, job) << 3;
+  digest.high ^= ~shop->kept_output;
   digest = digest_add(digest, job->input.items, job->input.count);
   if (job->has_expected) digest = digest_add(digest, job->expected.items, job->expected.count);
   if (job->error.status)
@@ -72,20 +110,27 @@ static void compute_identity(const Workshop *shop, Job *job) {
 static bool read_saved_output(const char *folder, Job *job) {
   Text path = {0};
   text_printf(&path, "%s/", folder);
-  job_name_output(job, &path);
+  size_t name = path.count;
+  job_name_output(job, true, &path);
+  if (!path.failed && !strstr(strstr(job->record.items, OUTPUT_FILE), path.items + name)) {
+    path.count = name;
+    job_name_output(job, false, &path);
+  }
   bool is_read =
       !path.failed && !read_file(path.items, (Reading){NULL, SIZE_MAX / 2, 1}, &job->output, NULL);
   free(path.items);
   return is_read;
 }
 
-// A record without a seal is taken at its word, unless its output file may have been lost.
+// A record without a seal is taken at its word, unless its output file may have been lost, or the
+// job is judged in a way that release 1.0 did not know.
 static bool record_stands(const Workshop *shop, Job *job) {
-  if (!job->record.count) return false;
+  if (!job->record.count || record_blames_machine(job)) return false;
   const char *folder = shop->arguments->out_dir;
-  bool names_file = strstr(job->record.items, ",\"output_file\":"),
-       is_sealed = record_has_seal(job);
-  if (!is_sealed && !(folder && names_file)) return true;
+  bool names_file = strstr(job->record.items, OUTPUT_FILE), is_sealed = record_has_seal(job);
+  bool is_judged_anew = lacks_required_check(shop, job) || job->ignores_trailing_space ||
+                        (job->test && !job->test->has_classic_names);
+  if (!is_sealed && (is_judged_anew || !(folder && names_file))) return !is_judged_anew;
   bool stands = names_file == !!folder && (!folder || read_saved_output(folder, job)) &&
                 (is_sealed ? record_is_true(job, names_file) : job->output.count > 0);
   free(job->output.items);
@@ -110,9 +155,11 @@ static void execute(Job *job, const bfc_program *program, const bfc_options *opt
   text_append(&job->output, output, size);
   if (job->output.failed) fail_out_of_memory(&job->error);
   job->run_seconds = clock_seconds() - start;
+  // This gives back a tape that has grown, which an idle worker would keep from the others.
+  if (job->run_seconds > SHORT_RUN_SECONDS) bfc_reset(run, program);
 }
 
-void finish_job(const Workshop *shop, Job *job, bfc_run **run) {
+void run_job(const Workshop *shop, Job *job, bfc_run **run) {
   understand(shop, job, true);
   if (shop->wants_records) compute_identity(shop, job);
   Entry *entry = job->error.status ? NULL : cache_acquire(shop->cache, job);
@@ -126,7 +173,15 @@ void finish_job(const Workshop *shop, Job *job, bfc_run **run) {
   cache_release(shop->cache, entry);
   free(job->input.items);
   job->input = (Text){0};
-  job->has_passed =
-      job->is_recalled ? record_says_passed(job) : !job->error.status && output_is_expected(job);
-  if (shop->wants_records && !job->is_recalled) write_record(job, shop->arguments->out_dir);
+}
+
+void judge_job(const Workshop *shop, Job *job) {
+  if (job->is_recalled) {
+    job->has_passed = record_says_passed(job);
+    return;
+  }
+  job->has_passed = !job->error.status && !lacks_required_check(shop, job) &&
+                    (!job->has_expected || output_is_expected(job));
+  if (shop->wants_records)
+    write_record(job, shop->arguments->out_dir, (size_t)MIN(shop->kept_output, SIZE_MAX));
 }

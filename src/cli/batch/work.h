@@ -10,14 +10,18 @@ typedef struct {
   Digest options_digest;
   Cache *cache;
   double patience;
+  uint64_t kept_output;  // the most in a record
   bool wants_records;
 } Workshop;
 
-// Sets the batch's default limits in the arguments' options. Returns false if memory ran out.
-bool workshop_open(Workshop *shop, const Arguments *arguments);
+// Sets the batch's default limits in the arguments' options. Returns an exit status.
+int workshop_open(Workshop *shop, const Arguments *arguments);
 
 // Fills in at least the job's id.
 void identify_job(const Workshop *shop, Job *job);
 
 // `*run` is the worker's, and is reused from job to job.
-void finish_job(const Workshop *shop, Job *job, bfc_run **run);
+void run_job(const Workshop *shop, Job *job, bfc_run **run);
+
+// Gives a job that has run its verdict and its record.
+void judge_job(const Workshop *shop, Job *job);

@@ -37,12 +37,12 @@ static char *read_line(FILE *stream) {
 
 char *prompt(FILE *stream, const char *text) {
   bool is_terminal = isatty(fileno(stream));
+  bool is_edited = is_terminal && stream == stdin && isatty(STDOUT_FILENO) && has_editor();
   fflush(stdout);
-  if (is_terminal && stream == stdin && isatty(STDOUT_FILENO) && has_editor()) {
-    char *line = edit_line(text);
-    if (line && *line) add_to_history(line);
-    return line;
-  }
-  if (is_terminal) fputs(text, stderr);
-  return read_line(stream);
+  if (is_terminal && !is_edited) fputs(text, stderr);
+  char *line = is_edited ? edit_line(text) : read_line(stream);
+  if (is_edited && line && *line) add_to_history(line);
+  // After Ctrl-D, the shell's prompt should have a line of its own.
+  if (is_terminal && !line && !caught_signal()) fputs("\n", stderr);
+  return line;
 }

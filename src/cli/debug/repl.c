@@ -1,8 +1,9 @@
 // --repl. Each entry is a program of its own for the reference engine, on one lasting tape. In EBF
-// it is added to the entries before it, whose variables and macros it may use.
+// it may use the variables and macros of those before it.
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 #include "cli/claims.h"
@@ -14,9 +15,8 @@ typedef struct {
   Debugger debugger;
   const bfc_options *options;
   bfc_program *program;
-  Text source;
-  size_t settled;    // the bytes of `source` that have run
-  uint32_t dropped;  // lines that are no longer in it, for the numbers in messages
+  Text source;       // of the entry
+  uint32_t dropped;  // lines that the library does not count, for the numbers in messages
   bfc_error open;    // why the entry is not complete yet, if it is not
 } Repl;
 
@@ -34,9 +34,9 @@ static int show_error(Repl *self, bfc_error error) {
 }
 
 static void drop_entry(Repl *self) {
-  for (size_t at = self->settled; at < self->source.count; at++)
+  for (size_t at = 0; at < self->source.count; at++)
     self->dropped += self->source.items[at] == '\n';
-  self->source.count = self->settled;
+  self->source.count = 0;
   self->open.status = BFC_OK;
 }
 
@@ -54,19 +54,17 @@ static void run_entry(Repl *self) {
 
 static void try_entry(Repl *self) {
   Debugger *debugger = &self->debugger;
-  bfc_program *program =
-      bfc_compile(self->source.items, self->source.count, self->options, &self->open);
+  bfc_program *program = bfc_compile_next(self->program, self->source.items, self->source.count,
+                                          self->options, &self->open);
   if (!program && may_be_continued(&self->open)) return;
-  if (program && bfc_continue(debugger->run, program, debugger->is_ebf)) {
+  if (program && bfc_continue(debugger->run, program, false)) {
     bfc_program_free(program);
-    program = NULL;
-    fail_out_of_memory(&self->open);
-  }
-  if (program) {
+    self->source.failed = true;
+  } else if (program) {
     bfc_program_free(self->program);
     self->program = program;
     run_entry(self);
-    if (debugger->is_ebf) self->settled = self->source.count;
+    if (debugger->is_ebf) self->source.count = 0;
   } else {
     show_error(self, self->open);
   }
@@ -81,18 +79,37 @@ static void take_line(Repl *self, const char *line, size_t size) {
   if (!is_blank && !self->source.failed) try_entry(self);
 }
 
+static bool is_word(const char *line, const char *word) {
+  line += strspn(line, " \t");
+  if (strncasecmp(line, word, strlen(word)) != 0) return false;
+  line += strlen(word);
+  return !line[strspn(line, " \t();")];
+}
+
+static void show_help(Repl *self) {
+  say(&self->debugger,
+      "Each line runs at once, on a tape that lasts. An open bracket continues on the next line.\n"
+      "  + -   add or subtract 1       < >   move the pointer\n"
+      "  . ,   write or read the cell  [ ]   repeat while the cell is not 0\n"
+      "Ctrl-C stops a line. quit, exit or Ctrl-D leaves.\n");
+  self->dropped++;
+}
+
 static int converse_by_lines(Repl *self) {
   Debugger *debugger = &self->debugger;
   if (isatty(STDIN_FILENO))
-    say(debugger, "Each line runs at once. Ctrl-C stops it, and Ctrl-D leaves.\n");
+    say(debugger, "Each line runs at once. Type help for more, or quit to leave.\n");
   while (!self->source.failed && !debugger->output.error && !caught_signal()) {
     char *line = prompt(stdin, self->open.status ? "... " : "bf> ");
     if (caught_signal() == SIGINT) {
       forget_signal();
       drop_entry(self);
       say(debugger, "\n");
-    } else if (!line) {
+    } else if (!line || is_word(line, "quit") || is_word(line, "exit")) {
+      free(line);
       return self->open.status ? show_error(self, self->open) : 0;
+    } else if (is_word(line, "help") && !self->open.status) {
+      show_help(self);
     } else if (!caught_signal()) {
       take_line(self, line, strlen(line));
     }

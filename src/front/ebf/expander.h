@@ -8,6 +8,7 @@
 typedef struct {
   const char *word;
   uint32_t length;
+  bool is_logged;  // in the undo log
   struct {
     bool is_defined, is_in_use;
     uint32_t start, body, end;  // offsets
@@ -35,7 +36,13 @@ typedef struct {
   int64_t pointer;
 } Parenthesis;
 
+// What an entry of a dialogue found in a name, for if it has to be taken back.
 typedef struct {
+  uint32_t index;
+  Name name;
+} NameBefore;
+
+typedef struct Expander {
   Source *source;
   bfc_error *error;
   Token token;
@@ -49,7 +56,18 @@ typedef struct {
   int64_t pointer;  // as far as the text tells
   uint32_t variable_count;
   ARRAY(Parenthesis) parentheses;
+
+  // Only in a dialogue.
+  Text text;
+  Source kept;  // as the last entry that was kept left it
+  int64_t kept_pointer;
+  uint32_t kept_variable_count;
+  ARRAY(NameBefore) undo_log;
 } Expander;
+
+// Walks the source from its `start`, and leaves it the code.
+bfc_status ebf_expand(Expander *self);
+void ebf_free(Expander *self);
 
 // The entry for the token's name, which is made if it is new; or NULL if memory ran out. It lasts
 // until the next call.

@@ -63,8 +63,8 @@ static bfc_status declare(Expander *self, Name *name) {
   name->variable.declared = self->token.start;
   name->variable.cell = self->variable_count++;
   name->variable.record = (uint32_t)source->variables.count;
-  Variable record = {name->variable.cell, (uint32_t)self->code.count, UINT32_MAX,
-                     name->variable.text};
+  Variable record = {name->variable.cell, source->code_before + (uint32_t)self->code.count,
+                     UINT32_MAX, name->variable.text};
   bool is_noted = !source->names.failed && PUSH(source->variables, record);
   return is_noted ? BFC_OK : fail_out_of_memory(self->error);
 }
@@ -78,7 +78,8 @@ static bfc_status release(Expander *self, Name *name) {
   self->variable_count--;
   name->variable.exists = false;
   name->variable.released = self->token.start;
-  self->source->variables.items[name->variable.record].to = (uint32_t)self->code.count;
+  self->source->variables.items[name->variable.record].to =
+      self->source->code_before + (uint32_t)self->code.count;
   return BFC_OK;
 }
 

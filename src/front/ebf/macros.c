@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "front/ebf/expander.h"
-#include "front/front.h"
 
 static bfc_status advance(Expander *self) {
   uint32_t from = self->token.end;
@@ -111,17 +110,22 @@ static bfc_status walk(Expander *self, bfc_status (*visit)(Expander *self)) {
   return status;
 }
 
-bfc_status source_expand_ebf(Source *source, bfc_error *error) {
-  Expander expander = {.source = source, .error = error};
-  bfc_status status = walk(&expander, survey_token);
-  if (!status) status = walk(&expander, expand_token);
-  free(expander.names.items);
-  free(expander.slots);
-  free(expander.uses.items);
-  free(expander.parentheses.items);
-  if (status) return free(expander.code.items), status;
+bfc_status ebf_expand(Expander *self) {
+  Source *source = self->source;
+  self->code = (Text){0};
+  self->uses.count = self->parentheses.count = 0;
+  bfc_status status = walk(self, survey_token);
+  if (!status) status = walk(self, expand_token);
+  if (status) return free(self->code.items), status;
   source->start = 0;
-  source->end = (uint32_t)expander.code.count;
-  source->code = text_finish(&expander.code, error);
+  source->end = (uint32_t)self->code.count;
+  source->code = text_finish(&self->code, self->error);
   return source->code ? BFC_OK : BFC_LIMIT;
+}
+
+void ebf_free(Expander *self) {
+  free(self->names.items);
+  free(self->slots);
+  free(self->uses.items);
+  free(self->parentheses.items);
 }

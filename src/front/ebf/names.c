@@ -17,13 +17,15 @@ static uint32_t *find_slot(const Expander *self, const char *word, uint32_t leng
 }
 
 static bool add_slots(Expander *self) {
+  size_t count = MAX(2 * self->slot_count, 64);
+  uint32_t *slots = calloc(count, sizeof *slots);
+  if (!slots) return false;
   free(self->slots);
-  self->slot_count = MAX(2 * self->slot_count, 64);
-  self->slots = calloc(self->slot_count, sizeof *self->slots);
-  for (uint32_t i = 0; self->slots && i < self->names.count; i++) {
+  self->slots = slots;
+  self->slot_count = count;
+  for (uint32_t i = 0; i < self->names.count; i++)
     *find_slot(self, self->names.items[i].word, self->names.items[i].length) = i + 1;
-  }
-  return self->slots;
+  return true;
 }
 
 Name *ebf_find_name(Expander *self) {
@@ -34,7 +36,10 @@ Name *ebf_find_name(Expander *self) {
     if (!PUSH(self->names, (Name){.word = token->word, .length = token->length})) return NULL;
     *slot = (uint32_t)self->names.count;
   }
-  return &self->names.items[*slot - 1];
+  Name *name = &self->names.items[*slot - 1];
+  if (!self->text.items || name->is_logged) return name;
+  name->is_logged = PUSH(self->undo_log, (NameBefore){*slot - 1, *name});
+  return name->is_logged ? name : NULL;
 }
 
 static void quote_place(const Source *source, uint32_t offset, Text *message) {

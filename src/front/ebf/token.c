@@ -9,7 +9,12 @@ static const int64_t TOO_LARGE = (int64_t)1 << 32;
 
 static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 
-static bool is_in_name(char byte) { return is_digit(byte) || byte == '_' || is_letter(byte); }
+// The bytes of the character at `next` if it can be part of a name, else 0. A byte that is not
+// UTF-8 is likely a letter of some older encoding.
+static uint32_t measure_letter(const char *next) {
+  uint32_t character, length = (uint32_t)utf8_decode(next, strnlen(next, 4), &character);
+  return !length ? 1 : is_word_character(character) || character == '_' ? length : 0;
+}
 
 static const char *read_number(const char *next, int64_t *number) {
   for (*number = 0; is_digit(*next); next++) *number = MIN(*number * 10 + (*next - '0'), TOO_LARGE);
@@ -37,7 +42,7 @@ static const char *skip_comments(const char *next, const char *end) {
 // The rest take the text after a token's first character, and return its end or NULL.
 
 static const char *read_name(const char *next, Token *token, bfc_error *error) {
-  while (is_in_name(next[token->length])) token->length++;
+  for (uint32_t size; (size = measure_letter(next + token->length));) token->length += size;
   if (token->length) return next + token->length;
   fail(error, BFC_BAD_SOURCE, "a name must follow '%c'; if this is a comment, start it with ';'",
        token->kind);

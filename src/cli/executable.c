@@ -1,17 +1,19 @@
-#include "cli/cargo.h"
+#include "cli/executable.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/platform.h"
+#include "base/licence.h"
+#include "cli/payload.h"
 
-// The cargo takes the place of a note in the list of segments, and some toolchains write none.
-#ifdef __ELF__
-__attribute__((used, section(".note.bfc"), aligned(4))) static const struct {
-  uint32_t name_size, content_size, type;
-  char name[4];
-} SPARE_NOTE = {4, 0, 1, "bfc"};
+static const char NOTICE[] =
+    "This executable holds bfc " BFC_VERSION
+    ", under the licence below. The Brainfuck program is "
+    "not under it.\n"
+#ifdef HAVE_JANSSON
+    "It holds Jansson on the same terms: Copyright (c) Petri Lehtinen and its other authors.\n"
 #endif
+    "\n";
 
 void note_setting(Text *settings, const char *name, const char *value) {
   // The source travels decoded.
@@ -21,21 +23,23 @@ void note_setting(Text *settings, const char *name, const char *value) {
 }
 
 bool make_executable(const Arguments *arguments, const bfc_program *program, Text *out) {
-  Text cargo = {.failed = arguments->settings.failed};
-  note_setting(&cargo, "engine", "jit");
-  text_append(&cargo, arguments->settings.items, arguments->settings.count);
-  text_append(&cargo, "", 1);
+  Text payload = {.failed = arguments->settings.failed};
+  text_puts(&payload, NOTICE);
+  text_append(&payload, LICENCE, strlen(LICENCE) + 1);
+  note_setting(&payload, "engine", "jit");
+  text_append(&payload, arguments->settings.items, arguments->settings.count);
+  text_append(&payload, "", 1);
   size_t size;
   const char *source = bfc_source(program, &size);
-  text_append(&cargo, source, size);
-  bool is_made = cargo.failed || copy_self_with_cargo(cargo.items, cargo.count, out);
-  out->failed |= cargo.failed;
-  free(cargo.items);
+  text_append(&payload, source, size);
+  bool is_made = payload.failed || copy_self_with_payload(payload.items, payload.count, out);
+  out->failed |= payload.failed;
+  free(payload.items);
   return is_made;
 }
 
-int run_cargo(Arguments *arguments, const char *cargo, size_t size) {
-  const char *at = cargo, *program_name = NULL;
+int run_payload(Arguments *arguments, const char *payload, size_t size) {
+  const char *at = payload + strlen(payload) + 1, *program_name = NULL;
   bfc_error error;
   while (*at) {
     const char *name = at, *value = name + strlen(name) + 1;
@@ -47,7 +51,7 @@ int run_cargo(Arguments *arguments, const char *cargo, size_t size) {
     if (strcmp(name, "timeout") == 0) arguments->patience = strtod(value, NULL);
   }
   at++;
-  bfc_program *program = bfc_compile(at, size - (size_t)(at - cargo), arguments->options, &error);
+  bfc_program *program = bfc_compile(at, size - (size_t)(at - payload), arguments->options, &error);
   int status =
       program ? run_program(arguments, program, program_name) : report(program_name, &error);
   bfc_program_free(program);

@@ -13,7 +13,7 @@ typedef struct {
 
 typedef struct {
   Journal journal;
-  Stream stream;  // standard output, if records go there; else its `name` is NULL
+  Stream stream;  // for CSV, or records on standard output; else its `name` is NULL
   Stream folder;  // of the output files, likewise
 
   pthread_t thread;
@@ -22,12 +22,12 @@ typedef struct {
   Group waiting;
   bool is_running, is_idle, is_closing, has_ended;
   int status;  // not 0 once writing has failed; DONE if the reader has gone
-} Scribe;
+} Writer;
 
 // Each returns 0, DONE or an exit status, and has reported any failure.
-int scribe_start(Scribe *scribe);
-int scribe_add(Scribe *scribe, const Job *job);
-int scribe_status(Scribe *scribe);
+int writer_start(Writer *writer);
+int writer_add(Writer *writer, const Job *job, const Text *for_stream);
+int writer_status(Writer *writer);
 
 // Writes what is left, and closes the journal and the folder.
-int scribe_close(Scribe *scribe, bool is_complete);
+int writer_close(Writer *writer, bool is_complete);
