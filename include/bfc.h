@@ -71,8 +71,8 @@ void bfc_options_free(bfc_options *options);
  *   "level"        "0" to "3", as -O
  *   "pass"         "NAME" or "no-NAME", as -f
  *   "speculation"  "thrifty", or for tests "eager" or "brittle", as --speculation
- *   "sections"     which programs the pass `lazy` takes: "vast" ones, or if each is to run only
- *                  once "long" ones, or for tests "all"
+ *   "tiering"      "counted", or for tests "eager" or "restless", as --tiering
+ *   "sections"     has no effect
  *   "dictionary"   the text of a syntax file
  *   "vector"       the highest vector level to use; the default is $BFC_VECTOR, else the best
  *   "lint"         look for the warnings of -Wall
@@ -92,7 +92,7 @@ void bfc_options_set_progress(bfc_options *options, bfc_progress *progress, void
 char *bfc_options_describe(const bfc_options *options);
 
 /* Lists the values of "cell", "eof", "tape", "io", "overflow", "ext", "syntax", "engine", "pass",
- * "speculation", "sections" or "vector", or the targets of "emit". Returns NULL past the last.
+ * "speculation", "tiering" or "vector", or the targets of "emit". Returns NULL past the last.
  * `summary`, if not NULL, gets a short description. */
 const char *bfc_choice(const char *option, size_t index, const char **summary);
 
@@ -123,7 +123,7 @@ const char *bfc_source(const bfc_program *program, size_t *size);
 /* The offset of the `!` after which the source holds its own input, or -1. */
 int64_t bfc_own_input(const bfc_program *program);
 
-/* The bytes of memory that the program holds. */
+/* The bytes of memory that the program holds. Compiled code belongs to its runs. */
 size_t bfc_program_size(const bfc_program *program);
 
 /* Fills in the position and excerpt of a source offset. */
@@ -193,7 +193,10 @@ typedef enum bfc_counter {
   BFC_BYTES_READ,    /* taken by `,` */
   BFC_BYTES_UNREAD,  /* received but not yet taken */
   BFC_BYTES_WRITTEN, /* by `.` */
-  BFC_READS_AT_END   /* times `,` met the end of input */
+  BFC_READS_AT_END,  /* times `,` met the end of input */
+  /* At least this much of the memory limit is unused. While it is not 0, the result is the same
+   * whatever the run has kept from before a reset. */
+  BFC_MEMORY_LEFT
 } bfc_counter;
 uint64_t bfc_count(const bfc_run *run, bfc_counter counter);
 

@@ -28,7 +28,7 @@ RUN_TESTS = CHECKOUT="$(CURDIR)" PROGRAMS="$(CURDIR)/programs" $(BUILD)/tests
 test: $(BUILD)/bfc $(BUILD)/tests $(if $(findstring sanitize,$(CFLAGS)),,$(BUILD)/libbfc.so)
 	@BFC="$(abspath $(BUILD))/bfc" $(RUN_TESTS) $(if $(ONLY),--filter '$(ONLY)')
 
-# A checked build verifies the IR after each pass, and cuts native code into tiny units.
+# A checked build verifies the IR after each pass, and cuts native code into tiny fragments.
 CHECKED := CPPFLAGS=-DBFC_CHECKED
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
@@ -74,7 +74,7 @@ CASES ?= 100000000
 SECONDS ?= 60
 fuzz:
 	@$(MAKE) BUILD=$(BUILD)/checked $(CHECKED) $(BUILD)/checked/differential
-	$(BUILD)/checked/differential $(SEED) $(CASES) $(SECONDS) $(if $(COVERAGE),coverage,$(if $(SPECULATED),speculated))
+	$(BUILD)/checked/differential $(SEED) $(CASES) $(SECONDS) $(SEARCH)
 
 FUZZED := $(BUILD)/libfuzzer
 libfuzzer:

@@ -5,17 +5,18 @@
 #include "api/choices.h"
 #include "api/program.h"
 #include "emit/translate.h"
+#include "vm/bytecode.h"
 
-static void emit_ir(const bfc_program *program, Text *out) {
-  ir_print(&program->ir, &program->source, out);
+static void emit_ir(const bfc_program *program, const Ir *ir, Text *out) {
+  ir_print(ir, &program->source, out);
 }
 
-static void emit_bytecode(const bfc_program *program, Text *out) {
+static void emit_bytecode(const bfc_program *program, const Ir *ir, Text *out) {
   Bytecode bytecode;
   Lowering lowering = {&SWITCH_DISPATCH, has_pass(program->passes, PASS_FUSE),
                        .with_offsets = true};
-  if (bytecode_build(&bytecode, &program->ir, lowering)) {
-    bytecode_print(&bytecode, &program->ir, &program->source, out);
+  if (bytecode_build(&bytecode, ir, lowering)) {
+    bytecode_print(&bytecode, ir, &program->source, out);
   } else {
     out->failed = true;
   }
@@ -24,7 +25,7 @@ static void emit_bytecode(const bfc_program *program, Text *out) {
 
 // Each has one of the two functions. They are in the order of the choices.
 static const struct Emitter {
-  void (*list)(const bfc_program *program, Text *out);
+  void (*list)(const bfc_program *program, const Ir *ir, Text *out);
   void (*translate)(const Translation *program, Text *out, bfc_error *error);
   bool needs_only_source;
 } EMITTERS[] = {
@@ -36,22 +37,19 @@ static const struct Emitter {
     {.translate = translate_to_brainfuck, .needs_only_source = true},
 };
 
-// Both need the whole program. A translation cannot start again, so it needs careful code too.
 static void emit(const struct Emitter *emitter, const bfc_program *program, Text *out,
                  bfc_error *error) {
-  bool needs_care = !emitter->list && is_hasty(&program->config);
-  bfc_program *twin = NULL;
-  if (!emitter->needs_only_source && (needs_care || program->has_sections)) {
-    program = twin =
-        program_make_twin(program, needs_care || program->config.is_careful, NULL, error);
-    if (!twin) return;
+  Parsing how = program_parsing(program);
+  Ir ir = {.config = &program->config,
+           .is_translation = !emitter->list,
+           .spare_cells = spare_cells_for(&program->config)};
+  if (emitter->needs_only_source ||
+      !program_optimize(program, &how, 0, &ir, &(PassLog){0}, error)) {
+    if (emitter->list) emitter->list(program, &ir, out);
+    if (!emitter->list)
+      emitter->translate(&(Translation){&ir, &program->source, program->name}, out, error);
   }
-  if (emitter->list) {
-    emitter->list(program, out);
-  } else {
-    emitter->translate(&(Translation){&program->ir, &program->source, program->name}, out, error);
-  }
-  bfc_program_free(twin);
+  ir_free(&ir);
 }
 
 void *bfc_emit_bytes(const bfc_program *program, const char *target, size_t *size,

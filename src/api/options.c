@@ -158,6 +158,7 @@ static bfc_status set_choice(bfc_options *options, const char *name, const char 
   unsigned index = (unsigned)found;
   if (strcmp(name, "cell") == 0) options->config.width = index;
   if (strcmp(name, "speculation") == 0) options->config.speculation = index;
+  if (strcmp(name, "tiering") == 0) options->config.tiering = index;
   if (strcmp(name, "sections") == 0) options->sections = index;
   if (strcmp(name, "io") == 0) options->config.has_numbers = index;
   if (strcmp(name, "overflow") == 0) options->config.checks_overflow = index;
@@ -227,6 +228,7 @@ char *bfc_options_describe(const bfc_options *options) {
   NUMBER("io", config.has_numbers)
   NUMBER("overflow", config.checks_overflow)
   NUMBER("sections", sections)
+  NUMBER("tiering", config.tiering)
   const Limits *limits = &given->config.limits;
   if (limits->seconds) text_printf(&out, "timeout=%" PRIu64 "ns ", NANOSECONDS(limits->seconds));
   if (limits->cpu_seconds)

@@ -5,13 +5,12 @@
 
 // The built-in syntaxes are in the order of their choices.
 typedef enum { SYNTAX_BRAINFUCK, SYNTAX_OOK, SYNTAX_BPK, SYNTAX_EBF, SYNTAX_DICTIONARY } Syntax;
-typedef enum { FOR_VAST_PROGRAMS, FOR_LONG_PROGRAMS, FOR_ALL_PROGRAMS } Sectioning;
 
 struct bfc_options {
   Config config;
   bool tape_chosen;  // else a tape size selects the fixed tape
   Syntax syntax;
-  Sectioning sections;
+  unsigned sections;  // a retired option, which a seal still names
   int level;
   PassSet forced_on, forced_off;
   const Engine *engine;  // NULL to go by the level

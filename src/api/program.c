@@ -1,13 +1,10 @@
-// Compiling: source, parse, optimize, lower.
+// From bytes to a program, and from one of its blocks to optimized IR.
 #include "api/program.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "front/front.h"
-#include "front/parse.h"
 #include "native/native.h"
-#include "runtime/scan.h"
 #include "wasm/linked.h"
 
 const char *bfc_version(void) { return BFC_VERSION; }
@@ -30,94 +27,23 @@ static bfc_status translate_syntax(Source *source, const bfc_options *options, D
   }
 }
 
-static bfc_status make_outline(bfc_program *program, const bfc_options *options, bfc_error *error) {
-  static const struct {
-    uint32_t most_uncut, section_size;
-  } SIZES[] = {[FOR_VAST_PROGRAMS] = {MOST_AT_ONCE, 2048},
-               [FOR_LONG_PROGRAMS] = {1 << 17, 2048},
-               [FOR_ALL_PROGRAMS] = {0, 12}};
-  // A profile counts in one piece of code, and a preset tape would not survive a restart.
-  bool is_lazy = has_pass(program->passes, PASS_LAZY) && !program->config.profile &&
-                 !program->config.preset_tape;
-  Outlining how = {&program->config,
-                   has_pass(program->passes, PASS_FOLD),
-                   is_lazy ? SIZES[options->sections].most_uncut : UINT32_MAX,
-                   SIZES[options->sections].section_size,
-                   options->progress,
-                   options->progress_context};
-  bfc_status status = outline_source(&program->outline, &program->source, &how, error);
-  program->fits_whole =
-      program->outline.nodes <= MOST_AT_ONCE && options->sections != FOR_ALL_PROGRAMS;
-  return status;
-}
-
-static Parsing parsing_of(const bfc_program *program) {
+Parsing program_parsing(const bfc_program *program) {
   return (Parsing){&program->source, &program->outline,
                    .fold = has_pass(program->passes, PASS_FOLD)};
 }
 
-static bool lint_sections(bfc_program *program) {
-  Parsing how = parsing_of(program);
-  Ir ir = {.config = &program->config, .mask = program->ir.mask};
-  bool is_done = lint(&program->source, &program->ir, true);
-  for (uint32_t i = 1; i < program->outline.sections.count && is_done; i++) {
-    bool starts_program = program->outline.sections.items[i].span.start == program->source.start;
-    ir.count = 0;
-    is_done = parse(&how, i, &ir) && lint(&program->source, &ir, starts_program);
-  }
-  ir_free(&ir);
-  return is_done;
+static void begin_ir(const bfc_program *program, uint32_t block, Ir *ir) {
+  ir->config = &program->config;
+  ir->mask = cell_mask(program->config.width);
+  ir->starts_blank = !block && !program->config.preset_tape;
 }
 
-static bfc_status read_source(bfc_program *program, const void *bytes, size_t size,
-                              const bfc_options *options, bfc_error *error) {
-  bfc_status status = source_decode(&program->source, bytes, size, options->encoding, error);
-  if (!status) status = translate_syntax(&program->source, options, program->dialogue, error);
-  if (!status) status = make_outline(program, options, error);
-  if (status) return status;
-  Parsing how = parsing_of(program);
-  bool is_read = parse(&how, 0, &program->ir) && (!program->config.lint || lint_sections(program));
-  return is_read ? BFC_OK : fail_out_of_memory(error);
-}
-
-static void fall_back_to_vm(bfc_program *program) {
-  program->engine = engine_for_level(2);
-  program->kind = ENGINE_BYTECODE;
-}
-
-static void choose_engine(bfc_program *program, const bfc_options *options) {
-  program->engine = options->engine ? options->engine : engine_for_level(options->level);
-  // Every rewrite counts on cells that wrap.
-  if (program->config.checks_overflow) program->engine = engine_at(0);
-  program->kind = program->engine->kind;
-  program->technique = program->engine->technique;
-  program->passes = options_passes(options);
-  // The reference engine reads the source, so only its listings and its profile use the IR.
-  if (program->kind == ENGINE_REFERENCE)
-    program->passes = program->config.profile ? 0 : 1U << PASS_FOLD | 1U << PASS_LAZY;
-  if (!VECTOR_LEVELS[program->config.vector].sweeps) program->passes &= ~(1U << PASS_SWEEPS);
-  if (program->kind == ENGINE_NATIVE && !HAS_LINKED_CODE && !native_is_available())
-    fall_back_to_vm(program);
-  if (program->config.profile) {
-    program->kind = ENGINE_BYTECODE;
-    program->technique = &PROFILING_DISPATCH;
-  }
-}
-
-// A preset tape would not survive a restart.
-static bool must_be_careful(const bfc_program *program) {
-  const Config *config = &program->config;
-  return config->tape != TAPE_GROW && (config->preset_tape || program->kind == ENGINE_REFERENCE);
-}
-
-static void begin_ir(bfc_program *program) {
-  program->ir = (Ir){.config = &program->config, .mask = cell_mask(program->config.width)};
-}
-
-static bfc_status optimize_section(const bfc_program *program, uint32_t section, Ir *ir,
-                                   PassLog *log, bfc_error *error) {
-  Span span = program->outline.sections.items[section].span;
-  bfc_status status = optimize(ir, span, program->passes, log, error);
+bfc_status program_optimize(const bfc_program *program, const Parsing *how, uint32_t block, Ir *ir,
+                            PassLog *log, bfc_error *error) {
+  begin_ir(program, block, ir);
+  if (!parse(how, block, ir)) return fail_out_of_memory(error);
+  const Block *whole = &program->outline.items[block];
+  bfc_status status = optimize(ir, (Span){whole->open, whole->close}, program->passes, log, error);
   if (status) return status;
   // The passes have shrunk the program; the bytecode can reuse what they no longer need.
   Node *trimmed = realloc(ir->items, (ir->count + 1) * sizeof(Node));
@@ -125,72 +51,55 @@ static bfc_status optimize_section(const bfc_program *program, uint32_t section,
   return BFC_OK;
 }
 
-bfc_status program_compile_section(const bfc_program *program, uint32_t section, Ir *ir,
-                                   Bytecode *bytecode, bfc_error *error) {
-  Parsing how = parsing_of(program);
-  if (!parse(&how, section, ir)) return fail_out_of_memory(error);
-  bfc_status status = optimize_section(program, section, ir, &(PassLog){0}, error);
-  if (status) return status;
-  Lowering lowering = {program->technique, .fuse = has_pass(program->passes, PASS_FUSE)};
-  return bytecode_build(bytecode, ir, lowering) ? BFC_OK : fail_out_of_memory(error);
+static bool lint_program(bfc_program *program) {
+  enum { MAX_LINTED_NODES = 1 << 23 };
+  Parsing how = program_parsing(program);
+  how.most_nodes = MAX_LINTED_NODES;
+  Ir ir = {0};
+  begin_ir(program, 0, &ir);
+  bool is_done = parse(&how, 0, &ir) && lint(&program->source, &ir);
+  ir_free(&ir);
+  return is_done;
 }
 
-static bool calls_sections(const bfc_program *program) {
-  for (size_t i = 0; program->outline.sections.count > 1 && i < program->ir.count; i++) {
-    if (program->ir.items[i].op == IR_CALL && program->ir.items[i].other) return true;
-  }
-  return false;
+static bfc_status read_source(bfc_program *program, const void *bytes, size_t size,
+                              const bfc_options *options, bfc_error *error) {
+  Outlining how = {&program->config, options->progress, options->progress_context};
+  bfc_status status = source_decode(&program->source, bytes, size, options->encoding, error);
+  if (!status) status = translate_syntax(&program->source, options, program->dialogue, error);
+  if (!status) status = outline_source(&program->outline, &program->source, &how, error);
+  if (status) return status;
+  return !program->config.lint || lint_program(program) ? BFC_OK : fail_out_of_memory(error);
 }
 
-static bfc_status finish(bfc_program *program, bfc_error *error) {
-  program->has_sections = calls_sections(program);
-  bfc_status status = optimize_section(program, 0, &program->ir, &program->log, error);
-  if (status) return status;
-  if (program->kind == ENGINE_NATIVE && HAS_LINKED_CODE) {
-    program->linked = linked_build(&program->ir);
-    if (!program->linked) fall_back_to_vm(program);
-  }
-  if (program->kind != ENGINE_BYTECODE) return BFC_OK;
-  Lowering lowering = {program->technique, has_pass(program->passes, PASS_FUSE),
-                       .with_offsets = program->config.profile,
-                       .with_doors = has_pass(program->passes, PASS_SPECULATE)};
-  return bytecode_build(&program->bytecode, &program->ir, lowering) ? BFC_OK
-                                                                    : fail_out_of_memory(error);
+static void choose_engine(bfc_program *program, const bfc_options *options) {
+  const Config *config = &program->config;
+  program->engine = options->engine ? options->engine : engine_for_level(options->level);
+  if (program->engine->kind == ENGINE_NATIVE && !HAS_LINKED_CODE && !native_is_available())
+    program->engine = engine_for_level(2);
+  program->kind = config->profile ? ENGINE_BYTECODE : program->engine->kind;
+  program->technique = config->profile ? &PROFILING_DISPATCH : program->engine->technique;
+  program->passes = options_passes(options);
+  // The reference engine reads the source, so only its listings and its profile use the IR. Every
+  // rewrite counts on cells that wrap.
+  if (program->engine->kind == ENGINE_REFERENCE || config->checks_overflow)
+    program->passes = config->profile ? 0 : 1U << PASS_FOLD | 1U << PASS_LAZY;
+  // A profile counts from the start, and so does eager speculation unless tiers are under test too.
+  if (config->profile || (config->speculation != THRIFTY && config->tiering == TIERING_COUNTED &&
+                          !config->checks_overflow))
+    program->passes &= ~(1U << PASS_LAZY);
 }
 
 static bfc_status build(bfc_program *program, const void *bytes, size_t size,
                         const bfc_options *options, bfc_error *error) {
   program->config = options->config;
-  begin_ir(program);
   program->name = strdup(options->name ? options->name : "program");
   if (!program->name) return fail_out_of_memory(error);
   if (program->config.profile && program->config.checks_overflow)
     return fail(error, BFC_BAD_USAGE,
                 "a profile needs cells that wrap; leave out --overflow=error");
   choose_engine(program, options);
-  program->config.is_careful = must_be_careful(program);
-  bfc_status status = read_source(program, bytes, size, options, error);
-  return status ? status : finish(program, error);
-}
-
-bfc_program *program_make_twin(const bfc_program *program, bool is_careful, const bool *inlined,
-                               bfc_error *error) {
-  bfc_program *twin = malloc(sizeof *twin);
-  if (!twin) return fail_out_of_memory(error), NULL;
-  *twin = *program;
-  twin->is_twin = true;
-  twin->config.is_careful = is_careful;
-  twin->log.count = 0;
-  twin->bytecode = (Bytecode){0};
-  twin->linked = NULL;
-  begin_ir(twin);
-  Parsing how = parsing_of(program);
-  how.inlined = inlined;
-  how.inlines_all = !inlined;
-  bfc_status status = parse(&how, 0, &twin->ir) ? BFC_OK : fail_out_of_memory(error);
-  if (!status && !finish(twin, error)) return twin;
-  bfc_program_free(twin);
-  return NULL;
+  return read_source(program, bytes, size, options, error);
 }
 
 static bfc_program *compile(const void *source, size_t size, const bfc_options *options,
@@ -262,15 +171,10 @@ size_t bfc_check(const void *bytes, size_t size, const bfc_options *options, bfc
 
 void bfc_program_free(bfc_program *program) {
   if (!program) return;
-  if (!program->is_twin) {
-    free(program->outline.sections.items);
-    source_free(&program->source);
-    dialogue_free(program->dialogue);
-    free(program->name);
-  }
-  ir_free(&program->ir);
-  bytecode_free(&program->bytecode);
-  linked_free(program->linked);
+  free(program->outline.items);
+  source_free(&program->source);
+  dialogue_free(program->dialogue);
+  free(program->name);
   free(program);
 }
 
@@ -284,11 +188,8 @@ int64_t bfc_own_input(const bfc_program *program) {
 }
 
 size_t bfc_program_size(const bfc_program *program) {
-  size_t offsets = program->bytecode.offsets ? program->ir.count * sizeof(size_t) : 0;
   return sizeof *program + source_weight(&program->source) +
-         program->outline.sections.capacity * sizeof(Section) +
-         program->ir.capacity * sizeof(Node) + program->ir.open.capacity * sizeof(uint32_t) +
-         program->bytecode.size + offsets + program->bytecode.doors.capacity * sizeof(Door);
+         program->outline.capacity * sizeof(Block);
 }
 
 void bfc_locate(const bfc_program *program, size_t offset, bfc_error *place) {

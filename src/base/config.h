@@ -7,6 +7,7 @@ typedef enum { EOF_ZERO, EOF_UNCHANGED, EOF_MINUS_ONE, EOF_ERROR } EofMode;
 typedef enum { TAPE_GROW, TAPE_RIGHT, TAPE_CLAMP, TAPE_FIXED, TAPE_WRAP } TapeMode;
 enum { EXTENSION_IF = 1, EXTENSION_DUMP = 2, EXTENSION_BANG = 4 };
 typedef enum { THRIFTY, EAGER, BRITTLE } Speculation;
+typedef enum { TIERING_COUNTED, TIERING_EAGER, TIERING_RESTLESS } Tiering;
 enum { MAX_NESTING = 1000000 };
 
 typedef struct {
@@ -21,6 +22,7 @@ typedef struct {
   TapeMode tape;
   int64_t tape_size;  // for TAPE_FIXED and TAPE_WRAP
   unsigned extensions;
+  Tiering tiering;
   Speculation speculation;
   unsigned vector;  // index into the table of scan kernels
   bool strip_cr;
@@ -30,7 +32,6 @@ typedef struct {
   bool profile;
   bool preset_tape;
   bool perf_map;
-  bool is_careful;  // the code checks every region against both edges; not an option
   Limits limits;
 } Config;
 
@@ -51,9 +52,4 @@ static inline int64_t nearest_on_tape(const Config *config, int64_t index) {
 
 static inline bool is_on_tape(const Config *config, int64_t index) {
   return nearest_on_tape(config, index) == index;
-}
-
-// Whether code may have to be given up for careful code: see driver/restart.c.
-static inline bool is_hasty(const Config *config) {
-  return config->tape != TAPE_GROW && !config->is_careful;
 }

@@ -31,9 +31,29 @@
 #define PUSH(array, ...) \
   (RESERVE(array, (array).count + 1) && ((array).items[(array).count++] = (__VA_ARGS__), true))
 
+// Makes the array `total` zeros. Returns false if memory ran out.
+#define RESET_TO_ZEROS(array, total) \
+  (RESERVE(array, total) &&          \
+   __builtin_memset((array).items, 0, ((array).count = (total)) * sizeof *(array).items))
+
 #define LAST(array) ((array).items[(array).count - 1])
 
 bool array_grow(void *items_address, size_t *capacity, size_t total, size_t item_size);
+
+// Eight bytes, of which the first is the lowest.
+static inline uint64_t load_word(const char *bytes) {
+  uint64_t word;
+  __builtin_memcpy(&word, bytes, sizeof word);
+  return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? __builtin_bswap64(word) : word;
+}
+
+static inline uint64_t saturating_add(uint64_t a, uint64_t b) {
+  return a + b < a ? UINT64_MAX : a + b;
+}
+
+static inline uint64_t saturating_multiply(uint64_t a, uint64_t b) {
+  return b && a > UINT64_MAX / b ? UINT64_MAX : a * b;
+}
 
 // Fills in `error`, without a position, and returns `status`.
 PRINTF_LIKE(3) bfc_status fail(bfc_error *error, bfc_status status, const char *format, ...);

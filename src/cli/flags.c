@@ -42,6 +42,7 @@ const Flag FLAGS[] = {
      .words = "0 1 2 3"},
     {"-f", "PASS", "turn a pass on, or with -fno-PASS off", .option = "pass"},
     {"--engine", "NAME", "what runs the program", .option = "engine"},
+    {"--tiering", "MODE", "when a loop is compiled (default counted)", .option = "tiering"},
     {"--speculation", "MODE", "when the run optimizes again (default thrifty)",
      .option = "speculation"},
     {"--emit", "TARGET", "write the program out in place of running it", FIELD(emit),

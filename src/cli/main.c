@@ -99,8 +99,6 @@ static bfc_status settle_options(Arguments *arguments, const char *name, bfc_err
   }
   if (arguments->debug || arguments->repl) bfc_options_set(options, "engine", "reference", NULL);
   if (arguments->profile) bfc_options_set(options, "profile", "yes", NULL);
-  bfc_options_set(options, "sections", "long", NULL);
-  note_setting(&arguments->settings, "sections", "long");
   note_setting(&arguments->settings, "name", name);
   return bfc_options_set(options, "name", name, error);
 }

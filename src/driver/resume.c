@@ -20,6 +20,7 @@ bfc_status run_claim(bfc_run *run, int64_t index, bfc_error *error) {
       return fail(error, BFC_RUN_ERROR, "cell %" PRId64 " is off the %s end of the tape", index,
                   side);
     case OVER_THE_LIMIT:
+      run->is_over_limit = true;
       return fail(error, BFC_LIMIT,
                   "the tape outgrew the memory limit of %" PRIu64
                   " bytes, going %s; look for a loop "
@@ -29,10 +30,14 @@ bfc_status run_claim(bfc_run *run, int64_t index, bfc_error *error) {
   }
 }
 
+static uint32_t position_of(const bfc_run *run) {
+  if (run->is_reference) return run->commands.positions[run->next_command];
+  return run_node(run) ? run_node(run)->position : run->tiers.baseline.position;
+}
+
 // If memory ran out, the position of the loop which carried the pointer there says more.
 bfc_status run_blame(bfc_run *run) {
-  uint32_t position = run->is_exact ? run->commands.positions[run->stretch.next]
-                                    : run->machine.nodes[run->machine.node].position;
+  uint32_t position = position_of(run);
   const Source *source = &run->program->source;
   if (run->error.status == BFC_LIMIT) {
     position = source_find_runaway(source, position, run->pointer < run->tape.low ? -1 : 1);
@@ -44,142 +49,80 @@ bfc_status run_flush(bfc_run *run) {
   return output_flush(&run->output, &run->machine, &run->error);
 }
 
-// Either the tape can grow to hold the range, or the region must be run exactly, or after a fence
-// the whole program.
-static bfc_status serve_guard(bfc_run *run) {
-  const bfc_program *program = run->program;
-  const Node *guard = &run->machine.nodes[run->machine.node];
-  int64_t at = run->pointer + guard->cell;
-  Claim claim = tape_claim(&run->tape, &program->config, run->limits.memory, at + guard->low,
-                           at + guard->high);
-  // As on a growing tape, the memory limit strikes only once the pointer is past it.
-  if (guard->op == IR_FENCE) return claim == OFF_THE_TAPE ? run_restart_carefully(run) : BFC_OK;
-  if (claim == CLAIMED) return BFC_OK;
-  if (!run->commands.commands &&
-      !commands_build(&run->commands, &program->source, program->config.extensions)) {
-    return fail_out_of_memory(&run->error);
-  }
-  uint32_t from = guard->position, to = run->machine.nodes[guard->other].position;
-  KnownRegion *region = &run->regions[from % COUNT_OF(run->regions)];
-  if (region->from != from || region->to != to) {
-    *region = (KnownRegion){
-        from, to, {commands_find(&run->commands, from), commands_find(&run->commands, to)}};
-  }
-  run->stretch = region->stretch;
-  run->is_exact = true;
-  run->machine.next = run->machine.rejoin;
-  return BFC_OK;
-}
-
-static bfc_status serve_touch(bfc_run *run) {
-  return run_claim(run, run->pointer, &run->error) ? run_blame(run) : BFC_OK;
-}
-
-static bfc_status serve_end(bfc_run *run) {
-  if (!run->is_exact && run->sections.calls.count) {
-    sections_leave(&run->sections, run->code, &run->machine);
-  } else if (!run->is_exact || run->stretch.end == run->commands.count) {
-    run->finished = true;
-  } else {
-    // If the optimized code goes on with a bracket, it counts on the cell being there.
-    if (strchr("[]{", run->commands.commands[run->stretch.end]) && serve_touch(run))
-      return run->error.status;
-    run->is_exact = false;
-    if (is_hasty(&run->code->config) && !is_on_tape(&run->code->config, run->pointer))
-      return run_restart_carefully(run);
-  }
-  return BFC_OK;
+// Either the tape can grow to hold the range, or the baseline interpreter must go on from here.
+static void serve_bounds(bfc_run *run) {
+  const Node *check = run_node(run);
+  int64_t at = run->pointer + check->cell;
+  run->machine.mark = NULL;
+  if (tape_claim(&run->tape, &run->program->config, run->limits.memory, at + check->low,
+                 at + check->high))
+    tiers_deoptimize(&run->tiers, &run->tape, &run->pointer, &run->machine);
 }
 
 static bfc_status serve_overflow(bfc_run *run) {
-  uint32_t next = run->stretch.next;
-  bool adds = run->commands.commands[next] == '+';
+  const Source *source = &run->program->source;
+  bool adds = source->code[position_of(run)] == '+';
   fail(&run->error, BFC_RUN_ERROR,
        "%s %u would take cell %" PRId64 " from %" PRIu64 " to %s %" PRIu64 " (--overflow=error)",
-       adds ? "adding" : "subtracting", run->commands.operands[next], run->pointer,
+       adds ? "adding" : "subtracting", source_count_at(source, position_of(run)), run->pointer,
        tape_read(&run->tape, run->pointer), adds ? "above" : "below",
        adds ? cell_mask(run->tape.width) : 0);
   return run_blame(run);
 }
 
-static bool is_at_call(const bfc_run *run) {
-  return run->pending == STOP_DUMP && !run->is_exact &&
-         run->machine.nodes[run->machine.node].op == IR_CALL;
-}
-
 static bfc_status serve(bfc_run *run, uint64_t *spent) {
   switch (run->pending) {
     case STOP_FUEL: return BFC_OK;
-    case STOP_END: return serve_end(run);
-    case STOP_GUARD: return serve_guard(run);
-    case STOP_TOUCH: return serve_touch(run);
+    case STOP_END: run->finished = true; return BFC_OK;
+    case STOP_BOUNDS: serve_bounds(run); return BFC_OK;
+    case STOP_TOUCH: return run_claim(run, run->pointer, &run->error) ? run_blame(run) : BFC_OK;
     case STOP_OVERFLOW: return serve_overflow(run);
     case STOP_NO_MEMORY: return fail_out_of_memory(&run->error);
     default: break;
   }
-  if (is_at_call(run)) {
-    ++*spent;
-    bool has_entered = sections_enter(&run->sections, run->code, &run->machine);
-    return has_entered ? BFC_OK : fail_out_of_memory(&run->error);
-  }
   bfc_status status = run_transfer(run, run->pending);
   if (status) return status;
   ++*spent;
-  if (run->is_exact) run->stretch.next++;
+  if (run->is_reference) run->next_command++;
+  if (!run->is_reference && !run->tiers.running) baseline_skip_command(&run->tiers.baseline);
   return BFC_OK;
 }
 
-static Stop run_optimized(bfc_run *run) {
+// A unit needs slack round the pointer for each slice. Only a scan for a value other than 0 goes on
+// once it is off the tape.
+static bfc_status refuel(bfc_run *run) {
   Machine *machine = &run->machine;
-  Tape *tape = &run->tape;
-  Sections *sections = &run->sections;
-  int64_t granted = machine->fuel;
-  machine->pointer = tape_address(tape, run->pointer);
+  machine->fuel = machine->slice = slice_for(run);
   machine->mark = NULL;
-  machine->low = tape_address(tape, tape->low);
-  machine->high = tape_address(tape, tape->high);
-  Stop stop = sections->calls.count ? sections_run(sections, run->code, machine)
-                                    : speculator_run(&run->speculator, machine);
-  if (!sections->calls.count) sections->spent_outside += (uint64_t)(granted - machine->fuel);
-  run->pointer = tape_index(tape, machine->pointer);
-  if (!run->code->config.is_careful) {
-    tape->stray = MAX(tape->stray, granted - machine->fuel + UNPAID_REACH);
-  }
-  return stop;
+  if (!run->tiers.running) return BFC_OK;
+  int64_t at = nearest_on_tape(&run->program->config, run->pointer);
+  run->furthest = MAX(run->furthest, at);
+  if (run_claim(run, at, &run->error)) return run_blame(run);
+  if (at != run->pointer && run_node(run)->op == IR_SCAN && run_node(run)->value)
+    tiers_deoptimize(&run->tiers, &run->tape, &run->pointer, machine);
+  return BFC_OK;
 }
 
 // Runs the engine until it stops, and returns the fuel that it used.
-static uint64_t run_slice(bfc_run *run, uint64_t fuel) {
+static uint64_t run_engine(bfc_run *run, uint64_t most) {
   Machine *machine = &run->machine;
-  Tape *tape = &run->tape;
-  // Under a small memory limit, short slices keep the pointer from getting far past it unseen.
-  uint64_t most = MIN(MAX_SLICE, MAX(run->limits.memory >> (tape->width + 3), 64));
-  int64_t granted = machine->fuel = (int64_t)MIN(fuel, most);
+  if (machine->fuel > 0 && (uint64_t)machine->fuel > most) {
+    machine->slice -= machine->fuel - (int64_t)most;
+    machine->fuel = (int64_t)most;
+  }
+  int64_t fuel = machine->fuel;
   const uint8_t *in_end = machine->in_end;
   uint8_t *out_end = machine->out_end;
   if (run->program->config.has_numbers)
     machine->in_end = machine->in, machine->out_end = machine->out;
-  run->pending = run->is_exact ? run_reference(&run->commands, &run->stretch, &run->program->config,
-                                               tape, &run->pointer, machine)
-                               : run_optimized(run);
+  run->pending = run->is_reference
+                     ? run_reference(&run->commands, &run->next_command, &run->program->config,
+                                     &run->tape, &run->pointer, machine)
+                     : tiers_run(&run->tiers, &run->tape, &run->pointer, machine);
+  run->is_mid_slice = run->pending != STOP_FUEL && !run->is_reference;
   machine->in_end = in_end;
   machine->out_end = out_end;
-  return (uint64_t)(granted - machine->fuel);
-}
-
-// Code that is not careful needs slack round the pointer before each slice. Careful code needs only
-// an address for it.
-static bfc_status prepare_slice(bfc_run *run) {
-  if (run->is_exact) return BFC_OK;
-  if (run_restart_if_due(run)) return run->error.status;
-  if (run->code->config.is_careful) {
-    if (ABS(run->pointer) <= (int64_t)(SIZE_MAX / 4 >> run->tape.width)) return BFC_OK;
-    return fail(&run->error, BFC_LIMIT, "the pointer is further off the tape than memory reaches");
-  }
-  int64_t at = nearest_on_tape(&run->code->config, run->pointer);
-  run->furthest = MAX(run->furthest, at);
-  if (at >= run->tape.low && at < run->tape.high) return BFC_OK;
-  return run_claim(run, at, &run->error) ? run_blame(run) : BFC_OK;
+  return (uint64_t)(fuel - machine->fuel);
 }
 
 // A control group refuses no memory: it ends the process that touches too much, and its output is
@@ -214,15 +157,18 @@ static bfc_status mind_the_clock(bfc_run *run, double now) {
   return run_flush(run);
 }
 
+// Where tiers change depends on where slices end. So a slice outlasts a read or a write, whose
+// place depends on buffers, and only a caller with little fuel cuts one short.
 static bfc_status drive(bfc_run *run, uint64_t fuel) {
+  bool cuts_slices = fuel < MAX_SLICE || run->is_reference;
   uint64_t unclocked = 0;
   for (;;) {
     uint64_t spent = 0, transferred = run->input.received + run->output.delivered;
     if (run->pending == STOP_FUEL) {
-      bool at_end = run->is_exact && run->stretch.next == run->stretch.end;
+      bool at_end = run->is_reference && run->next_command == run->commands.count;
       if (!fuel && !at_end) return BFC_PAUSED;
-      if (prepare_slice(run)) return run->error.status;
-      spent = run_slice(run, fuel);
+      if (!run->is_mid_slice && refuel(run)) return run->error.status;
+      spent = run_engine(run, cuts_slices ? fuel : BFC_UNLIMITED);
     }
     bfc_status status = serve(run, &spent);
     if ((status && status != NOT_YET) || run->finished) return status;

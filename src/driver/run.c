@@ -15,61 +15,43 @@ bfc_run *bfc_run_new(const bfc_program *program) {
 void bfc_run_free(bfc_run *run) {
   if (!run) return;
   tape_free(&run->tape);
-  speculator_free(&run->speculator);
-  native_free(&run->native);
-  sections_free(&run->sections);
-  bfc_program_free(run->twin);
+  tiers_free(&run->tiers);
   commands_free(&run->commands);
   free(run->input.buffer.items);
   free(run->output.buffer.items);
-  free(run->machine.hits);
   free(run->history.items);
   free(run);
 }
 
-static bool prepare_engine(bfc_run *run) {
-  const bfc_program *program = run->code;
-  Machine *machine = &run->machine;
-  machine->nodes = program->ir.items;
-  machine->next = NULL;
-  run->is_exact = program->kind == ENGINE_REFERENCE;
-  if (run->is_exact) {
-    run->stretch = (Stretch){0, program->source.commands};
-    return run->commands.commands ||
-           commands_build(&run->commands, &program->source, program->config.extensions);
-  }
-  if (!sections_begin(&run->sections, program)) return false;
-  Backend backend = {&program->ir,
-                     program->kind == ENGINE_NATIVE && !program->linked ? NULL : program->technique,
-                     has_pass(program->passes, PASS_FUSE),
-                     &program->bytecode,
-                     program->linked,
-                     .native = &run->native};
-  speculator_reset(&run->speculator, backend, has_pass(program->passes, PASS_SPECULATE));
-  if (program->kind == ENGINE_NATIVE) {
-    run->native.ir = &program->ir;
-    run->native.source = &program->source;
-    return true;
-  }
-  machine->next = machine->code = program->bytecode.code;
-  if (!program->config.profile) return true;
-  free(machine->hits);
-  machine->hits = calloc(program->bytecode.size, HIT_KINDS * sizeof *machine->hits);
-  return machine->hits;
+static bool build_commands(bfc_run *run) {
+  const bfc_program *program = run->program;
+  return run->commands.commands ||
+         commands_build(&run->commands, &program->source, program->config.extensions);
 }
 
-bool run_begin(bfc_run *run) {
-  run->code = run->twin ? run->twin : run->program;
-  run->pointer = run->furthest = 0;
-  run->pending = STOP_FUEL;
-  run->dumps = 0;
-  return tape_reset(&run->tape, run->code->config.width) && prepare_engine(run);
+// With --overflow=error no loop is compiled, and the stepping functions work on any engine.
+static bool can_step(const bfc_program *program) {
+  return program->kind == ENGINE_REFERENCE || program->config.checks_overflow;
+}
+
+bool run_by_reference(bfc_run *run) {
+  if (run->is_reference || !can_step(run->program) || !run->tape.memory || !build_commands(run))
+    return run->is_reference;
+  run->next_command = commands_find(&run->commands, run->tiers.baseline.position);
+  return run->is_reference = true;
+}
+
+static bool begin(bfc_run *run) {
+  run->pointer = run->furthest = run->next_command = 0;
+  run->is_reference = run->program->kind == ENGINE_REFERENCE;
+  if (!tape_reset(&run->tape, run->program->config.width)) return false;
+  return run->is_reference ? build_commands(run)
+                           : tiers_reset(&run->tiers, run->program, &run->machine);
 }
 
 static bool prepare_input(bfc_run *run) {
   const Source *source = &run->program->source;
-  input_reset(&run->input, &run->machine, run->program->config.strip_cr,
-              may_restart(run->twin ? run->twin : run->program));
+  input_reset(&run->input, &run->machine, run->program->config.strip_cr);
   if (!source->has_own_input) return true;
   size_t size;
   const char *text = source_own_input(source, &size);
@@ -80,7 +62,8 @@ static bool prepare_input(bfc_run *run) {
 
 static void start_afresh(bfc_run *run) {
   run->limits = run->program->config.limits;
-  run->dumps_muted = 0;
+  run->pending = STOP_FUEL;
+  run->is_mid_slice = run->is_over_limit = false;
   run->started = run->finished = false;
   run->seconds = run->cpu_seconds = run->next_cgroup_look = 0;
   run->history_next = run->history_depth = 0;
@@ -92,41 +75,34 @@ bfc_status bfc_reset(bfc_run *run, const bfc_program *program) {
   const Config *config = &program->config;
   if (run->program != program || run->program_identity != program->identity) {
     commands_free(&run->commands);
-    memset(run->regions, 0, sizeof run->regions);
-    speculator_free(&run->speculator);
-    native_free(&run->native);
-    sections_free(&run->sections);
-    bfc_program_free(run->twin);
-    run->twin = NULL;
+    tiers_clear(&run->tiers);
   }
   run->program = program;
   run->program_identity = program->identity;
-  free(run->machine.hits);
-  const VectorLevel *level = &VECTOR_LEVELS[config->vector];
-  run->machine = (Machine){.scan = level->kernels[config->width],
-                           .sweep = level->sweeps ? level->sweeps[config->width] : NULL};
+  run->machine = (Machine){.scan = VECTOR_LEVELS[config->vector].kernels[config->width]};
   start_afresh(run);
-  if (prepare_input(run) && run_begin(run)) return BFC_OK;
+  if (prepare_input(run) && begin(run)) return BFC_OK;
   run->finished = true;
   return fail_out_of_memory(&run->error);
 }
 
 bfc_status bfc_continue(bfc_run *run, const bfc_program *program, int extends) {
   const Config *old = &run->program->config, *config = &program->config;
-  uint32_t first = extends ? run->commands.count : 0;
-  if (run->program->kind != ENGINE_REFERENCE || program->kind != ENGINE_REFERENCE ||
-      old->width != config->width || old->tape != config->tape ||
-      old->tape_size != config->tape_size || first > program->source.commands)
+  if (!can_step(run->program) || !can_step(program) || old->width != config->width ||
+      old->tape != config->tape || old->tape_size != config->tape_size)
     return BFC_BAD_USAGE;
+  if (!run_by_reference(run)) return BFC_LIMIT;
+  uint32_t first = extends ? run->commands.count : 0;
+  if (first > source_count_commands(&program->source, config->extensions)) return BFC_BAD_USAGE;
   Commands commands;
   if (!run->tape.memory || !commands_build(&commands, &program->source, config->extensions))
     return BFC_LIMIT;
   commands_free(&run->commands);
   run->commands = commands;
-  run->stretch = (Stretch){first, commands.count};
-  run->code = run->program = program;
+  run->next_command = first;
+  tiers_clear(&run->tiers);
+  run->program = program;
   run->program_identity = program->identity;
-  run->pending = STOP_FUEL;
   start_afresh(run);
   return BFC_OK;
 }
@@ -170,6 +146,14 @@ void bfc_set_dump_writer(bfc_run *run, bfc_writer *writer, void *context) {
   run->dump_context = context;
 }
 
+// Optimized code may go as far as its fuel takes it before the limit is looked at.
+static uint64_t memory_left(const bfc_run *run) {
+  const Tape *tape = &run->tape;
+  int64_t unseen = slice_for(run) + OVERDRAFT + UNPAID_REACH;
+  uint64_t used = (uint64_t)(tape->high - tape->low + 2 * unseen) << tape->width;
+  return run->limits.memory - MIN(used, run->limits.memory);
+}
+
 uint64_t bfc_count(const bfc_run *run, bfc_counter counter) {
   uint64_t unread = (uint64_t)(run->machine.in_end - run->machine.in);
   switch (counter) {
@@ -178,6 +162,7 @@ uint64_t bfc_count(const bfc_run *run, bfc_counter counter) {
     case BFC_BYTES_WRITTEN:
       return run->output.delivered + output_pending(&run->output, &run->machine);
     case BFC_READS_AT_END: return run->input.reads_at_end;
+    case BFC_MEMORY_LEFT: return run->is_over_limit ? 0 : memory_left(run);
   }
   return 0;
 }
@@ -189,7 +174,7 @@ uint64_t bfc_cell(const bfc_run *run, int64_t index) { return tape_read(&run->ta
 bfc_status bfc_set_cell(bfc_run *run, int64_t index, uint64_t value) {
   const bfc_program *program = run->program;
   bool is_preset = program->config.preset_tape && !run->started;
-  if (program->kind != ENGINE_REFERENCE && !is_preset) return BFC_BAD_USAGE;
+  if (!can_step(program) && !is_preset) return BFC_BAD_USAGE;
   if (!run->tape.memory || index < INT64_MIN / 4 || index > INT64_MAX / 4) return BFC_LIMIT;
   bfc_status status = run_claim(run, index, NULL);
   if (status) return status;

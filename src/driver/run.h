@@ -1,9 +1,8 @@
 #pragma once
 
 #include "api/program.h"
-#include "driver/sections.h"
 #include "runtime/io.h"
-#include "speculate/speculator.h"
+#include "tiers/tiers.h"
 #include "vm/reference.h"
 
 // What one bfc_step changed.
@@ -14,22 +13,12 @@ typedef struct {
   uint8_t bytes_read, bytes_written;
 } Undo;
 
-// The commands of a guard that has failed. An edge that is met once is met again and again.
-typedef struct {
-  uint32_t from, to;  // positions
-  Stretch stretch;
-} KnownRegion;
-
 struct bfc_run {
   const bfc_program *program;
   Identity program_identity;
-  bfc_program *twin;        // made by a restart, and kept for later runs of the same program
-  const bfc_program *code;  // whichever of the two is running
   Limits limits;
   Machine machine;
-  Native native;
-  Speculator speculator;  // runs every engine but the reference
-  Sections sections;
+  Tiers tiers;  // runs every engine but the reference
   Tape tape;
   int64_t pointer;   // between slices; the tape may move, so the machine's address cannot be kept
   int64_t furthest;  // that the pointer has been to the right, between slices
@@ -37,16 +26,16 @@ struct bfc_run {
   Output output;
   bfc_writer *dump_writer;
   void *dump_context;
-  uint64_t dumps, dumps_muted;
   uint8_t number_length;  // of the last number that was read or written; bfc_step starts it at 1
 
-  Stop pending;   // a stop that has yet to be served, or STOP_FUEL
-  bool is_exact;  // the reference engine is running `stretch`
-  Stretch stretch;
-  Commands commands;        // built when first needed
-  KnownRegion regions[16];  // by position; they last as long as the commands
+  Stop pending;       // a stop that has yet to be served, or STOP_FUEL
+  bool is_mid_slice;  // the machine goes on with the fuel that it has
 
-  bool started, finished;
+  bool is_reference;  // that engine is running
+  Commands commands;
+  uint32_t next_command;
+
+  bool started, finished, is_over_limit;  // the last for memory
   bfc_error error;
   double start_time, flush_time, next_cgroup_look, seconds;
   double cpu_seconds;  // under a limit on them: those used, less the thread's clock while it runs
@@ -55,11 +44,22 @@ struct bfc_run {
   size_t history_next, history_depth;
 };
 
+// Under a small memory limit, short slices keep the pointer from getting far past it unseen.
+static inline int64_t slice_for(const bfc_run *run) {
+  return (int64_t)MIN(MAX_SLICE, MAX(run->limits.memory >> (run->tape.width + 3), 64));
+}
+
 // Fails unless cell `index` is on the tape and within the memory limit.
 bfc_status run_claim(bfc_run *run, int64_t index, bfc_error *error);
 
-// Puts the tape and the engine at the program's start. Returns false if memory ran out.
-bool run_begin(bfc_run *run);
+// Hands a run in the baseline interpreter to the reference engine, if single steps need that.
+// Returns whether that engine is running.
+bool run_by_reference(bfc_run *run);
+
+// The node that has stopped, or NULL if source is being interpreted.
+static inline const Node *run_node(const bfc_run *run) {
+  return run->tiers.running ? &run->machine.nodes[run->machine.node] : NULL;
+}
 
 // Adds the position of the command or node that stopped to the run's error, and returns its status.
 bfc_status run_blame(bfc_run *run);
@@ -70,14 +70,3 @@ bfc_status run_flush(bfc_run *run);
 // served again.
 #define NOT_YET BFC_PAUSED
 bfc_status run_transfer(bfc_run *run, Stop stop);
-
-// restart.c. The first is for between slices. The second is for when hasty code has failed, and the
-// third for when the input can be kept no longer.
-bfc_status run_restart_if_due(bfc_run *run);
-bfc_status run_restart_carefully(bfc_run *run);
-bfc_status run_restart_last(bfc_run *run);
-
-// Whether a run of this code has to keep its input.
-static inline bool may_restart(const bfc_program *code) {
-  return code->kind != ENGINE_REFERENCE && (is_hasty(&code->config) || code->has_sections);
-}

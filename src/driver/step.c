@@ -6,8 +6,11 @@
 
 enum { MAX_HISTORY = 1 << 20 };
 
+// Which engine runs is no part of a run's state as its user sees it.
+static bool can_step(const bfc_run *run) { return run_by_reference((bfc_run *)run); }
+
 static bool has_next_command(const bfc_run *run) {
-  return run->program->kind == ENGINE_REFERENCE && run->stretch.next < run->commands.count;
+  return can_step(run) && run->next_command < run->commands.count;
 }
 
 static int64_t offset_of(const bfc_run *run, uint32_t command) {
@@ -15,11 +18,11 @@ static int64_t offset_of(const bfc_run *run, uint32_t command) {
 }
 
 int64_t bfc_position(const bfc_run *run) {
-  return has_next_command(run) ? offset_of(run, run->stretch.next) : -1;
+  return has_next_command(run) ? offset_of(run, run->next_command) : -1;
 }
 
 int64_t bfc_next_command(const bfc_run *run, size_t offset) {
-  if (run->program->kind != ENGINE_REFERENCE) return -1;
+  if (!can_step(run)) return -1;
   if (!run->program->source.origins.count) {
     uint32_t index = commands_find(&run->commands, (uint32_t)MIN(offset, UINT32_MAX));
     return index < run->commands.count ? offset_of(run, index) : -1;
@@ -36,29 +39,29 @@ int64_t bfc_next_command(const bfc_run *run, size_t offset) {
 const char *bfc_cell_name(const bfc_run *run, int64_t index) {
   const Source *source = &run->program->source;
   uint32_t position =
-      has_next_command(run) ? run->commands.positions[run->stretch.next] : source->end;
+      has_next_command(run) ? run->commands.positions[run->next_command] : source->end;
   return source_cell_name(source, position, index);
 }
 
 int bfc_command(const bfc_run *run) {
-  return has_next_command(run) ? run->commands.commands[run->stretch.next] : 0;
+  return has_next_command(run) ? run->commands.commands[run->next_command] : 0;
 }
 
 int64_t bfc_block_end(const bfc_run *run) {
   if (!has_next_command(run)) return -1;
   const Commands *commands = &run->commands;
-  for (uint32_t i = run->stretch.next; i < commands->count; i++) {
+  for (uint32_t i = run->next_command; i < commands->count; i++) {
     char command = commands->commands[i];
     if (command == ']' || command == '}') return offset_of(run, i);
     if (command != '[' && command != '{') continue;
-    if (i == run->stretch.next) return offset_of(run, commands->operands[i]);
+    if (i == run->next_command) return offset_of(run, commands->operands[i]);
     i = commands->operands[i];
   }
   return -1;
 }
 
 bfc_status bfc_step(bfc_run *run) {
-  if (run->program->kind != ENGINE_REFERENCE) return BFC_BAD_USAGE;
+  if (!can_step(run)) return BFC_BAD_USAGE;
   if (run->finished || !has_next_command(run)) return bfc_resume(run, 1);
   if (!RESERVE(run->history, run->history_next + 1)) {
     run->finished = true;
@@ -69,17 +72,17 @@ bfc_status bfc_step(bfc_run *run) {
     run->finished = true;
     return run->error.status;
   }
-  Undo undo = {run->pointer, bfc_cell(run, run->pointer), run->stretch.next, 0, 0};
+  Undo undo = {run->pointer, bfc_cell(run, run->pointer), run->next_command, 0, 0};
   uint64_t ends_before = run->input.reads_at_end;
   int command = bfc_command(run);
   run->number_length = 1;
   size_t depth = run->history_depth;
   bfc_status status = bfc_resume(run, 1);
   run->history_depth = depth;
-  if (run->output.is_refused && run->stretch.next != undo.command) {
+  if (run->output.is_refused && run->next_command != undo.command) {
     output_take_back(&run->output, &run->machine);
     run->output.muted = run->number_length - 1U;
-    run->stretch.next = undo.command;
+    run->next_command = undo.command;
   }
   if (status != BFC_PAUSED && status != BFC_OK) return status;
   if (command == ',' && run->input.reads_at_end == ends_before)
@@ -104,8 +107,7 @@ static bool put_back(bfc_run *run, const Undo *undo) {
 }
 
 int bfc_step_back(bfc_run *run) {
-  if (run->program->kind != ENGINE_REFERENCE || !run->commands.commands || !run->tape.memory)
-    return 0;
+  if (!can_step(run) || !run->commands.commands || !run->tape.memory) return 0;
   // A command that failed has changed nothing.
   if (!run->error.status) {
     if (!run->history_depth) return 0;
@@ -119,7 +121,7 @@ int bfc_step_back(bfc_run *run) {
     run->output.muted += undo.bytes_written;
     output_update(&run->output, &run->machine);
     run->pointer = undo.pointer;
-    run->stretch.next = undo.command;
+    run->next_command = undo.command;
     run->history_next = last;
     run->history_depth--;
   }

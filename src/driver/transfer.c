@@ -81,7 +81,6 @@ static bfc_status serve_read(bfc_run *run, int64_t index) {
   switch (result) {
     case 0: store_cell(tape_address(&run->tape, index), run->tape.width, value); return BFC_OK;
     case INPUT_ENDED: return serve_end_of_input(run, index);
-    case INPUT_UNKEPT: return run_restart_last(run) ? run->error.status : NOT_YET;
     case INPUT_WAITING: return BFC_NEEDS_INPUT;
     case INPUT_FAILED: return fail(&run->error, BFC_BAD_USAGE, "the input could not be read");
     case INPUT_NO_MEMORY: return fail_out_of_memory(&run->error);
@@ -103,7 +102,7 @@ static bfc_status write_number(bfc_run *run, uint64_t value) {
 
 static bfc_status serve_dump(bfc_run *run, int64_t pointer) {
   const Config *config = &run->program->config;
-  if (run->dumps++ < run->dumps_muted || !run->dump_writer) return BFC_OK;
+  if (!run->dump_writer) return BFC_OK;
   int64_t first = pointer - DUMP_RADIUS, last = pointer + DUMP_RADIUS;
   if (config->tape != TAPE_GROW) first = MAX(first, 0);
   if (tape_is_sized(config->tape)) last = MIN(last, config->tape_size - 1);
@@ -119,11 +118,10 @@ static bfc_status serve_dump(bfc_run *run, int64_t pointer) {
 }
 
 bfc_status run_transfer(bfc_run *run, Stop stop) {
-  const Node *node = run->is_exact ? &(Node){0} : &run->machine.nodes[run->machine.node];
-  int64_t index = run->pointer + node->cell;
+  int64_t index = run->pointer + (run_node(run) ? run_node(run)->cell : 0);
   if (stop == STOP_READ) return serve_read(run, index);
-  if (stop == STOP_DUMP) return serve_dump(run, index);
-  uint64_t value = node->op == IR_PRINT ? node->value : tape_read(&run->tape, index);
+  if (stop == STOP_YIELD) return serve_dump(run, index);
+  uint64_t value = tape_read(&run->tape, index);
   if (run->program->config.has_numbers) return write_number(run, value);
   return output_put(&run->output, &run->machine, (uint8_t)value, &run->error);
 }

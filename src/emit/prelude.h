@@ -131,7 +131,6 @@ static void output_byte(Word value) {
   if (out_size == sizeof out || (by_line && (unsigned char)value == '\n')) flush();
 }
 
-#define print(literal) output_bytes(literal, sizeof(literal) - 1)
 HELPER void output_bytes(const char *bytes, size_t size) {
   for (size_t i = 0; i < size; i++) output_byte((unsigned char)bytes[i]);
 }

@@ -40,7 +40,7 @@ static void write_places(const Source *source, Skeleton *skeleton) {
 
 Skeleton skeleton_make(const Ir *ir, const Source *source, Text *out) {
   bool is_needed = ir->config->checks_overflow;
-  for (size_t i = 0; i < ir->count; i++) is_needed |= ir->items[i].op == IR_GUARD;
+  for (size_t i = 0; i < ir->count; i++) is_needed |= ir->items[i].op == IR_REGION;
   Skeleton skeleton = {0};
   char *bytes = is_needed ? text_extend(&skeleton.commands, source->end) : NULL;
   if (bytes) {

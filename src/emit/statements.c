@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { PART_NODES = 300, PART_DEPTH = 24, MAX_INDENT = 24, MAX_PRINTED = 64 };
+enum { PART_NODES = 300, PART_DEPTH = 24, MAX_INDENT = 24 };
 
 typedef struct {
   const Node *first, *end;
@@ -82,20 +82,6 @@ static void write_move(Writer *self, int32_t move) {
   LINE(self, "p %c= %d;", move < 0 ? '-' : '+', ABS(move));
 }
 
-// Returns the last node that it has written.
-static const Node *write_prints(Writer *self, const Node *node, const Node *end) {
-  char bytes[MAX_PRINTED];
-  size_t count = 0;
-  for (; node < end && node->op == IR_PRINT && count < MAX_PRINTED; node++) {
-    bytes[count++] = (char)node->value;
-  }
-  indent(self);
-  text_puts(&self->text, "print(");
-  write_string(self->language, bytes, count, &self->text);
-  text_puts(&self->text, ");\n");
-  return node - 1;
-}
-
 static void write_bracket(Writer *self, const Node *node) {
   if (node->op == IR_REPEAT) write_payment(self, node->value);
   self->depth -= closes_block(node);
@@ -103,7 +89,7 @@ static void write_bracket(Writer *self, const Node *node) {
     case IR_LOOP: LINE(self, "while (%s) {", cell(self, node->cell).text); break;
     case IR_IF: LINE(self, "if (%s) {", cell(self, node->cell).text); break;
     case IR_WHEN: LINE(self, "if (n) {"); break;
-    case IR_GUARD:
+    case IR_REGION:
       LINE(self, "if (is_claimed(p, %d, %d) || is_claimed(p = claim(p, %d, %d), %d, %d)) {",
            node->low, node->high, node->low, node->high, node->low, node->high);
       break;
@@ -159,15 +145,13 @@ static void write_simple(Writer *self, const Node *node) {
       write_addition(self, node, &other);
       break;
     case IR_TICK: write_payment(self, node->value); break;
-    default: break;  // a skim or a shuttle is only a short cut
+    default: break;  // a shuttle is only a short cut
   }
 }
 
 static void write_nodes(Writer *self, const Node *node, const Node *end) {
   for (; node < end; node++) {
-    if (node->op == IR_PRINT) {
-      node = write_prints(self, node, end);
-    } else if (opens_block(node) || closes_block(node)) {
+    if (opens_block(node) || closes_block(node)) {
       write_bracket(self, node);
     } else {
       write_simple(self, node);

@@ -30,7 +30,7 @@ static bool is_endless(const Ir *ir, const Node *loop) {
   const Node *node = loop + 1;
   for (; node->op != IR_REPEAT; node++) {
     bool may_alias = config->tape == TAPE_CLAMP || config->tape == TAPE_WRAP;
-    if (opens_block(node) || node->op == IR_CALL || (node->op == IR_MOVE && may_alias))
+    if (opens_block(node) || node->op == IR_DEOPT || (node->op == IR_MOVE && may_alias))
       return false;
     if (node->op == IR_READ && (!shift || config->eof == EOF_ERROR)) return false;
     if (node->op == IR_MOVE) shift += node->cell;
@@ -68,12 +68,12 @@ static const Node *enter_block(Linter *linter, const Ir *ir, const Node *node) {
   return node;
 }
 
-bool lint(Source *source, Ir *ir, bool starts_program) {
+bool lint(Source *source, Ir *ir) {
   ir_link(ir);
-  bool blank = starts_program && !ir->config->preset_tape;
-  Linter linter = {source, ir->config, .blank = blank, .known = blank, .located = starts_program};
+  bool blank = !ir->config->preset_tape;
+  Linter linter = {source, ir->config, .blank = blank, .known = blank, .located = true};
   for (const Node *node = ir->items; node < ir->items + ir->count; node++) {
-    if (node->op == IR_CALL) linter.blank = linter.known = linter.located = false;
+    if (node->op == IR_DEOPT) break;
     if (node->op != IR_MOVE && node->op != IR_DUMP && node->op != IR_END) {
       check_touch(&linter, node);
     }

@@ -7,23 +7,24 @@
 #include "front/parse.h"
 
 #include <stdlib.h>
-#include <string.h>
+
+// The most nodes that one command adds.
+enum { ROOM = 4 };
 
 typedef struct {
-  uint32_t node;
+  uint32_t node, number;
   int32_t shift;  // of the pointer when the block opened
 } OpenBlock;
 
 typedef struct {
   const Parsing *how;
-  const char *code;
   Ir *ir;
-  size_t most_nodes;
   ARRAY(OpenBlock) blocks;
-  int32_t shift;  // the sum of the moves since the last call
+  uint32_t next_block;
+  int32_t shift;  // the sum of the moves so far, or since it was last too large
 } Parser;
 
-static Node *append(Parser *parser, IrOp op, uint32_t position) {
+static Node *append_node(Parser *parser, IrOp op, uint32_t position) {
   Ir *ir = parser->ir;
   Node *node = &ir->items[ir->count++];
   *node = (Node){.op = (uint8_t)op, .length = 1, .position = position};
@@ -34,35 +35,10 @@ static Node *append(Parser *parser, IrOp op, uint32_t position) {
 ALWAYS_INLINE Node *append_run(Parser *parser, IrOp op, uint32_t position, uint32_t length,
                                bool joins) {
   Ir *ir = parser->ir;
-  joins &= parser->how->fold && ir->count && LAST(*ir).op == op;
-  Node *node = joins ? &LAST(*ir) : append(parser, op, position);
+  joins &= parser->how->fold && ir->count && LAST(*ir).op == op && !LAST(*ir).flags;
+  Node *node = joins ? &LAST(*ir) : append_node(parser, op, position);
   node->length = (uint16_t)MIN(position + length - node->position, UINT16_MAX);
   return node;
-}
-
-static void append_call(Parser *parser, uint32_t section, Span span) {
-  Node *call = append(parser, IR_CALL, span.start);
-  call->flags = DRIFTS;
-  call->other = (int32_t)section;
-  call->value = span.end;
-  parser->shift = 0;
-  if (parser->blocks.count) parser->ir->items[LAST(parser->blocks).node].flags = DRIFTS;
-}
-
-// Returns the bytes that the command at `at` and its repeats take, and stores how many they are.
-ALWAYS_INLINE uint32_t measure_run(const Parser *parser, uint32_t at, uint32_t end,
-                                   uint64_t *count) {
-  const char *code = parser->code + at;
-  *count = 1;
-  if (parser->how->source->has_counts)
-    return 1 + (code[1] == '{' ? read_count(code + 1, count) : 0);
-  if (code[1] != code[0] || !parser->how->fold) return 1;
-  uint32_t length = 2, most = MIN(end - at, (uint32_t)longest_move(parser->ir->config->width));
-  uint64_t eight = (uint8_t)code[0] * 0x0101010101010101ULL;
-  while (length + sizeof eight <= most && memcmp(code + length, &eight, sizeof eight) == 0)
-    length += sizeof eight;
-  while (length < most && code[length] == code[0]) length++;
-  return (uint32_t)(*count = MIN(length, most));
 }
 
 static void parse_add(Parser *parser, uint32_t position, uint32_t length, uint64_t amount) {
@@ -70,23 +46,39 @@ static void parse_add(Parser *parser, uint32_t position, uint32_t length, uint64
   node->value = (node->value + amount) & parser->ir->mask;
 }
 
-// A call ends a region, and so keeps the offsets in it from growing without bound.
+// An empty move that drifts ends a region, and so keeps the offsets in it from growing too large.
 static void parse_move(Parser *parser, uint32_t position, uint32_t length, int32_t distance) {
   Ir *ir = parser->ir;
   if (UNLIKELY(ABS(parser->shift + distance) > longest_move(ir->config->width))) {
-    ir->failed |= !RESERVE(*ir, parser->most_nodes += 2);
-    if (ir->failed) return;
-    append_call(parser, 0, (Span){position, position});
+    Node *border = append_node(parser, IR_MOVE, position);
+    border->length = 0;
+    border->flags = DRIFTS;
+    parser->shift = 0;
+    if (parser->blocks.count) ir->items[LAST(parser->blocks).node].flags = DRIFTS;
   }
   bool joins = ir->config->tape != TAPE_CLAMP || (ir->count && (LAST(*ir).cell ^ distance) >= 0);
   append_run(parser, IR_MOVE, position, length, joins)->cell += distance;
   parser->shift += distance;
 }
 
-static void open_block(Parser *parser, IrOp op, uint32_t position) {
-  OpenBlock block = {(uint32_t)parser->ir->count, parser->shift};
-  append(parser, op, position);
-  parser->ir->failed |= !PUSH(parser->blocks, block);
+// Returns the position of the last byte that it has dealt with.
+static uint32_t open_block(Parser *parser, IrOp op, uint32_t position) {
+  const Parsing *how = parser->how;
+  uint32_t number = parser->next_block++;
+  if (!is_left_out(how, number)) {
+    OpenBlock block = {(uint32_t)parser->ir->count, number, parser->shift};
+    append_node(parser, op, position);
+    parser->ir->failed |= !PUSH(parser->blocks, block);
+    if (how->has_run) how->has_run[number] = true;
+    return position;
+  }
+  const Block *block = &how->outline->items[number];
+  uint8_t flags = op == IR_LOOP ? CLEARS : 0;
+  append_node(parser, IR_IF, position)->flags = flags;
+  append_node(parser, IR_DEOPT, position + 1);
+  append_node(parser, IR_END, block->close)->flags = flags;
+  parser->next_block = block->next;
+  return block->close;
 }
 
 static void close_block(Parser *parser, IrOp closer, uint32_t position) {
@@ -94,59 +86,59 @@ static void close_block(Parser *parser, IrOp closer, uint32_t position) {
   // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the brackets match
   OpenBlock block = parser->blocks.items[--parser->blocks.count];
   if (block.shift != parser->shift) nodes[block.node].flags = DRIFTS;
-  uint8_t flags = append(parser, closer, position)->flags = nodes[block.node].flags;
+  uint8_t flags = append_node(parser, closer, position)->flags = nodes[block.node].flags;
   if (parser->blocks.count) nodes[LAST(parser->blocks).node].flags |= flags;
 }
 
-static void parse_commands(Parser *parser, uint32_t at, uint32_t end) {
-  unsigned extensions = parser->ir->config->extensions;
-  for (uint32_t length; at < end && !parser->ir->failed; at += length) {
-    char byte = parser->code[at];
-    uint64_t count;
-    length = 1;
-    if (!is_command(byte, extensions)) continue;
-    switch (byte) {
-      case '+':
-      case '-':
-        length = measure_run(parser, at, end, &count);
-        if (count) parse_add(parser, at, length, byte == '+' ? count : -count);
-        break;
-      case '>':
-      case '<':
-        length = measure_run(parser, at, end, &count);
-        if (count) parse_move(parser, at, length, byte == '>' ? (int32_t)count : -(int32_t)count);
-        break;
-      case '.': append(parser, IR_WRITE, at); break;
-      case ',': append(parser, IR_READ, at); break;
-      case '[': open_block(parser, IR_LOOP, at); break;
-      case ']': close_block(parser, IR_REPEAT, at); break;
-      case '{': open_block(parser, IR_IF, at); break;
-      case '}': close_block(parser, IR_END, at); break;
-      default: append(parser, IR_DUMP, at); break;
-    }
+// Returns the position after it.
+static uint32_t parse_command(Parser *parser, uint32_t at) {
+  const Source *source = parser->how->source;
+  const Config *config = parser->ir->config;
+  char byte = source->code[at];
+  if (takes_count(byte)) {
+    uint32_t longest = parser->how->fold ? (uint32_t)longest_move(config->width) : 1, count;
+    uint32_t length = measure_run(source, at, longest, &count);
+    if (count && is_move(byte))
+      parse_move(parser, at, length, byte == '>' ? (int32_t)count : -(int32_t)count);
+    if (count && !is_move(byte))
+      parse_add(parser, at, length, byte == '+' ? count : -(uint64_t)count);
+    return at + length;
   }
+  switch (is_command(byte, config->extensions) ? byte : 0) {
+    case 0: break;
+    case '.': append_node(parser, IR_WRITE, at); break;
+    case ',': append_node(parser, IR_READ, at); break;
+    case '[': return open_block(parser, IR_LOOP, at) + 1;
+    case '{': return open_block(parser, IR_IF, at) + 1;
+    case ']': close_block(parser, IR_REPEAT, at); break;
+    case '}': close_block(parser, IR_END, at); break;
+    default: append_node(parser, IR_DUMP, at); break;
+  }
+  return at + 1;
 }
 
-static bool is_inlined(const Parsing *how, uint32_t section) {
-  return how->inlines_all || (how->inlined && how->inlined[section]);
+// Returns the position of the innermost block's closing bracket, or `end`.
+static uint32_t leave_out_rest(Parser *parser, uint32_t at, uint32_t end) {
+  const Block *blocks = parser->how->outline->items;
+  append_node(parser, IR_DEOPT, at);
+  if (!parser->blocks.count) return end;
+  parser->next_block = blocks[LAST(parser->blocks).number].next;
+  return blocks[LAST(parser->blocks).number].close;
 }
 
-bool parse(const Parsing *how, uint32_t section, Ir *ir) {
-  const Section *sections = how->outline->sections.items, *own = &sections[section];
-  Parser parser = {how, how->source->code, ir, .most_nodes = own->nodes};
-  for (uint32_t i = section + 1; i < own->next; i = is_inlined(how, i) ? i + 1 : sections[i].next) {
-    if (is_inlined(how, i)) parser.most_nodes += sections[i].nodes;
+bool parse(const Parsing *how, uint32_t number, Ir *ir) {
+  const Block *block = &how->outline->items[number];
+  Parser parser = {how, ir, .next_block = MAX(number, 1)};
+  size_t most_nodes = how->most_nodes ? how->most_nodes : SIZE_MAX;
+  uint32_t end = block->close + !!number;
+  // An array that moves must be paged in again, so it starts with about what it will need.
+  size_t likely = how->has_run ? 0 : (size_t)MIN(estimate_nodes(how->outline, number), most_nodes);
+  ir->failed = !RESERVE(*ir, likely + likely / 2 + 64);
+  for (uint32_t at = block->open; at < end && !ir->failed;) {
+    if (!RESERVE(*ir, ir->count + ROOM)) ir->failed = true;
+    if (!ir->failed && UNLIKELY(ir->count >= most_nodes)) at = leave_out_rest(&parser, at, end);
+    if (!ir->failed && at < end) at = parse_command(&parser, at);
   }
-  // An array that moves must be paged in again, so the passes get room to grow too.
-  if (!RESERVE(*ir, parser.most_nodes + parser.most_nodes / 4 + 64)) return false;
-  uint32_t at = own->span.start;
-  for (uint32_t i = section + 1; i < own->next; i = is_inlined(how, i) ? i + 1 : sections[i].next) {
-    if (is_inlined(how, i)) continue;
-    parse_commands(&parser, at, sections[i].span.start);
-    if (!ir->failed) append_call(&parser, i, sections[i].span);
-    at = sections[i].span.end;
-  }
-  parse_commands(&parser, at, own->span.end);
   free(parser.blocks.items);
   return !ir->failed;
 }

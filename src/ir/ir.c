@@ -4,7 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define X(op, name) name,
+#define X(op, name, effects) effects,
+const uint16_t IR_EFFECTS[IR_OP_COUNT] = {IR_OPS(X)};
+#undef X
+
+#define X(op, name, effects) name,
 const char *const IR_OP_NAMES[IR_OP_COUNT] = {IR_OPS(X)};
 #undef X
 
@@ -55,12 +59,6 @@ void ir_rewrite_loops(Ir *ir, void (*rewrite)(Ir *ir, size_t start, void *contex
     ir_keep(ir, (size_t)(node - first) + (node < end));
     if (node < end && !ir->failed) rewrite(ir, ir->open.items[--ir->open.count], context);
   }
-}
-
-ptrdiff_t straight_walk_size(const Ir *ir, size_t start) {
-  const Node *body = &ir->items[start + 1], *node = body;
-  while (is_affine(node)) node++;
-  return node->op == IR_MOVE && node->cell && node + 1 == &LAST(*ir) ? node - body : -1;
 }
 
 void ir_link_from(Ir *ir, size_t first) {

@@ -8,87 +8,106 @@
 #include "base/config.h"
 #include "source/source.h"
 
-// In the descriptions c, o and v are a node's `cell`, `other` and `value`, and
-// `term` is [c] * v + o. The nodes marked * are made only during a run: see speculate/.
-#define IR_OPS(X)                                                                                 \
-  X(ADD, "add")         /* [c] += v */                                                            \
-  X(SET, "set")         /* [c] = v */                                                             \
-  X(MUL, "mul")         /* [c] += [o] * v */                                                      \
-  X(COPY, "copy")       /* [c] = [o] * v */                                                       \
-  X(MOVE, "move")       /* p += c */                                                              \
-  X(READ, "read")       /* [c] = the next input */                                                \
-  X(WRITE, "write")     /* output [c] */                                                          \
-  X(PRINT, "print")     /* output v */                                                            \
-  X(CALL, "call")       /* run section o, which ends at position v, or none if o is 0; drifts */  \
-  X(DUMP, "dump")       /* show the tape round p + c */                                           \
-  X(LOOP, "loop")       /* while [c] != 0 { */                                                    \
-  X(REPEAT, "repeat")   /* } and each jump back costs v fuel */                                   \
-  X(IF, "if")           /* if [c] != 0 { */                                                       \
-  X(WHEN, "when")       /* if n != 0 { */                                                         \
-  X(END, "end")         /* } */                                                                   \
-  X(GUARD, "guard")     /* if cells low to high are on the tape { */                              \
-  X(REJOIN, "rejoin")   /* } else run the source between the two exactly */                       \
-  X(SCAN, "scan")       /* while [0] != v: p += o */                                              \
-  X(SKIM, "skim")       /* a scan for 0 that may stop early, and stays on the tape */             \
-  X(ROW, "row")         /* * do the next node v times, o cells further each time */               \
-  X(MARCH, "march")     /* * do at most n turns of stride o, as the next c nodes describe them */ \
-  X(SHUTTLE, "shuttle") /* may do all the turns of the next loop at once */                       \
-  X(COUNT, "count")     /* n = term */                                                            \
-  X(PLUS, "plus")       /* * n += term */                                                         \
-  X(EXCEEDS, "exceeds") /* * n = 1 if n > term, else 0 */                                         \
-  X(LIMIT, "limit")     /* n = min(n, term) */                                                    \
-  X(DIVIDE, "divide")   /* n = n / term, or 0 if term is 0 */                                     \
-  X(EXPECT, "expect")   /* n = 0 unless [c] == v */                                               \
-  X(EXCLUDE, "exclude") /* n = 0 if [c] == v */                                                   \
-  X(WITHIN, "within")   /* n = 0 unless cells low to high are on the tape */                      \
-  X(PAIRS, "pairs")     /* n = n * (n - 1) / 2 */                                                 \
-  X(ACCRUE, "accrue")   /* [c] += n * v */                                                        \
-  X(PRODUCT, "product") /* [c] += n * [o] * v */                                                  \
-  X(TICK, "tick")       /* spend v fuel */                                                        \
-  X(FENCE, "fence")     /* restart unless cells c + low to c + high are on the tape */            \
-  X(FILL, "fill")       /* * the o cells from [c] on, which are 4 to 8 bytes, = the bytes of v */ \
-  X(CHECK, "check")     /* * leave by exit o unless [c] is one of low, low + 1 ... high */        \
-  X(ENSURE, "ensure")   /* * the same for n */                                                    \
-  X(SWITCH, "switch")   /* * leave by exit o + the low byte of [c] */                             \
-  X(JUMP, "jump")       /* * p += c, spend v fuel and leave by exit o */                          \
-  X(BLANK, "blank")     /* * in a row: n = 0 unless [c + i] is 0 for each bit i of v */           \
-  X(PASSES, "passes")   /* * in a march: a turn finds [c] in low to high */                       \
-  X(CARRIES, "carries") /* * it hands [c] * o + v on to the next turn, where o is 0 or 1 */       \
-  X(SHIFTS, "shifts")   /* * it leaves [o] + v behind in [c] */                                   \
-  X(LAYS, "lays")       /* * it leaves v behind in [c], which matters in the first o turns */
+// What an operation reads, writes and may do. Analyses ask this, and not for its name.
+enum {
+  READS_CELL = 1 << 0,    // [c]
+  READS_SOURCE = 1 << 1,  // [o]
+  WRITES_CELL = 1 << 2,
+  READS_COUNT = 1 << 3,  // n
+  WRITES_COUNT = 1 << 4,
+  MOVES_POINTER = 1 << 5,
+  USES_ANY_CELL = 1 << 6,  // beyond those that it names
+  MAY_YIELD = 1 << 7,      // to the runtime, which does it
+  OPENS_BLOCK = 1 << 8,
+  CLOSES_BLOCK = 1 << 9,
+  HAS_RANGE = 1 << 10,  // `low` and `high`, in place of a value
 
-#define X(op, name) IR_##op,
+  UPDATES_CELL = READS_CELL | WRITES_CELL,
+  UPDATES_COUNT = READS_COUNT | WRITES_COUNT,
+};
+
+// c, o and v are a node's `cell`, `other` and `value`, and `term` is [c] * v + o.
+// clang-format off
+#define IR_OPS(X) \
+  X(ADD, "add", UPDATES_CELL)                         /* [c] += v */ \
+  X(SET, "set", WRITES_CELL)                          /* [c] = v */ \
+  X(MUL, "mul", UPDATES_CELL | READS_SOURCE)          /* [c] += [o] * v */ \
+  X(COPY, "copy", WRITES_CELL | READS_SOURCE)         /* [c] = [o] * v */ \
+  X(MOVE, "move", MOVES_POINTER)                      /* p += c */ \
+  X(READ, "read", WRITES_CELL | MAY_YIELD)            /* [c] = the next input */ \
+  X(WRITE, "write", READS_CELL | MAY_YIELD)           /* output [c] */ \
+  X(DUMP, "dump", MAY_YIELD)                          /* show the tape round p + c */ \
+  X(LOOP, "loop", READS_CELL | OPENS_BLOCK)           /* while [c] != 0 { */ \
+  X(REPEAT, "repeat", READS_CELL | CLOSES_BLOCK)      /* }, and a jump back costs v fuel */ \
+  X(IF, "if", READS_CELL | OPENS_BLOCK)               /* if [c] != 0 { */ \
+  X(END, "end", CLOSES_BLOCK)                         /* } */ \
+  X(TICK, "tick", 0)                                  /* spend v fuel */ \
+  /* Loops as one operation. */ \
+  X(SCAN, "scan", READS_CELL | MOVES_POINTER | USES_ANY_CELL) /* while [0] != v: p += o */ \
+  X(SHUTTLE, "shuttle", USES_ANY_CELL)                /* may do all turns of the next loop */ \
+  /* The ways down to the baseline interpreter, with the source's pointer at p + c. */ \
+  X(DEOPT, "deopt", MAY_YIELD)                        /* always */ \
+  X(BOUNDS, "bounds", HAS_RANGE)                      /* unless c + low to c + high are on the tape */ \
+  /* What a translation has in their place. */ \
+  X(REGION, "region", HAS_RANGE | OPENS_BLOCK)        /* if low to high are on the tape { */ \
+  X(REJOIN, "rejoin", USES_ANY_CELL | CLOSES_BLOCK)   /* } else interpret the source between */ \
+  /* Closed forms. */ \
+  X(COUNT, "count", READS_CELL | WRITES_COUNT)        /* n = term */ \
+  X(PLUS, "plus", READS_CELL | UPDATES_COUNT)         /* n += term */ \
+  X(LIMIT, "limit", READS_CELL | UPDATES_COUNT)       /* n = min(n, term) */ \
+  X(DIVIDE, "divide", READS_CELL | UPDATES_COUNT)     /* n = n / term, or 0 if term is 0 */ \
+  X(EXPECT, "expect", READS_CELL | UPDATES_COUNT)     /* n = 0 unless [c] == v */ \
+  X(EXCLUDE, "exclude", READS_CELL | UPDATES_COUNT)   /* n = 0 if [c] == v */ \
+  X(WITHIN, "within", HAS_RANGE | UPDATES_COUNT)      /* n = 0 unless low to high are committed */ \
+  X(PAIRS, "pairs", UPDATES_COUNT)                    /* n = n * (n - 1) / 2 */ \
+  X(WHEN, "when", READS_COUNT | OPENS_BLOCK)          /* if n != 0 { */ \
+  X(ACCRUE, "accrue", UPDATES_CELL | READS_COUNT)     /* [c] += n * v */ \
+  X(PRODUCT, "product", UPDATES_CELL | READS_COUNT | READS_SOURCE) /* [c] += n * [o] * v */ \
+  /* Only traces have the rest. */ \
+  X(CHECK, "check", READS_CELL | HAS_RANGE)           /* take exit o unless [c] is in low to high */ \
+  X(ENSURE, "ensure", READS_COUNT | HAS_RANGE)        /* the same for n */ \
+  X(SWITCH, "switch", 0)                              /* take exit o + the low byte of [c] */ \
+  X(JUMP, "jump", MOVES_POINTER | HAS_RANGE)          /* p += c, spend low, save high, take exit o */ \
+  X(FILL, "fill", USES_ANY_CELL)                      /* o cells from [c] on = the 4 to 8 bytes of v */ \
+  X(ROW, "row", USES_ANY_CELL | UPDATES_COUNT)        /* the next node v times, at a stride of o */ \
+  X(BLANK, "blank", USES_ANY_CELL | UPDATES_COUNT)    /* n = 0 unless [c + i] is 0 for each bit i of v */ \
+  /* At most n turns of stride o. The next c nodes describe a turn: first the three below, and an \
+     `add` or a `set` for each cell that it hands on to the next. */ \
+  X(MARCH, "march", READS_COUNT | MOVES_POINTER | USES_ANY_CELL | HAS_RANGE) \
+  X(PASSES, "passes", READS_CELL | HAS_RANGE)         /* it finds [c] in low to high */ \
+  X(SHIFTS, "shifts", WRITES_CELL | READS_SOURCE)     /* it leaves [o] + v behind in [c] */ \
+  X(LAYS, "lays", WRITES_CELL)                        /* or v, which matters in the first o turns */
+// clang-format on
+
+#define X(op, name, effects) IR_##op,
 typedef enum { IR_OPS(X) IR_OP_COUNT } IrOp;
 #undef X
 
-// Flags of the nodes that open and close a block.
+extern const uint16_t IR_EFFECTS[IR_OP_COUNT];
+
+// Flags. An engine may ignore the last three: see opt/round_trips.c.
 enum {
-  DRIFTS = 1,   // the body may leave the pointer elsewhere; such a block always tests [0]
-  ENTERED = 2,  // a loop whose first test is known to pass
-  CLEARS = 4,   // an `if` whose cell is 0 afterwards
-  SWEEPS = 8,   // a loop that may run each of its nodes over all turns before the next node
-  WALKS = 16,   // a short loop of stores and one move, which may pay by the round of turns
-  IS_FAR = 32,  // a march that must stay on claimed cells, and so need not pay for its travel
+  DRIFTS = 1,     // a block that may leave the pointer elsewhere; it always tests [0]
+  ENTERED = 2,    // a loop whose first test is known to pass
+  CLEARS = 4,     // an `if` whose cell is 0 afterwards
+  WALKS = 8,      // a short loop of stores and one move, which may pay by the round of turns
+  IS_FAR = 16,    // a march that must stay on claimed cells, and so need not pay for its travel
+  MARKS = 32,     // a scan or a walk that first sets the mark, one stride behind its start
+  RETRACES = 64,  // a scan that may first go on to the mark, if that lies ahead
+  FORGETS = 128,  // a loop that first clears the mark
 };
 
-// Flags that an engine may ignore: see opt/round_trips.c.
-enum {
-  MARKS = 64,      // a scan or a walk that first sets the mark, one stride behind its start
-  RETRACES = 128,  // a scan that may first go on to the mark, if that lies ahead
-  FORGETS = 128,   // a loop that first clears the mark
-  SHIFTS = 32,     // a scan that may instead do the turns of the walk after it, and stay put
-};
-
-// A fence's `other`. An engine need not check a side that is not named.
+// The `other` of a `bounds`. An engine need not check a side that is not named.
 enum {
   CHECKS_LEFT = 1,
   CHECKS_RIGHT = 2,
-  IF_NONZERO = 4,  // it counts only if [c] is not 0
+  IF_NONZERO = 4,   // it counts only if [c] is not 0
+  UNLESS_SCAN = 8,  // it goes if its loop becomes a scan
 };
 
 // How far code may stray without asking the runtime. The tape keeps this much slack in hand.
 enum {
-  MAX_REACH = 2048,     // offsets outside a guard
+  MAX_REACH = 2048,     // offsets that need no check
   MAX_DEBT = 4096,      // work and travel not yet paid for in fuel
   MAX_STRIDE = 256,     // of a scan
   ROUND = 4,            // turns of a walk or steps of a scan that back ends unroll
@@ -120,32 +139,29 @@ typedef struct {
   size_t count;
   size_t capacity;
   const Config *config;
-  uint64_t mask;  // of a cell
-  bool failed;    // memory ran out, and the nodes are no longer a program
+  uint64_t mask;        // of a cell
+  bool failed;          // memory ran out, and the nodes are no longer a program
+  bool starts_blank;    // every cell is 0 at its start
+  bool is_translation;  // it is to run without bfc
+  int32_t spare_cells;  // that a check on the right asks for, so that it serves for longer
   // During a sweep, items[0, count) is the output and items[next, end) the input still to come.
   size_t next;
   size_t end;
   ARRAY(uint32_t) open;  // where the blocks that are open in the output begin
 } Ir;
 
-static inline bool opens_block(const Node *node) {
-  return node->op == IR_LOOP || node->op == IR_IF || node->op == IR_WHEN || node->op == IR_GUARD;
+// Whether it has any of these.
+static inline bool has_effect(const Node *node, unsigned effects) {
+  return IR_EFFECTS[node->op] & effects;
 }
 
-static inline bool closes_block(const Node *node) {
-  return node->op == IR_REPEAT || node->op == IR_END || node->op == IR_REJOIN;
-}
+static inline bool opens_block(const Node *node) { return has_effect(node, OPENS_BLOCK); }
+static inline bool closes_block(const Node *node) { return has_effect(node, CLOSES_BLOCK); }
+static inline bool writes_cell(const Node *node) { return has_effect(node, WRITES_CELL); }
+static inline bool has_source(const Node *node) { return has_effect(node, READS_SOURCE); }
 
 // Whether a node sets one cell to an affine function of cells.
 static inline bool is_affine(const Node *node) { return node->op <= IR_COPY; }
-
-static inline bool writes_cell(const Node *node) {
-  return is_affine(node) || node->op == IR_READ || node->op == IR_ACCRUE || node->op == IR_PRODUCT;
-}
-
-static inline bool has_source(const Node *node) {
-  return node->op == IR_MUL || node->op == IR_COPY || node->op == IR_PRODUCT;
-}
 
 static inline bool is_short_stride(int32_t stride, unsigned width) {
   return ABS(stride) << width <= 8;
@@ -155,24 +171,13 @@ static inline bool is_short_stride(int32_t stride, unsigned width) {
 // vector does at once, and the longer a scan must be to repay the call. One that is mostly skipped
 // should not pay for many.
 static inline int scalar_steps(const Node *scan, unsigned width) {
-  if (scan->flags & (RETRACES | SHIFTS)) return ROUND;
+  if (scan->flags & RETRACES) return ROUND;
   return is_short_stride(scan->other, width) ? 2 * ROUND : SCALAR_STEPS;
 }
 
 // Of a scan or a walk, in a linked program.
 static inline int32_t stride_of(const Node *nodes, const Node *travel) {
   return travel->op == IR_SCAN ? travel->other : nodes[travel->other - 1].cell;
-}
-
-// The cell of each record that a scan which SHIFTS moves.
-static inline int32_t shifted_cell(const Node *scan) {
-  while (scan->op != IR_MUL) scan++;
-  return scan->other;
-}
-
-// And how many cells past the end of the row it must find claimed, if any.
-static inline int32_t shift_reach(const Node *scan) {
-  return scan[1].op == IR_FENCE ? scan[1].cell + scan[1].high + 1 : 0;
 }
 
 // Four of a fill's bytes, as they are loaded from memory.
@@ -215,6 +220,9 @@ static inline void ir_put(Ir *ir, Node node) {
   if (LIKELY(ir->count < ir->next) || ir_widen_gap(ir)) ir->items[ir->count++] = node;
 }
 
+// For an IR that is not being swept.
+static inline void ir_append(Ir *ir, Node node) { ir->failed |= !PUSH(*ir, node); }
+
 // Passes the next `count` nodes through as they are.
 void ir_keep(Ir *ir, size_t count);
 
@@ -230,9 +238,6 @@ const Node *ir_find_deeper(const Ir *ir, int depth);
 // Sweeps the program and calls `rewrite` for each loop, inner ones first. The loop is then the tail
 // of the output, from items[start] on.
 void ir_rewrite_loops(Ir *ir, void (*rewrite)(Ir *ir, size_t start, void *context), void *context);
-
-// For such a loop whose body is affine nodes and then one move, the number of the former; else -1.
-ptrdiff_t straight_walk_size(const Ir *ir, size_t start);
 
 // Makes the two nodes of each block from items[first] on point at each other.
 void ir_link_from(Ir *ir, size_t first);

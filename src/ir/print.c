@@ -21,10 +21,10 @@ static void print_term(Text *out, const Node *node, int64_t factor) {
   if (node->other) text_printf(out, " %+d", node->other);
 }
 
-static void print_fence(Text *out, const Node *fence) {
-  if (fence->other & CHECKS_LEFT) text_printf(out, " from [%d]", fence->cell + fence->low);
-  if (fence->other & CHECKS_RIGHT) text_printf(out, " to [%d]", fence->cell + fence->high);
-  if (fence->other & IF_NONZERO) text_printf(out, " if [%d]", fence->cell);
+static void print_bounds(Text *out, const Node *check) {
+  if (check->other & CHECKS_LEFT) text_printf(out, " from [%d]", check->cell + check->low);
+  if (check->other & CHECKS_RIGHT) text_printf(out, " to [%d]", check->cell + check->high);
+  if (check->other & IF_NONZERO) text_printf(out, " if [%d]", check->cell);
 }
 
 void ir_print_node(Text *out, const Node *node, unsigned width) {
@@ -33,6 +33,7 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
   switch ((IrOp)node->op) {
     case IR_ADD:
     case IR_SET:
+    case IR_LAYS:
     case IR_EXPECT:
     case IR_EXCLUDE: text_printf(out, " [%d], %" PRId64, node->cell, value); break;
     case IR_MUL:
@@ -47,22 +48,18 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
       print_factor(out, value);
       break;
     case IR_MOVE: text_printf(out, " %d", node->cell); break;
-    case IR_CALL: text_printf(out, " %d", node->other); break;
     case IR_READ:
     case IR_WRITE:
     case IR_DUMP:
     case IR_LOOP:
     case IR_IF: text_printf(out, " [%d]", node->cell); break;
-    case IR_PRINT:
     case IR_TICK: text_printf(out, " %" PRIu64, node->value); break;
-    case IR_GUARD:
+    case IR_REGION:
     case IR_WITHIN: text_printf(out, " [%d] to [%d]", node->low, node->high); break;
-    case IR_FENCE: print_fence(out, node); break;
-    case IR_SCAN:
-    case IR_SKIM: text_printf(out, " by %d for %" PRId64, node->other, value); break;
+    case IR_BOUNDS: print_bounds(out, node); break;
+    case IR_SCAN: text_printf(out, " by %d for %" PRId64, node->other, value); break;
     case IR_COUNT:
     case IR_PLUS:
-    case IR_EXCEEDS:
     case IR_LIMIT:
     case IR_DIVIDE:
       text_puts(out, " ");
@@ -71,12 +68,6 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
     case IR_ROW: text_printf(out, " of %" PRIu64 " by %d", node->value, node->other); break;
     case IR_BLANK: text_printf(out, " [%d], cells 0x%" PRIX64, node->cell, node->value); break;
     case IR_MARCH: text_printf(out, " by %d", node->other); break;
-    case IR_CARRIES:
-    case IR_LAYS:
-      text_printf(out,
-                  node->op == IR_CARRIES && node->other ? " [%d] %+" PRId64 : " [%d], %" PRId64,
-                  node->cell, value);
-      break;
     case IR_SHIFTS:
       text_printf(out, " [%d], [%d] %+" PRId64, node->cell, node->other, value);
       break;
@@ -93,11 +84,9 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
     case IR_JUMP: text_printf(out, " after move %d", node->cell); break;
     default: break;
   }
-  if (node->op == IR_LOOP && (node->flags & SWEEPS)) text_puts(out, ", sweeps");
-  bool is_scan = node->op == IR_SCAN;
-  if (node->flags & RETRACES) text_puts(out, is_scan ? ", retraces" : ", forgets");
+  if (node->flags & FORGETS) text_puts(out, ", forgets");
+  if (node->flags & RETRACES) text_puts(out, ", retraces");
   if (node->flags & MARKS) text_puts(out, ", marks");
-  if (is_scan && (node->flags & SHIFTS)) text_puts(out, ", shifts");
 }
 
 void ir_print(const Ir *ir, const Source *source, Text *out) {

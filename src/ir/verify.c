@@ -7,37 +7,34 @@ typedef struct {
   const Node *opener;
   int64_t shift;  // of the pointer when the block opened
   bool drifted;   // whether the pointer was lost by then
-} Block;
+} OpenBlock;
 
 typedef struct {
-  ARRAY(Block) blocks;
+  ARRAY(OpenBlock) blocks;
   int64_t shift;
   bool drifted;  // whether the innermost block has moved the pointer by an unknown amount
 } Verifier;
 
 static const char *check_operands(const Ir *ir, const Node *node) {
   if (node->op >= IR_OP_COUNT) return "an unknown operation";
-  bool is_range = node->op == IR_GUARD || node->op == IR_WITHIN || node->op == IR_FENCE;
+  bool is_range = has_effect(node, HAS_RANGE);
   bool is_fuel = node->op == IR_TICK || node->op == IR_REPEAT;
   if (is_range && node->low > node->high) return "an empty range";
-  if (!is_range && !is_fuel && node->op != IR_CALL && node->value > ir->mask)
-    return "a value wider than a cell";
+  if (!is_range && !is_fuel && node->value > ir->mask) return "a value wider than a cell";
   if ((node->flags & DRIFTS) && node->cell) return "a drifting block that does not test [0]";
-  if (node->op == IR_SCAN || node->op == IR_SKIM) {
-    if (!node->other || ABS(node->other) > MAX_STRIDE) return "a scan with a bad stride";
-  }
-  if (node->op == IR_SCAN && ir->config->is_careful) return "a scan in careful code";
+  if (node->op == IR_SCAN && (!node->other || ABS(node->other) > MAX_STRIDE))
+    return "a scan with a bad stride";
   return NULL;
 }
 
 static const char *close_block(Verifier *verifier, const Node *node) {
   if (!verifier->blocks.count) return "a block closed that was not open";
-  Block block = verifier->blocks.items[--verifier->blocks.count];
+  OpenBlock block = verifier->blocks.items[--verifier->blocks.count];
   IrOp opener = block.opener->op;
-  IrOp closer = opener == IR_LOOP ? IR_REPEAT : opener == IR_GUARD ? IR_REJOIN : IR_END;
+  IrOp closer = opener == IR_LOOP ? IR_REPEAT : opener == IR_REGION ? IR_REJOIN : IR_END;
   if (node->op != closer) return "a block closed by the wrong node";
   if (opener == IR_LOOP && node->cell != block.opener->cell) return "a loop that tests two cells";
-  if (opener != IR_GUARD) {
+  if (opener != IR_REGION) {
     if ((node->flags ^ block.opener->flags) & DRIFTS) return "a block that half drifts";
     bool drifts = verifier->drifted || verifier->shift != block.shift;
     if (drifts && !(node->flags & DRIFTS)) return "a block that drifts without saying so";
@@ -56,11 +53,11 @@ const char *ir_verify(const Ir *ir) {
     const Node *node = &ir->items[i];
     if ((fault = check_operands(ir, node))) break;
     if (node->op == IR_MOVE) verifier.shift += node->cell;
-    if (node->op == IR_SCAN || node->op == IR_SKIM || node->op == IR_CALL) verifier.drifted = true;
+    if (node->op == IR_SCAN) verifier.drifted = true;
     if (closes_block(node)) fault = close_block(&verifier, node);
     if (opens_block(node)) {
       // Without memory nothing more can be checked, which is no fault of the program.
-      if (!PUSH(verifier.blocks, (Block){node, verifier.shift, verifier.drifted})) break;
+      if (!PUSH(verifier.blocks, (OpenBlock){node, verifier.shift, verifier.drifted})) break;
       verifier.drifted = false;
     }
   }

@@ -1,7 +1,7 @@
 #include "native/code_memory.h"
 
 #include "base/platform.h"
-#include "native/unit.h"
+#include "native/fragment.h"
 
 #if HAS_NATIVE_CODE
 #include <stdlib.h>

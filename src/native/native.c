@@ -10,58 +10,59 @@ bool native_is_available(void) {
   return is_allowed;
 }
 
-static const uint8_t *install(Native *native, const Unit *unit) {
+static const uint8_t *install(Native *native, const Fragment *fragment) {
   const uint8_t *code =
-      unit->failed ? NULL : code_install(&native->memory, unit->code.items, unit->code.count);
+      fragment->failed ? NULL
+                       : code_install(&native->memory, fragment->code.items, fragment->code.count);
   if (!code) return NULL;
   native->enter = code;
-  native->code_bytes += unit->code.count;
-  if (native->ir->config->perf_map) write_perf_map(native, unit, code);
+  native->code_bytes += fragment->code.count;
+  if (native->ir->config->perf_map) write_perf_map(native, fragment, code);
   return code;
 }
 
-static void unit_free(Unit *unit) {
-  free(unit->code.items);
-  free(unit->postponed.items);
-  free(unit->landmarks.items);
-  free(unit->doors.items);
+static void fragment_free(Fragment *fragment) {
+  free(fragment->code.items);
+  free(fragment->postponed.items);
+  free(fragment->landmarks.items);
+  free(fragment->doors.items);
 }
 
-static bool must_make_again(Unit *unit) {
-  if (!unit->is_out_of_reach) return false;
-  unit_free(unit);
-  *unit = (Unit){.is_vast = true};
+static bool must_make_again(Fragment *fragment) {
+  if (!fragment->is_out_of_reach) return false;
+  fragment_free(fragment);
+  *fragment = (Fragment){.is_vast = true};
   return true;
 }
 
 // A failure may have left pages that are no longer executable, so then all the code goes.
 static bool compile(Native *native, uint32_t piece) {
   Pieces *pieces = &native->pieces;
-  Unit unit = {0};
+  Fragment fragment = {0};
   do {
-    generate_unit(&unit, native->ir, pieces, piece);
-  } while (must_make_again(&unit));
-  unit.failed |= !RESERVE(*pieces, pieces->count + unit.postponed.count) ||
-                 !RESERVE(native->doors, native->doors.count + unit.doors.count);
-  const uint8_t *code = install(native, &unit);
-  for (size_t i = 0; code && i < unit.postponed.count; i++) {
-    Postponed later = unit.postponed.items[i];
+    generate_fragment(&fragment, native->ir, pieces, piece);
+  } while (must_make_again(&fragment));
+  fragment.failed |= !RESERVE(*pieces, pieces->count + fragment.postponed.count) ||
+                     !RESERVE(native->doors, native->doors.count + fragment.doors.count);
+  const uint8_t *code = install(native, &fragment);
+  for (size_t i = 0; code && i < fragment.postponed.count; i++) {
+    Postponed later = fragment.postponed.items[i];
     pieces->items[pieces->count++] =
         (Piece){code + later.start, code + later.after, later.first, later.end, false};
   }
-  for (size_t i = 0; code && i < unit.doors.count; i++) {
+  for (size_t i = 0; code && i < fragment.doors.count; i++) {
     native->doors.items[native->doors.count++] =
-        (Door){unit.doors.items[i].loop, code + unit.doors.items[i].offset};
+        (Door){fragment.doors.items[i].loop, code + fragment.doors.items[i].offset};
   }
   if (code) {
-    pieces->items[piece].start = code + unit.start;
+    pieces->items[piece].start = code + fragment.start;
     pieces->items[piece].is_compiled = true;
   } else {
     Native blank = {.ir = native->ir, .source = native->source};
     native_free(native);
     *native = blank;
   }
-  unit_free(&unit);
+  fragment_free(&fragment);
   return code;
 }
 
@@ -104,13 +105,13 @@ const uint8_t *native_door(Native *native, uint32_t loop) {
 }
 
 const uint8_t *native_add_rule(Native *native, size_t first) {
-  Unit unit = {0};
+  Fragment fragment = {0};
   do {
-    generate_rule(&unit, native->ir, first);
-  } while (must_make_again(&unit));
-  const uint8_t *code = install(native, &unit);
-  unit_free(&unit);
-  return code ? code + unit.start : NULL;
+    generate_rule(&fragment, native->ir, first);
+  } while (must_make_again(&fragment));
+  const uint8_t *code = install(native, &fragment);
+  fragment_free(&fragment);
+  return code ? code + fragment.start : NULL;
 }
 
 Stop native_run_rules(const Native *native, Machine *machine) {

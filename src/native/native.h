@@ -1,15 +1,16 @@
-// The native engine: compiles the IR to machine code, a unit at a time, as a run first reaches it.
+// The native engine: compiles the IR to machine code, a fragment at a time, as a run first reaches
+// it.
 //
 // A program is immutable and shared, so the code belongs to the run, which keeps it across resets.
 #pragma once
 
 #include "native/code_memory.h"
-#include "native/unit.h"
+#include "native/fragment.h"
 
 typedef struct {
   const Ir *ir;
   const Source *source;
-  const uint8_t *enter;  // NULL until the first unit is compiled
+  const uint8_t *enter;  // NULL until the first fragment is compiled
   CodeMemory memory;
   Pieces pieces;
   ARRAY(Door) doors;
@@ -33,5 +34,5 @@ Stop native_run_rules(const Native *native, Machine *machine);
 // Leaves the Native all zeros.
 void native_free(Native *native);
 
-// Appends a unit's loops to the file from which perf takes its names for generated code.
-void write_perf_map(const Native *native, const Unit *unit, const uint8_t *address);
+// Appends a fragment's loops to the file from which perf takes its names for generated code.
+void write_perf_map(const Native *native, const Fragment *fragment, const uint8_t *address);

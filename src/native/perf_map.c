@@ -8,10 +8,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-static void describe(const Unit *unit, const uint8_t *address, const PlaceIndex *places,
+static void describe(const Fragment *fragment, const uint8_t *address, const PlaceIndex *places,
                      Text *out) {
-  for (size_t i = 0; i + 1 < unit->landmarks.count; i++) {
-    const Landmark *mark = &unit->landmarks.items[i];
+  for (size_t i = 0; i + 1 < fragment->landmarks.count; i++) {
+    const Landmark *mark = &fragment->landmarks.items[i];
     if (mark[1].offset == mark->offset) continue;
     text_printf(out, "%" PRIxPTR " %x ", (uintptr_t)(address + mark->offset),
                 mark[1].offset - mark->offset);
@@ -25,11 +25,11 @@ static void describe(const Unit *unit, const uint8_t *address, const PlaceIndex 
 }
 
 // The map is an aid, so a failure to write it does not stop the run.
-void write_perf_map(const Native *native, const Unit *unit, const uint8_t *address) {
+void write_perf_map(const Native *native, const Fragment *fragment, const uint8_t *address) {
   PlaceIndex places;
   if (!places_build(&places, native->source)) return;
   Text lines = {0};
-  describe(unit, address, &places, &lines);
+  describe(fragment, address, &places, &lines);
   char path[40];
   snprintf(path, sizeof path, "/tmp/perf-%ld.map", (long)getpid());
   int fd = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NOFOLLOW, 0600);

@@ -46,9 +46,7 @@ void pass_blocks(Ir *ir) {
   Node node;
   for (ir_sweep(ir); ir_take(ir, &node);) {
     if (!is_affine(&node)) {
-      // Stores may wait until after a node that reads no cell.
-      bool is_blind = node.op == IR_PRINT || (node.op == IR_FENCE && !(node.other & IF_NONZERO));
-      if (block.length && !is_blind) flush(&block);
+      if (block.length) flush(&block);
       ir_put(ir, node);
     } else if (!extend(&block, &node)) {
       flush(&block);

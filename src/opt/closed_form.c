@@ -119,23 +119,11 @@ static bool emit_count(Leap *leap, const Analysis *analysis) {
   return limits;
 }
 
-// In hasty code one fence can serve all leaps of a loop. A leap ends where it began, so it needs no
-// check inwards of its start: if that is off the tape, the code after it owes the check.
 static void emit_range(Leap *leap, const Path *path) {
   Node within = derive(&leap->loop, IR_WITHIN, 0, 0, 0);
   within.low = path->low;
   within.high = path->high;
-  leap->low = leap->high = 0;
-  if (path->low > path->high) return;
-  if (is_hasty(leap->ir->config) && (leap->loop.flags & DRIFTS)) {
-    if (tape_is_sized(leap->ir->config->tape)) leap->high = MAX(path->high, 0);
-    if (path->low >= leap->sure_low) {
-      leap->low = MIN(path->low, 0);
-      return;
-    }
-    within.high = within.low;
-  }
-  if (leap->count <= MAX_LEAP_NODES) leap->nodes[leap->count++] = within;
+  if (path->low <= path->high && leap->count <= MAX_LEAP_NODES) leap->nodes[leap->count++] = within;
 }
 
 static bool emit_guards(Leap *leap, const Analysis *analysis) {

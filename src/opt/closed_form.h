@@ -8,16 +8,14 @@ enum { MAX_LEAP_NODES = 48 };
 
 typedef struct {
   const Ir *ir;
-  Node loop;          // gives the source span, the counter's cell and whether the loop drifts
-  int32_t sure_low;   // how far left every turn's fences reach; at most 0
-  int32_t low, high;  // the cells that a fence must check first, where they are not 0
+  Node loop;  // gives the source span, the counter's cell and whether the loop drifts
   Node nodes[MAX_LEAP_NODES + MAX_TERMS + 1];
   int count;
   bool is_whole;          // it has no guards and finishes the loop, so no fallback is needed
   bool needs_entry_test;  // it is whole, but only right if the loop is entered
 } Leap;
 
-// Both fill in the rest of a leap whose `ir`, `loop` and `sure_low` are set, or return false.
+// Both fill in the rest of a leap whose `ir` and `loop` are set, or return false.
 
 // For a path that repeats. Pins more cells of it if that makes it do so.
 bool leap_over_path(Leap *leap, Path *path);

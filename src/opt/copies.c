@@ -13,18 +13,8 @@ static int find_copy(const Copies *copies, int32_t cell) {
 
 bool has_copy(const Copier *self, int32_t cell) { return find_copy(&self->copies, cell) >= 0; }
 
-static bool overwrites_cell(const Node *node) {
-  return node->op == IR_SET || node->op == IR_COPY || node->op == IR_READ;
-}
-
-static bool reads_cell(const Node *node) {
-  return (writes_cell(node) && !overwrites_cell(node)) || node->op == IR_WRITE ||
-         node->op == IR_LOOP || node->op == IR_REPEAT || node->op == IR_IF || node->op == IR_SCAN ||
-         (node->op >= IR_COUNT && node->op <= IR_EXCLUDE) || node->op == IR_CHECK;
-}
-
 static bool drops_copies(const Node *node) {
-  return node->op == IR_CALL || (node->op >= IR_GUARD && node->op <= IR_SHUTTLE);
+  return node->op == IR_REGION || (node->op != IR_FILL && has_effect(node, USES_ANY_CELL));
 }
 
 // Guesses that blocks are entered and that loops repeat.
@@ -32,7 +22,7 @@ bool is_read_soon(const Copier *self, const Node *after, int32_t cell) {
   const Node *node = after + 1, *end = self->ir->items + self->ir->count;
   for (int left = LOOKAHEAD; left && node < end; left--, node++) {
     if (has_source(node) && node->other == cell) return true;
-    if (node->cell == cell && (reads_cell(node) || overwrites_cell(node))) return reads_cell(node);
+    if (node->cell == cell && has_effect(node, UPDATES_CELL)) return has_effect(node, READS_CELL);
     if (drops_copies(node)) break;
     if (node->op == IR_MOVE) cell -= node->cell;
     if (node->op == IR_REPEAT) node = &self->ir->items[node->other];

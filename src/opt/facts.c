@@ -25,11 +25,6 @@ static void note_write(Summary *summary, int32_t cell, bool leaves_zero) {
   if (leaves_zero) summary->effect.dirtied &= ~bit;
 }
 
-static bool loses_pointer(const Node *node) {
-  return node->op == IR_MOVE || node->op == IR_SCAN || node->op == IR_SKIM ||
-         node->op == IR_SHUTTLE || node->op == IR_CALL || node->op == IR_REJOIN;
-}
-
 Effect *summarize_loops(Ir *ir) {
   ARRAY(Effect) effects = {0};
   ARRAY(Summary) outer = {0};
@@ -53,7 +48,7 @@ Effect *summarize_loops(Ir *ir) {
       if (node->op == IR_REPEAT) effects.items[inner.index] = inner.effect;
       if (node->op == IR_REPEAT || (node->flags & CLEARS)) note_write(&current, node->cell, true);
     }
-    if (loses_pointer(node)) absorb(&current, &ANYTHING);
+    if (has_effect(node, MOVES_POINTER | USES_ANY_CELL)) absorb(&current, &ANYTHING);
   }
   free(outer.items);
   if (ok) return effects.items;

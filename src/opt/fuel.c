@@ -7,16 +7,17 @@
 // `debt` bounds the cost not yet paid, over all paths to a point. A jump back pays what the turn
 // added; a `tick` pays everything, and goes wherever the debt would pass MAX_DEBT.
 //
-// A move inside a guard ends on a claimed cell, with all the slack round it, so its length is free.
+// A far move has been checked to end on a claimed cell, with all the slack round it, so it is free.
 //
-// The scalar steps of a scan or a sweep, and one round of any other walk, are charged whether they
+// The scalar steps of a scan, and one round of a walk, are charged whether they
 // run or not, so the short ones, which are the most, need no arithmetic on fuel at all.
 #include "opt/passes.h"
 
 enum { MAX_WALK_NODES = 24 };
 
 uint32_t fuel_for(const Node *node, unsigned width) {
-  if (node->op == IR_MOVE) return 1 + (uint32_t)ABS(node->cell);
+  if (node->op == IR_MOVE)
+    return ABS(node->cell) > 2 * MAX_REACH ? 1 : 1 + (uint32_t)ABS(node->cell);
   if (node->op == IR_SCAN) return (uint32_t)(scalar_steps(node, width) * ABS(node->other));
   return 1;
 }
@@ -47,7 +48,6 @@ static bool mark_walk(Ir *ir, Node *repeat) {
 
 void insert_fuel(Ir *ir) {
   uint32_t debt = 0;
-  bool is_guarded = false;
   Node node;
   for (ir_sweep(ir); ir_take(ir, &node);) {
     if (opens_block(&node)) {
@@ -55,13 +55,12 @@ void insert_fuel(Ir *ir) {
       if (debt > MAX_DEBT / 2) debt = settle(ir, &node, debt);
       if (!PUSH(ir->open, debt)) ir->failed = true;
     }
-    if (node.op == IR_GUARD || node.op == IR_REJOIN) is_guarded = node.op == IR_GUARD;
-    debt += is_guarded && node.op == IR_MOVE ? 1 : fuel_for(&node, ir->config->width);
+    debt += fuel_for(&node, ir->config->width);
     if (closes_block(&node)) {
       uint32_t on_entry = ir->open.items[--ir->open.count];
       if (node.op == IR_REPEAT) {
         node.value = debt > on_entry ? debt - on_entry : 1;
-        if (mark_walk(ir, &node)) debt += (prepaid_turns(&node) - 1) * (uint32_t)node.value;
+        if (mark_walk(ir, &node)) debt += (ROUND - 1) * (uint32_t)node.value;
       }
       debt = MAX(debt, on_entry);
     }

@@ -49,25 +49,12 @@ static bool plan_cycle(Planner *planner, int steady, int path_count) {
   return false;
 }
 
-// The leftmost cell that the fences at the start of a loop's body check.
-static int32_t sure_low_of(const Node *loop) {
-  int32_t low = 0, shift = 0;
-  for (const Node *node = loop + 1; is_affine(node) || node->op == IR_MOVE || node->op == IR_FENCE;
-       node++) {
-    if (node->op == IR_MOVE) shift += node->cell;
-    if (node->op == IR_FENCE && (node->other & (CHECKS_LEFT | IF_NONZERO)) == CHECKS_LEFT)
-      low = MIN(low, shift + node->cell + node->low);
-  }
-  return low;
-}
-
 static bool plan(Planner *planner, const Ir *ir, const Node *loop, const Node *repeat,
                  bool guesses) {
   int path_count = find_paths(ir, loop, repeat, guesses, planner->paths, &planner->budget);
   for (int i = 0; i <= MAX_PATHS && path_count; i++) {
     planner->leaps[i].ir = ir;
     planner->leaps[i].loop = spanning(*loop, repeat);
-    planner->leaps[i].sure_low = sure_low_of(loop);
   }
   planner->chosen_count = 0;
   for (int i = 0; i < path_count; i++) {
@@ -80,13 +67,6 @@ static bool plan(Planner *planner, const Ir *ir, const Node *loop, const Node *r
 }
 
 static void put_leaps(Ir *ir, const Planner *planner) {
-  Node fence = derive(&planner->chosen[0]->loop, IR_FENCE, 0, 0, 0);
-  for (int i = 0; i < planner->chosen_count; i++) {
-    fence.low = MIN(fence.low, planner->chosen[i]->low);
-    fence.high = MAX(fence.high, planner->chosen[i]->high);
-  }
-  fence.other = (fence.low ? CHECKS_LEFT | IF_NONZERO : 0) | (fence.high ? CHECKS_RIGHT : 0);
-  if (fence.other) ir_put(ir, fence);
   for (int i = 0; i < planner->chosen_count; i++) {
     for (int j = 0; j < planner->chosen[i]->count; j++) ir_put(ir, planner->chosen[i]->nodes[j]);
   }

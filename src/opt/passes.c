@@ -6,9 +6,8 @@ const Pass PASSES[PASS_COUNT] = {PASS_LIST(X)};
 
 // `blocks` leaves stores that `values` can drop, and closed forms leave work for both.
 static const PassId SCHEDULE[] = {
-    PASS_OFFSETS, PASS_DEAD_LOOPS, PASS_CLEAR,    PASS_MULTIPLY,    PASS_SCAN,    PASS_EVALUATE,
-    PASS_VALUES,  PASS_BLOCKS,     PASS_SHUTTLES, PASS_LEAPS,       PASS_LADDERS, PASS_PEEL,
-    PASS_VALUES,  PASS_BLOCKS,     PASS_SWEEPS,   PASS_ROUND_TRIPS,
+    PASS_OFFSETS, PASS_DEAD_LOOPS, PASS_CLEAR, PASS_MULTIPLY, PASS_SCAN,   PASS_VALUES,
+    PASS_BLOCKS,  PASS_SHUTTLES,   PASS_LEAPS, PASS_VALUES,   PASS_BLOCKS, PASS_ROUND_TRIPS,
 };
 
 #ifdef BFC_CHECKED
@@ -28,7 +27,7 @@ static bfc_status finish_step(const Ir *ir, const char *name, PassLog *log, bfc_
 bfc_status optimize(Ir *ir, Span span, PassSet passes, PassLog *log, bfc_error *error) {
   bfc_status status = finish_step(ir, has_pass(passes, PASS_FOLD) ? "fold" : "parse", log, error);
   if (status) return status;
-  is_hasty(ir->config) ? insert_fences(ir, span, passes) : insert_guards(ir, span);
+  (ir->is_translation ? insert_regions : insert_bounds_checks)(ir, span);
   status = finish_step(ir, "guards", log, error);
   for (size_t i = 0; i < COUNT_OF(SCHEDULE) && !status; i++) {
     if (!has_pass(passes, SCHEDULE[i])) continue;
@@ -36,7 +35,7 @@ bfc_status optimize(Ir *ir, Span span, PassSet passes, PassLog *log, bfc_error *
     status = finish_step(ir, PASSES[SCHEDULE[i]].name, log, error);
   }
   if (status) return status;
-  if (is_hasty(ir->config)) sink_fences(ir);
+  if (ir->config->tape != TAPE_GROW) sink_bounds_checks(ir);
   insert_fuel(ir);
   status = finish_step(ir, "fuel", log, error);
   if (!status) ir_link(ir);

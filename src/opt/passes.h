@@ -3,8 +3,9 @@
 
 #include "ir/ir.h"
 
-// In the order of their first run. `fold` is done by the parser, `fuse` by the VM's lowering,
-// and the last two by the run.
+// `fold` is done by the parser, `fuse` by the VM's lowering, and the last two by the run. A retired
+// pass keeps its place and its flag, since a batch's seal lists them in this order.
+#define RETIRED(X, id, name) X(id, name, NEVER, NULL, "retired; does nothing")
 #define PASS_LIST(X)                                                                               \
   X(FOLD, "fold", 1, NULL, "runs of +- and <> as one operation")                                   \
   X(OFFSETS, "offsets", 2, pass_offsets, "offsets in place of moves")                              \
@@ -12,19 +13,20 @@
   X(CLEAR, "clear", 2, pass_clear, "[-] and [-]+++ as stores")                                     \
   X(MULTIPLY, "multiply", 2, pass_multiply, "copy and multiply loops")                             \
   X(SCAN, "scan", 2, pass_scan, "searches at any stride, as vector code")                          \
-  X(EVALUATE, "evaluate", 2, pass_evaluate, "run the start, where it is short and reads nothing")  \
+  RETIRED(X, EVALUATE, "evaluate")                                                                 \
   X(VALUES, "values", 2, pass_values, "known values; loops that run once as ifs")                  \
   X(BLOCKS, "blocks", 2, pass_blocks, "straight code by its net effect; dead stores")              \
   X(SHUTTLES, "shuttles", 2, pass_shuttles, "loops that carry a number across scans, in one trip") \
   X(LEAPS, "leaps", 2, pass_leaps, "closed forms: products, sums, comparison, division")           \
-  X(LADDERS, "ladders", 2, pass_ladders, "nested ifs that count one cell down, without branches")  \
-  X(PEEL, "peel", 2, pass_peel, "walks without the stores that their next turn undoes")            \
-  X(SWEEPS, "sweeps", 2, pass_sweeps, "long walks as vector code")                                 \
+  RETIRED(X, LADDERS, "ladders")                                                                   \
+  RETIRED(X, PEEL, "peel")                                                                         \
+  RETIRED(X, SWEEPS, "sweeps")                                                                     \
   X(ROUND_TRIPS, "round-trips", 2, pass_round_trips, "a scan and the way back, as one trip")       \
   X(FUSE, "fuse", 2, NULL, "superinstructions, and short loops as one instruction")                \
-  X(SPECULATE, "speculate", 2, NULL,                                                               \
-    "optimize hot code again during the run, by what it is seen to do")                            \
-  X(LAZY, "lazy", 0, NULL, "compile a long program by sections, as the run reaches them")
+  X(SPECULATE, "speculate", 2, NULL, "traces: hot code optimized by what it is seen to do")        \
+  X(LAZY, "lazy", 0, NULL, "interpret the source, and compile a loop once it is hot")
+
+enum { NEVER = 4 };  // as a level
 
 #define X(id, name, level, run, summary) PASS_##id,
 typedef enum { PASS_LIST(X) PASS_COUNT } PassId;
@@ -51,36 +53,31 @@ typedef struct {
   size_t count;
 } PassLog;
 
-// Takes a parsed program to the form that back ends accept: guarded, metered and linked.
+// Takes a parsed program to the form that back ends accept: checked, metered and linked.
 bfc_status optimize(Ir *ir, Span span, PassSet passes, PassLog *log, bfc_error *error);
 
-// The steps that are not optional. Hasty code gets fences, and other code guards.
-void insert_guards(Ir *ir, Span span);
-void insert_fences(Ir *ir, Span span, PassSet passes);
+// The steps that are not optional. A translation gets regions, and other code bounds checks.
+void insert_regions(Ir *ir, Span span);
+void insert_bounds_checks(Ir *ir, Span span);
 void insert_fuel(Ir *ir);
 
-// Moves a fence that counts only if the next `if` is entered into it, where it is free otherwise.
-void sink_fences(Ir *ir);
-
-// The fuel for passing a node once, where a guard has not already vouched for its travel.
-uint32_t fuel_for(const Node *node, unsigned width);
-
-// The turns of a walk that are paid for whether they run or not.
-static inline uint32_t prepaid_turns(const Node *bracket) {
-  return bracket->flags & SWEEPS ? SCALAR_STEPS : ROUND;
+static inline int32_t spare_cells_for(const Config *config) {
+  return (int32_t)MIN(config->tape_size / 16, 256);
 }
+
+// Moves a check that counts only if the next `if` is entered into it, where it is free otherwise.
+void sink_bounds_checks(Ir *ir);
+
+// The fuel for passing a node once.
+uint32_t fuel_for(const Node *node, unsigned width);
 
 void pass_offsets(Ir *ir);
 void pass_dead_loops(Ir *ir);
 void pass_clear(Ir *ir);
 void pass_multiply(Ir *ir);
 void pass_scan(Ir *ir);
-void pass_evaluate(Ir *ir);
 void pass_values(Ir *ir);
 void pass_blocks(Ir *ir);
 void pass_shuttles(Ir *ir);
 void pass_leaps(Ir *ir);
-void pass_ladders(Ir *ir);
-void pass_peel(Ir *ir);
-void pass_sweeps(Ir *ir);
 void pass_round_trips(Ir *ir);

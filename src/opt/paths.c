@@ -56,6 +56,11 @@ static Affine difference(Walk *walk, int32_t cell, uint64_t value) {
   return result;
 }
 
+static bool is_known_zero(Walk *walk, int32_t cell) {
+  Affine value = difference(walk, cell, 0);
+  return !value.count && !value.constant;
+}
+
 // Decides whether `value` is zero. Unless `may_fork`, an open question is answered with yes.
 static bool is_zero(Walk *walk, Affine value, bool may_fork) {
   if (walk->guesses && value.constant && !affine_factor(&value, walk->loop->cell)) {
@@ -156,12 +161,14 @@ static void step(Walk *walk) {
     case IR_REPEAT:
     case IR_IF:
     case IR_WHEN: branch(walk, node); break;
-    case IR_GUARD:
-    case IR_FENCE:
+    case IR_BOUNDS:
+      if (!(node->other & IF_NONZERO) || !is_known_zero(walk, node->cell)) note_check(walk, node);
+      break;
+    case IR_REGION:
     case IR_WITHIN: note_check(walk, node); break;
+    case IR_DEOPT: walk->progress = DEAD_END; break;
     case IR_END:
-    case IR_REJOIN:
-    case IR_SKIM: break;
+    case IR_REJOIN: break;
     case IR_SCAN: scan(walk, node); break;
     case IR_COUNT:
     case IR_LIMIT:

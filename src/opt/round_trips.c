@@ -1,14 +1,10 @@
 // Marks the scans that need not take every step, because of the travel just before or after them.
 //
 //     [>>]+[<<]                scan by 2, marks;  set [0], 1;  scan by -2, retraces
-//     [>>]<<[>[->>+<<]<<<]     scan by 2, shifts;  ...as before
 //
 // The cells that a scan or a walk has passed are not 0. If they stay so, a scan back along them can
 // go straight to where the first began: to the machine's mark. In a loop that goes to and fro each
 // scan retraces the last, and the loop is no longer quadratic.
-//
-// A scan to the end of a row, and a walk back that moves a cell of each record into the next, can
-// be done in one trip: see runtime/shift.c.
 //
 // These are flags that an engine may ignore, so the code stays as it is. The pass comes last,
 // since no other knows to keep them true.
@@ -45,7 +41,7 @@ static void find_return(Ir *ir, Node *travel, Node *node, int32_t stride) {
   Node *round_it = NULL, *end = ir->items + ir->count;
   for (int left = MAX_BETWEEN, depth = 0; left && node < end; left--, node++) {
     if (node->op == IR_SCAN) {
-      if ((node->flags & SHIFTS) || !has_clear_way_back(&lane, node)) return;
+      if (!has_clear_way_back(&lane, node)) return;
       travel->flags |= MARKS;
       node->flags |= RETRACES;
       if (round_it) round_it->flags |= FORGETS;
@@ -56,8 +52,8 @@ static void find_return(Ir *ir, Node *travel, Node *node, int32_t stride) {
       node = round_it = &ir->items[node->other];
       continue;
     }
-    if (node->op == IR_GUARD || node->op == IR_REJOIN) continue;
-    if ((node->flags & DRIFTS) || node->op == IR_SKIM || node->op == IR_SHUTTLE) return;
+    if (node->op == IR_REGION || node->op == IR_REJOIN) continue;
+    if ((node->flags & DRIFTS) || has_effect(node, USES_ANY_CELL)) return;
     depth += opens_block(node) - closes_block(node);
     if (node->op == IR_MOVE) lane.shift += node->cell;
     if (writes_cell(node) && !note_cell(&lane, node->cell, depth || !leaves_nonzero(node))) return;
@@ -76,37 +72,8 @@ static int32_t stride_of_trail(const Ir *ir, const Node *loop) {
   return move->cell;
 }
 
-// Whether the walk that follows is the one that `peel` makes of a shift. Where the stride is short,
-// a vector scan and a sweep are faster.
-static bool is_shift(const Ir *ir, const Node *scan) {
-  enum { LENGTH = 10 };
-  int32_t stride = scan->other;
-  if (scan == &LAST(*ir) || is_short_stride(stride, ir->config->width)) return false;
-  // The kernel minds the right edge, but not the left.
-  if (scan[1].op == IR_FENCE && (stride < 0 || scan[1].other != CHECKS_RIGHT)) return false;
-  scan += scan[1].op == IR_FENCE;
-  if (ir->items + ir->count - scan <= LENGTH) return false;
-  int32_t from = scan[3].other, to = from + stride;
-  const Node back = {IR_MOVE, .cell = -stride};
-  const Node shape[LENGTH] = {
-      back,          {.op = IR_IF},     {IR_MUL, .cell = to, .other = from, .value = 1},
-      back,          {.op = IR_LOOP},   {IR_COPY, .cell = to, .other = from, .value = 1},
-      back,          {.op = IR_REPEAT}, {IR_SET, .cell = to},
-      {.op = IR_END}};
-  for (int i = 0; i < LENGTH; i++) {
-    const Node *node = scan + 1 + i;
-    if (node->op != shape[i].op || node->cell != shape[i].cell) return false;
-    if (is_affine(node) && node->value != shape[i].value) return false;
-    if (has_source(node) && node->other != from) return false;
-  }
-  return from % stride != 0;
-}
-
 void pass_round_trips(Ir *ir) {
   ir_link(ir);
-  for (Node *node = ir->items; node < ir->items + ir->count; node++) {
-    if (node->op == IR_SCAN && !node->value && is_shift(ir, node)) node->flags |= SHIFTS;
-  }
   for (Node *node = ir->items; node < ir->items + ir->count; node++) {
     int32_t stride = node->op == IR_LOOP && (node->flags & DRIFTS) ? stride_of_trail(ir, node) : 0;
     if (stride) find_return(ir, node, &ir->items[node->other + 1], stride);

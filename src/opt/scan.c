@@ -6,8 +6,8 @@
 // The second form is sound because each cell passed has 1 added before its test and taken off after
 // it: only the first and the last cell change.
 //
-// In careful code the loop stays, to meet the edge exactly, and a `skim` at the end of its
-// body does the turns that are clear of it.
+// Cells off the tape are 0, so such a scan runs on there until its fuel is spent. The runtime then
+// takes it back to the edge.
 #include "opt/passes.h"
 
 static bool is_stride(const Node *node) {
@@ -18,25 +18,13 @@ static bool is_add(const Node *node, int32_t cell) {
   return node->op == IR_ADD && node->cell == cell;
 }
 
-static void add_skim(Ir *ir, const Node *loop) {
-  const Node *guard = loop + 1, *move = loop + 2;
-  if (!is_stride(move) || guard->low != MIN(move->cell, 0) || guard->high != MAX(move->cell, 0)) {
-    return;
-  }
-  Node repeat = LAST(*ir);
-  LAST(*ir) = spanning(derive(loop, IR_SKIM, 0, move->cell, 0), &repeat);
-  ir_put(ir, repeat);
-}
-
 static void rewrite(Ir *ir, size_t start, void *unused) {
   (void)unused;
   const Node *body = &ir->items[start + 1];
   size_t size = ir->count - start - 2;
-  if (size == 3 && body[0].op == IR_GUARD && ir->config->is_careful) {
-    add_skim(ir, body - 1);
-    return;
-  }
-  if (!size || !is_stride(&body[size - 1]) || ir->config->is_careful) return;
+  if (ir->is_translation && ir->config->tape != TAPE_GROW) return;
+  if (body->op == IR_BOUNDS && (body->other & UNLESS_SCAN)) body++, size--;
+  if (!size || !is_stride(&body[size - 1])) return;
   int32_t stride = body[size - 1].cell;
   bool restores = size == 3 && is_add(&body[0], 0) && is_add(&body[1], stride) &&
                   !((body[0].value + body[1].value) & ir->mask);

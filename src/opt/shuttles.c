@@ -12,7 +12,7 @@ static void rewrite(Ir *ir, size_t start, void *unused) {
   if (end - start > MAX_SHUTTLE_NODES) return;
   bool goes_right = false, goes_left = false, adds = false;
   for (const Node *node = &ir->items[start + 1]; node < &ir->items[end]; node++) {
-    if (node->op == IR_GUARD || node->op == IR_REJOIN || node->op == IR_FENCE) continue;
+    if (node->op == IR_BOUNDS) continue;
     if (node->op != IR_ADD && node->op != IR_MOVE && node->op != IR_SCAN) return;
     adds |= node->op == IR_ADD;
     goes_right |= node->op == IR_SCAN && node->other > 0;

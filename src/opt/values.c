@@ -96,20 +96,12 @@ static bool simplify(Propagator *self, Node *node) {
   uint64_t known, mask = self->ir->mask;
   switch ((IrOp)node->op) {
     case IR_MOVE: facts->shift += (uint32_t)node->cell; break;
-    case IR_WRITE:
-      if (!self->ir->config->has_numbers && known_value(facts, node->cell, &known))
-        *node = derive(node, IR_PRINT, 0, 0, known & 255);
-      break;
     case IR_SCAN:
       if (known_to_be(facts, 0, node->value)) return false;
       forget_all(facts);
       learn_value(facts, 0, node->value);
-      break;
-    case IR_CALL:
-    case IR_SKIM:
-    case IR_SHUTTLE:
-    case IR_REJOIN: forget_all(facts); break;
-    case IR_FENCE:
+      return true;
+    case IR_BOUNDS:
       if (known_nonzero(facts, node->cell)) node->other &= ~IF_NONZERO;
       return !(node->other & IF_NONZERO) || !known_to_be(facts, node->cell, 0);
     case IR_EXPECT: return !known_to_be(facts, node->cell, node->value);
@@ -123,6 +115,7 @@ static bool simplify(Propagator *self, Node *node) {
       break;
     default: break;
   }
+  if (has_effect(node, USES_ANY_CELL)) forget_all(facts);
   if (writes_cell(node)) forget(facts, node->cell);
   return true;
 }
@@ -134,14 +127,14 @@ void pass_values(Ir *ir) {
     self->ir = ir;
     self->effects = effects;
     self->facts = (Facts){0};
-    for (int32_t cell = 0; cell < SLOTS && !ir->config->preset_tape; cell++) {
+    for (int32_t cell = 0; cell < SLOTS && ir->starts_blank; cell++) {
       learn_value(&self->facts, cell, 0);
     }
     Node node;
     for (ir_sweep(ir); ir_take(ir, &node);) {
       if (is_affine(&node)) {
         store(self, node);
-      } else if (opens_block(&node) && node.op != IR_GUARD) {
+      } else if (opens_block(&node) && node.op != IR_REGION) {
         open_block(self, node);
       } else if (closes_block(&node) && node.op != IR_REJOIN) {
         close_block(self, node);

@@ -3,43 +3,41 @@
 
 #include <stdlib.h>
 
-#include "speculate/summary.h"
+#include "report/traces.h"
 
 // A loop's nodes may suggest several forms; the last of these that applies is reported.
-typedef enum { MERGED, CLEAR, MULTIPLY, IF, LOOP, WALK, SCAN, LADDER, CLOSED, SHUTTLE, RULES } Form;
-static const char *const FORM_NAMES[] = {"merged",      "clear",   "multiply", "if",
-                                         "loop",        "walk",    "scan",     "ladder",
-                                         "closed form", "shuttle", "rules"};
+typedef enum { MERGED, CLEAR, MULTIPLY, IF, LOOP, WALK, SCAN, CLOSED, SHUTTLE, RULES } Form;
+static const char *const FORM_NAMES[] = {"merged", "clear", "multiply",    "if",      "loop",
+                                         "walk",   "scan",  "closed form", "shuttle", "rules"};
 
-static uint64_t hits(const bfc_run *run, size_t offset, int kind) {
-  return run->machine.hits[offset * HIT_KINDS + (size_t)kind];
+static uint64_t hits(const Unit *unit, size_t offset, int kind) {
+  return unit->backend.unit_hits[offset * HIT_KINDS + (size_t)kind];
 }
 
-static Form form_of(const bfc_program *program, size_t index) {
-  const Node *node = &program->ir.items[index];
-  const Bytecode *bytecode = &program->bytecode;
+static Form form_of(const Unit *unit, size_t index) {
+  const Node *node = &unit->ir.items[index];
+  const Bytecode *bytecode = &unit->backend.bytecode;
   switch ((IrOp)node->op) {
     case IR_SET: return CLEAR;
     case IR_MUL:
     case IR_COPY: return MULTIPLY;
     case IR_IF: return IF;
     case IR_LOOP: return opcode_is_walk(bytecode->code[bytecode->offsets[index]]) ? WALK : LOOP;
-    case IR_SCAN:
-    case IR_SKIM: return SCAN;
-    case IR_COUNT: return node->length == 1 ? LADDER : CLOSED;
+    case IR_SCAN: return SCAN;
+    case IR_COUNT: return CLOSED;
     case IR_SHUTTLE: return SHUTTLE;
     default: return MERGED;
   }
 }
 
 // How often control passed from the node that opens a block into its body.
-static uint64_t body_entries(const bfc_run *run, size_t index) {
-  const bfc_program *program = run->code;
-  const Node *nodes = program->ir.items;
-  size_t *offsets = program->bytecode.offsets;
-  if (nodes[index].op == IR_LOOP) return hits(run, offsets[nodes[index].other], HIT_STEPS);
-  return offsets[index + 1] < offsets[nodes[index].other] ? hits(run, offsets[index + 1], HIT_STEPS)
-                                                          : 0;
+static uint64_t body_entries(const Unit *unit, size_t index) {
+  const Node *nodes = unit->ir.items;
+  size_t *offsets = unit->backend.bytecode.offsets;
+  if (nodes[index].op == IR_LOOP) return hits(unit, offsets[nodes[index].other], HIT_STEPS);
+  return offsets[index + 1] < offsets[nodes[index].other]
+             ? hits(unit, offsets[index + 1], HIT_STEPS)
+             : 0;
 }
 
 typedef struct {
@@ -71,36 +69,35 @@ static bool map_loops(LoopMap *map, Profile *profile, const bfc_program *program
   return map->forms;
 }
 
-static void attribute_node(Profile *profile, LoopMap *map, const bfc_run *run, size_t index) {
-  const bfc_program *program = run->code;
-  const Node *node = &program->ir.items[index];
-  size_t offset = program->bytecode.offsets[index];
+static void attribute_node(Profile *profile, LoopMap *map, const Unit *unit, size_t index) {
+  const Node *node = &unit->ir.items[index];
+  size_t offset = unit->backend.bytecode.offsets[index];
   uint32_t number = map->loop_of[commands_find(&map->commands, node->position)];
   LoopProfile *loop = &profile->loops.items[number];
-  uint64_t steps = hits(run, offset, HIT_STEPS), turns = hits(run, offset, HIT_TURNS);
+  uint64_t steps = hits(unit, offset, HIT_STEPS), turns = hits(unit, offset, HIT_TURNS);
   // Nodes that share an instruction count once.
-  if (program->bytecode.offsets[index + 1] != offset) {
+  if (unit->backend.bytecode.offsets[index + 1] != offset) {
     loop->work += steps + turns;
     profile->work += steps + turns;
   }
   if (!number || node->position != loop->start) return;
-  Form form = form_of(program, index);
+  Form form = form_of(unit, index);
   map->forms[number] = MAX(map->forms[number], form);
   if (!loop->entries) loop->entries = steps;
-  if (form == IF || form == LOOP || form == WALK) loop->trips = body_entries(run, index);
+  if (form == IF || form == LOOP || form == WALK) loop->trips += body_entries(unit, index);
   if (form == SCAN) loop->trips += turns;
 }
 
 // A rule's work goes to the loop that holds its anchor.
-static void attribute_rules(Profile *profile, LoopMap *map, const bfc_run *run) {
-  const Learner *learner = &run->speculator.learner;
+static void attribute_rules(Profile *profile, LoopMap *map, const Unit *unit) {
+  const Learner *learner = &unit->speculator.learner;
   const Rules *rules = &learner->rules;
   for (size_t i = 1; i < rules->rules.count; i++) {
     const Rule *rule = &rules->rules.items[i];
     const Node *anchor =
-        &run->code->ir.items[rules->anchors.items[rules->exits.items[rule->exit].anchor].node];
+        &unit->ir.items[rules->anchors.items[rules->exits.items[rule->exit].anchor].node];
     uint32_t number = map->loop_of[commands_find(&map->commands, anchor->position)];
-    uint64_t work = rule_work(&learner->backend, rule);
+    uint64_t work = rule_work(learner->backend, rule);
     if (work > profile->loops.items[number].work) map->forms[number] = RULES;
     profile->loops.items[number].work += work;
     profile->work += work;
@@ -115,10 +112,13 @@ static int by_work(const void *a, const void *b) {
 
 static bool profile_loops(Profile *profile, const bfc_run *run) {
   LoopMap map = {0};
-  bool mapped = map_loops(&map, profile, run->code);
+  bool mapped = map_loops(&map, profile, run->program);
   if (mapped) {
-    for (size_t i = 0; i < run->code->ir.count; i++) attribute_node(profile, &map, run, i);
-    attribute_rules(profile, &map, run);
+    for (size_t number = 0; number < run->tiers.units.count; number++) {
+      const Unit *unit = run->tiers.units.items[number];
+      for (size_t i = 0; i < unit->ir.count; i++) attribute_node(profile, &map, unit, i);
+      attribute_rules(profile, &map, unit);
+    }
     size_t kept = 0;
     for (size_t i = 1; i < profile->loops.count; i++) {
       LoopProfile *loop = &profile->loops.items[i];
@@ -156,13 +156,15 @@ static void tally_code(Tally *tally, const uint8_t *sizes, const uint8_t *code, 
 }
 
 static bool profile_opcodes(Profile *profile, const bfc_run *run) {
-  const Bytecode *bytecode = &run->code->bytecode;
-  const Backend *backend = &run->speculator.learner.backend;
   Tally tally = {0};
-  tally_code(&tally, bytecode->sizes, bytecode->code, bytecode->size, run->machine.hits);
-  if (backend->chunks.count)
-    tally_code(&tally, bytecode->sizes, backend->chunks.items[0], backend->chunk_used,
-               backend->hits);
+  for (size_t i = 0; i < run->tiers.units.count; i++) {
+    const Backend *backend = &run->tiers.units.items[i]->backend;
+    const Bytecode *bytecode = &backend->bytecode;
+    tally_code(&tally, bytecode->sizes, bytecode->code, bytecode->size, backend->unit_hits);
+    if (backend->chunks.count)
+      tally_code(&tally, bytecode->sizes, backend->chunks.items[0], backend->chunk_used,
+                 backend->hits);
+  }
   const uint64_t *singles = tally.singles;
   bool ok = RESERVE(profile->opcodes, 1) && RESERVE(profile->pairs, 1);
   for (size_t a = 0; a < OPCODE_COUNT && ok; a++) {

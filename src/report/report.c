@@ -5,17 +5,18 @@
 #include <string.h>
 
 #include "report/profile.h"
+#include "report/traces.h"
 #include "runtime/scan.h"
-#include "speculate/summary.h"
 
 enum { TEXT_ROWS = 15, CODE_SHOWN = 40 };
 
-// From the first cell that is claimed or not 0 to the last. Hasty code claims more than it uses.
+// From the first cell that is claimed or not 0 to the last. A bounds check claims more than is
+// used.
 static int64_t cells_used(const bfc_run *run) {
   const Tape *tape = &run->tape;
   int64_t first = tape->low - tape->stray, last = tape->high + tape->stray - 1;
   while (first < MIN(tape->low, run->pointer) && !tape_read(tape, first)) first++;
-  int64_t claimed = is_hasty(&run->code->config) ? run->furthest + 1 : tape->high;
+  int64_t claimed = run->program->config.tape != TAPE_GROW ? run->furthest + 1 : tape->high;
   while (last >= MAX(claimed, run->pointer + 1) && !tape_read(tape, last)) last--;
   return last - first + 1;
 }
@@ -27,48 +28,88 @@ static const char *engine_name(const bfc_run *run) {
 // Times are whole microseconds, which no locale can spell another way.
 static uint64_t microseconds(double seconds) { return (uint64_t)(seconds * 1e6); }
 
+static size_t bytecode_bytes(const Tiers *tiers) {
+  size_t bytes = 0;
+  for (size_t i = 0; i < tiers->units.count; i++)
+    bytes += tiers->units.items[i]->backend.bytecode.size;
+  return bytes;
+}
+
+static size_t native_bytes(const Tiers *tiers) {
+  size_t bytes = 0;
+  for (size_t i = 0; i < tiers->units.count; i++)
+    bytes += tiers->units.items[i]->backend.native.code_bytes;
+  return bytes;
+}
+
+// What the passes make of the whole program, whichever of its loops the run has compiled.
+static PassLog log_of(const bfc_run *run, Text *out) {
+  enum { MAX_LOGGED_NODES = 1 << 20 };
+  Parsing how = program_parsing(run->program);
+  how.most_nodes = MAX_LOGGED_NODES;
+  Ir ir = {.spare_cells = spare_cells_for(&run->program->config)};
+  PassLog log = {0};
+  out->failed |= program_optimize(run->program, &how, 0, &ir, &log, NULL) != BFC_OK;
+  ir_free(&ir);
+  return log;
+}
+
 static void stats_as_text(const bfc_run *run, Text *out) {
   const bfc_program *program = run->program;
+  const TierCounts *counts = &run->tiers.counts;
+  PassLog log = log_of(run, out);
   text_printf(out, "engine            %s\n", engine_name(run));
   text_printf(out, "vector level      %s\n", VECTOR_LEVELS[program->config.vector].name);
   text_printf(out, "source            %u bytes, %u commands\n", program->source.size,
-              program->source.commands);
-  for (size_t i = 0; i < program->log.count; i++) {
-    text_printf(out, "after %-11s %zu instructions\n", program->log.steps[i].pass,
-                program->log.steps[i].nodes);
-  }
-  if (program->has_sections) {
-    text_printf(out, "sections          %zu, %" PRIu64 " compiled alone, %s\n",
-                program->outline.sections.count - 1, run->sections.compiled,
-                !run->twin                ? "none together"
-                : run->twin->has_sections ? "some together"
-                                          : "then all together");
-  }
-  text_printf(out, "bytecode          %zu bytes\n", program->bytecode.size);
-  text_printf(out, "native code       %zu bytes\n", run->native.code_bytes);
-  text_printf(out, "compile time      %.3f ms\n", program->compile_seconds * 1e3);
+              source_count_commands(&program->source, program->config.extensions));
+  for (size_t i = 0; i < log.count; i++)
+    text_printf(out, "after %-11s %zu instructions\n", log.steps[i].pass, log.steps[i].nodes);
+  text_printf(out,
+              "units             %" PRIu64 " compiled, %" PRIu64 " entries, %" PRIu64
+              " deoptimizations\n",
+              counts->compiled, counts->entries, counts->deopts);
+  text_printf(out,
+              "fuel              %" PRIu64 " in the baseline interpreter, %" PRIu64 " in units\n",
+              counts->baseline_fuel, counts->unit_fuel);
+  text_printf(out, "bytecode          %zu bytes\n", bytecode_bytes(&run->tiers));
+  text_printf(out, "native code       %zu bytes\n", native_bytes(&run->tiers));
+  text_printf(out, "compile time      %.3f ms\n",
+              (program->compile_seconds + counts->compile_seconds) * 1e3);
   text_printf(out, "run time          %.3f ms\n", run->seconds * 1e3);
   text_printf(out, "tape used         %" PRId64 " cells\n", cells_used(run));
-  summarize_speculation(&run->speculator, &program->source, false, out);
+  summarize_speculation(&run->tiers, &program->source, false, out);
 }
 
+// Retired passes stay in the list, and `sections` are now units.
 static void stats_as_json(const bfc_run *run, Text *out) {
   const bfc_program *program = run->program;
+  const TierCounts *counts = &run->tiers.counts;
+  PassLog log = log_of(run, out);
   text_printf(out, "{\"engine\":\"%s\",\"vector\":\"%s\",", engine_name(run),
               VECTOR_LEVELS[program->config.vector].name);
   text_printf(out, "\"source_bytes\":%u,\"commands\":%u,\"passes\":[", program->source.size,
-              program->source.commands);
-  for (size_t i = 0; i < program->log.count; i++) {
-    text_printf(out, "%s{\"name\":\"%s\",\"instructions\":%zu}", i ? "," : "",
-                program->log.steps[i].pass, program->log.steps[i].nodes);
+              source_count_commands(&program->source, program->config.extensions));
+  for (size_t i = 0; i < log.count; i++) {
+    for (PassId pass = 0; i && i == log.count - 1 && pass < PASS_COUNT; pass++) {
+      if (PASSES[pass].level != NEVER || !has_pass(program->passes, PASS_VALUES)) continue;
+      text_printf(out, ",{\"name\":\"%s\",\"instructions\":%zu}", PASSES[pass].name,
+                  log.steps[i - 1].nodes);
+    }
+    text_printf(out, "%s{\"name\":\"%s\",\"instructions\":%zu}", i ? "," : "", log.steps[i].pass,
+                log.steps[i].nodes);
   }
-  text_printf(out, "],\"bytecode_bytes\":%zu,\"native_bytes\":%zu,", program->bytecode.size,
-              run->native.code_bytes);
-  text_printf(out, "\"sections\":%zu,\"sections_compiled\":%" PRIu64 ",",
-              program->outline.sections.count - 1, run->sections.compiled);
+  text_printf(out, "],\"bytecode_bytes\":%zu,\"native_bytes\":%zu,", bytecode_bytes(&run->tiers),
+              native_bytes(&run->tiers));
+  text_printf(out, "\"sections\":%zu,\"sections_compiled\":%" PRIu64 ",", run->tiers.units.count,
+              counts->compiled);
+  text_printf(out,
+              "\"tiers\":{\"baseline_fuel\":%" PRIu64 ",\"unit_fuel\":%" PRIu64
+              ",\"entries\":%" PRIu64 ",\"deoptimizations\":%" PRIu64 "},",
+              counts->baseline_fuel, counts->unit_fuel, counts->entries, counts->deopts);
   text_printf(out, "\"compile_us\":%" PRIu64 ",\"run_us\":%" PRIu64 ",\"tape_cells\":%" PRId64,
-              microseconds(program->compile_seconds), microseconds(run->seconds), cells_used(run));
-  summarize_speculation(&run->speculator, &program->source, true, out);
+              microseconds(program->compile_seconds + counts->compile_seconds),
+              microseconds(run->seconds), cells_used(run));
+  summarize_speculation(&run->tiers, &program->source, true, out);
   text_puts(out, "}\n");
 }
 
@@ -118,7 +159,7 @@ static void profile_as_text(const bfc_run *run, const Profile *profile, const Pl
   }
   counts_as_text("opcode", profile->opcodes.items, profile->opcodes.count, out);
   counts_as_text("pair of primitives", profile->pairs.items, profile->pairs.count, out);
-  profile_rules(&run->speculator, places, false, out);
+  profile_rules(&run->tiers, places, false, out);
 }
 
 static void counts_as_json(const char *key, const OpcodeProfile *rows, size_t count, Text *out) {
@@ -134,8 +175,9 @@ static void counts_as_json(const char *key, const OpcodeProfile *rows, size_t co
 static void instructions_as_json(const bfc_run *run, Text *out) {
   const char *separator = "";
   text_puts(out, ",\"instructions\":[");
-  for (size_t at = 0; at < run->code->bytecode.size; at++) {
-    const uint64_t *hits = &run->machine.hits[at * HIT_KINDS];
+  const Backend *backend = &run->tiers.units.items[0]->backend;
+  for (size_t at = 0; at < backend->bytecode.size; at++) {
+    const uint64_t *hits = &backend->unit_hits[at * HIT_KINDS];
     if (!hits[HIT_STEPS]) continue;
     text_printf(out, "%s[%zu,%" PRIu64 ",%" PRIu64 "]", separator, at, hits[HIT_STEPS],
                 hits[HIT_JUMPS]);
@@ -161,7 +203,7 @@ static void profile_as_json(const bfc_run *run, const Profile *profile, const Pl
   counts_as_json("opcodes", profile->opcodes.items, profile->opcodes.count, out);
   counts_as_json("pairs", profile->pairs.items, profile->pairs.count, out);
   instructions_as_json(run, out);
-  profile_rules(&run->speculator, places, true, out);
+  profile_rules(&run->tiers, places, true, out);
   text_puts(out, "}\n");
 }
 
@@ -186,7 +228,7 @@ char *bfc_report(const bfc_run *run, const char *kind, bfc_error *error) {
     stats_as_text(run, &out);
   } else if (strcmp(kind, "stats-json") == 0) {
     stats_as_json(run, &out);
-  } else if (is_profile && run->machine.hits) {
+  } else if (is_profile && run->program->config.profile && run->tiers.units.count) {
     report_profile(run, strchr(kind, '-'), &out);
   } else {
     fail(error, BFC_BAD_USAGE,

@@ -10,14 +10,9 @@ static void set_cursors(const Input *input, Machine *machine) {
   machine->in_end = input->buffer.count ? machine->in + input->buffer.count : machine->in;
 }
 
-void input_reset(Input *input, Machine *machine, bool strip_cr, bool keeps) {
+void input_reset(Input *input, Machine *machine, bool strip_cr) {
   Text buffer = {input->buffer.items, 0, input->buffer.capacity, false};
-  *input = (Input){buffer, input->reader, input->context, .strip_cr = strip_cr, .keeps = keeps};
-  set_cursors(input, machine);
-}
-
-void input_rewind(Input *input, Machine *machine) {
-  input->reads_at_end = 0;
+  *input = (Input){buffer, input->reader, input->context, .strip_cr = strip_cr};
   set_cursors(input, machine);
 }
 
@@ -25,9 +20,9 @@ void input_rewind(Input *input, Machine *machine) {
 // CR or a byte put back can use.
 static char *make_room(Input *input, Machine *machine, size_t size) {
   Text *buffer = &input->buffer;
-  size_t taken = input_taken(input, machine);
+  size_t taken = (size_t)(machine->in - (const uint8_t *)buffer->items);
   // Moving the rest only when it is the smaller half keeps many small feeds linear.
-  if (taken && !input->keeps && taken >= buffer->count / 2) {
+  if (taken && taken >= buffer->count / 2) {
     buffer->count -= taken;
     memmove(buffer->items, buffer->items + taken, buffer->count);
     taken = 0;
@@ -78,10 +73,7 @@ int input_peek(Input *input, Machine *machine, size_t ahead) {
     if (!input->reader) return INPUT_WAITING;
     char *room = make_room(input, machine, CHUNK);
     if (!room) return INPUT_NO_MEMORY;
-    ptrdiff_t size =
-        input->ends_once ? BFC_IO_END_ONCE : input->reader(input->context, room, CHUNK);
-    input->ends_once = size == BFC_IO_END_ONCE && input->keeps;
-    if (input->ends_once) return INPUT_UNKEPT;
+    ptrdiff_t size = input->reader(input->context, room, CHUNK);
     if (size == BFC_IO_WAIT) return INPUT_WAITING;
     if (size == BFC_IO_END_ONCE) {
       if (!input->held_cr) return INPUT_ENDED;

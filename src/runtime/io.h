@@ -14,8 +14,6 @@ typedef struct {
   bool strip_cr;
   bool held_cr;  // a CR that waits to see whether an LF follows
   bool ended;
-  bool ends_once;  // when the buffer is next empty
-  bool keeps;      // what has been taken, for input_rewind
 } Input;
 
 // What input_peek returns in place of a byte.
@@ -24,10 +22,9 @@ enum {
   INPUT_WAITING = -2,
   INPUT_FAILED = -3,
   INPUT_NO_MEMORY = -4,
-  INPUT_UNKEPT = -5,  // an end that more input may follow, which cannot be kept; it will come again
 };
 
-void input_reset(Input *input, Machine *machine, bool strip_cr, bool keeps);
+void input_reset(Input *input, Machine *machine, bool strip_cr);
 bool input_append(Input *input, Machine *machine, const void *data, size_t size);
 void input_end(Input *input, Machine *machine);
 bool input_put_back(Input *input, Machine *machine, uint8_t byte);
@@ -35,21 +32,13 @@ bool input_put_back(Input *input, Machine *machine, uint8_t byte);
 // The byte that is `ahead` past the machine's `in`.
 int input_peek(Input *input, Machine *machine, size_t ahead);
 
-// Goes back to the start.
-void input_rewind(Input *input, Machine *machine);
-
-// The bytes that have been taken, and are still in the buffer.
-static inline size_t input_taken(const Input *input, const Machine *machine) {
-  return (size_t)(machine->in - (const uint8_t *)input->buffer.items);
-}
-
 typedef struct {
   ARRAY(uint8_t) buffer;  // filled up to the machine's `out`
   bfc_writer *writer;
   void *context;
   uint64_t delivered;  // bytes that have left the buffer
   uint64_t limit;
-  uint64_t muted;  // bytes to drop, since they were written before a step back or a restart
+  uint64_t muted;  // bytes to drop, since they were written before a step back
   bool by_line;
   bool is_refused;  // the writer has failed, and is not called again until this is cleared
 } Output;

@@ -12,22 +12,17 @@
 // result.
 typedef uint8_t *ScanKernel(uint8_t *from, ptrdiff_t stride, uint64_t value, ptrdiff_t limit);
 
-// Runs the turns of a loop marked SWEEPS from the cell `from`, until it ends or has used about
-// `fuel`, and returns the cell that it has reached.
-struct Machine;
-typedef uint8_t *SweepKernel(const struct Machine *machine, const Node *loop, uint8_t *from,
-                             int64_t fuel);
-
 typedef enum {
   STOP_END,
   STOP_FUEL,
   STOP_READ,      // the input buffer is empty: the runtime does this read
   STOP_WRITE,     // the output buffer is full: the runtime does this write
-  STOP_DUMP,      // or a call: the runtime does the node
-  STOP_GUARD,     // the range of a guard or a fence is not all claimed
-  STOP_TOUCH,     // the reference engine is about to touch a cell that is not claimed
+  STOP_YIELD,     // a dump or a `deopt`: the runtime does it
+  STOP_BOUNDS,    // the range of a `bounds` is not all claimed
+  STOP_TOUCH,     // an interpreter of source is about to touch a cell that is not claimed
   STOP_OVERFLOW,  // or to take a cell past its range, where that is an error
-  STOP_EXIT,      // speculated code has taken an exit that leads nowhere yet; `node` is its number
+  STOP_HOT,       // or has come to a loop that belongs in a higher tier
+  STOP_EXIT,      // a trace has taken an exit that leads nowhere yet; `node` is its number
   STOP_NO_MEMORY,
 } Stop;
 
@@ -35,38 +30,30 @@ typedef struct Machine {
   uint8_t *pointer;
   const uint8_t *next;        // where the code resumes
   int64_t fuel;               // the engine stops soon after this falls below 0
+  int64_t slice;              // the fuel that it was last given
   uint64_t count;             // the register n
   uint8_t *mark;              // where a scan may skip to; any stop may make it NULL
   const uint8_t *low, *high;  // the claimed cells
   const uint8_t *in, *in_end;
   uint8_t *out, *out_end;
-  uint32_t node;          // the index of the IR node that stopped
-  const uint8_t *rejoin;  // after STOP_GUARD, the code that follows the region
+  uint32_t node;  // the index of the IR node that stopped
   const Node *nodes;
   const uint8_t *const *exits;  // of speculated code: where each leads, or NULL
-  uint64_t marched;             // the nodes that marches have stood for
+  int64_t saved;                // by traces, as base/thresholds.h prices work
   ScanKernel *scan;
-  SweepKernel *sweep;  // NULL only if no loop is marked SWEEPS
   const uint8_t *code;
   uint64_t *hits;  // for the profiling engine: see vm/technique.h
 } Machine;
 
 typedef Stop Interpreter(Machine *machine);
 
-// What a shuttle or a shift may add to its fuel, so that few fail for want of it.
+// What a shuttle may add to its fuel, so that few fail for want of it.
 enum { OVERDRAFT = 1 << 15 };
 
 // Tries to do all turns of the loop that follows `shuttle`, whose counter is at `pointer`. Returns
 // the fuel used.
 int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
                     unsigned width);
-
-// Tries to do the walk that follows a scan which SHIFTS, as far back as `pointer`. The stride and
-// the shifted cell's offset are in bytes, and the row must not end above `bound`. Returns the fuel
-// used, or -1 if it has done nothing.
-typedef int64_t ShiftKernel(uint8_t *pointer, ptrdiff_t stride, ptrdiff_t column, int64_t fuel,
-                            uintptr_t bound);
-extern ShiftKernel *const SHIFT_KERNELS[4];  // by width
 
 // Does the node after `row` for each of its cells, and returns the new value of n.
 uint64_t run_row(const Node *row, uint8_t *pointer, uint64_t count, unsigned width);

@@ -89,10 +89,10 @@ ALWAYS_INLINE void run(Machine *machine, const Node *march, unsigned width) {
   uint64_t carried[MAX_MARCH_NODES];
   const Node *carries = part;
   size_t count = 0;
-  for (; part < end && part->op == IR_CARRIES; part++) {
-    carried[count++] =
-        part->other ? load_cell(pointer + part->cell * size, width) + (uint64_t)turns * part->value
-                    : part->value;
+  for (; part < end && is_affine(part); part++) {
+    carried[count++] = part->op == IR_ADD ? load_cell(pointer + part->cell * size, width) +
+                                                (uint64_t)turns * part->value
+                                          : part->value;
   }
   for (; part < end && part->op == IR_SHIFTS; part++)
     shift_cells(part, pointer + part->cell * size, stride, turns, width);
@@ -103,7 +103,7 @@ ALWAYS_INLINE void run(Machine *machine, const Node *march, unsigned width) {
       store_cell(at, width, value);
   }
   machine->pointer = pointer += turns * stride;
-  machine->marched += (uint64_t)turns * march->length;
+  machine->saved += turns * march->length;
   machine->fuel -= march->flags & IS_FAR ? turns : turns * ABS(march->other);
   for (size_t i = 0; i < count; i++)
     store_cell(pointer + carries[i].cell * size, width, carried[i]);

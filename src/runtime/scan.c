@@ -3,7 +3,12 @@
 // only the comparison, except that AVX2 takes two blocks at a time.
 #include "runtime/scan.h"
 
-#include "runtime/machine.h"
+// For strides up to 64 bytes: a bit for each cell that a scan tests in a block of 64 bytes, and how
+// far it is to the first cell past that block.
+typedef struct {
+  uint64_t lanes;
+  ptrdiff_t advance;
+} LanePattern;
 
 // 1 + 2^s + 2^2s + ... is the product of 1 + 2^s, 1 + 2^2s, 1 + 2^4s and so on.
 #define DOUBLING(s) ((s) < 64 ? 1 + (1ULL << (s) % 64) : 1)
@@ -16,7 +21,7 @@
 #define PATTERNS_4(s) PATTERN(s), PATTERN((s) + 1), PATTERN((s) + 2), PATTERN((s) + 3)
 #define PATTERNS_16(s) PATTERNS_4(s), PATTERNS_4((s) + 4), PATTERNS_4((s) + 8), PATTERNS_4((s) + 12)
 
-const LanePattern LANE_PATTERNS[65] = {
+static const LanePattern LANE_PATTERNS[65] = {
     {0, 0}, PATTERNS_16(1), PATTERNS_16(17), PATTERNS_16(33), PATTERNS_16(49)};
 
 // Returns a bit for each of 64 bytes that equals its byte of the repeated `pattern`.
@@ -98,7 +103,11 @@ KERNELS(portable, , SCALAR)
 #include <immintrin.h>
 
 #define FOR_AVX2 __attribute__((target("avx2,bmi,bmi2,lzcnt")))
+#if defined(__clang__) && __clang_major__ >= 18 && __clang_major__ <= 21
+#define FOR_AVX512 __attribute__((target("avx512bw,evex512,bmi,bmi2,lzcnt")))
+#else
 #define FOR_AVX512 __attribute__((target("avx512bw,bmi,bmi2,lzcnt")))
+#endif
 
 ALWAYS_INLINE uint64_t sse2(const uint8_t *block, uint64_t pattern) {
   uint64_t equal = 0;
@@ -241,15 +250,15 @@ KERNELS(simd128, , scan_vector)
 #endif
 
 const VectorLevel VECTOR_LEVELS[] = {
-    {"portable", "plain C", always, BY_WIDTH(portable), NULL},
+    {"portable", "plain C", always, BY_WIDTH(portable)},
 #if defined(__x86_64__)
-    {"sse2", "16 bytes at a time", always, BY_WIDTH(sse2), BASELINE_SWEEPS},
-    {"avx2", "32 bytes at a time", has_avx2, BY_WIDTH(avx2), AVX2_SWEEPS},
-    {"avx512", "64 bytes at a time", has_avx512, BY_WIDTH(avx512), AVX2_SWEEPS},
+    {"sse2", "16 bytes at a time", always, BY_WIDTH(sse2)},
+    {"avx2", "32 bytes at a time", has_avx2, BY_WIDTH(avx2)},
+    {"avx512", "64 bytes at a time", has_avx512, BY_WIDTH(avx512)},
 #elif defined(__aarch64__) && !defined(__AARCH64EB__)
-    {"neon", "16 bytes at a time", always, BY_WIDTH(neon), BASELINE_SWEEPS},
+    {"neon", "16 bytes at a time", always, BY_WIDTH(neon)},
 #elif defined(__wasm_simd128__)
-    {"simd128", "16 bytes at a time", always, BY_WIDTH(simd128), BASELINE_SWEEPS},
+    {"simd128", "16 bytes at a time", always, BY_WIDTH(simd128)},
 #endif
 };
 const unsigned VECTOR_LEVEL_COUNT = COUNT_OF(VECTOR_LEVELS);

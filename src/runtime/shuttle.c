@@ -13,11 +13,11 @@ typedef struct {
 typedef struct {
   const uint8_t *low;
   uint32_t length, stride;  // in bytes
-} Sweep;
+} Stretch;
 
-static bool is_tested(const uint8_t *cell, const Sweep *sweep) {
-  size_t distance = (size_t)(cell - sweep->low);
-  return distance <= sweep->length && (uint32_t)distance % sweep->stride == 0;
+static bool is_tested(const uint8_t *cell, const Stretch *stretch) {
+  size_t distance = (size_t)(cell - stretch->low);
+  return distance <= stretch->length && (uint32_t)distance % stretch->stride == 0;
 }
 
 ALWAYS_INLINE uint8_t *scan(const Machine *machine, uint8_t *from, ptrdiff_t stride, uint64_t value,
@@ -32,8 +32,8 @@ ALWAYS_INLINE uint8_t *scan(const Machine *machine, uint8_t *from, ptrdiff_t str
 ALWAYS_INLINE int64_t run(const Machine *machine, const Node *shuttle, uint8_t *pointer,
                           int64_t fuel, unsigned width) {
   Add adds[MAX_SHUTTLE_NODES];
-  Sweep sweeps[MAX_SHUTTLE_NODES];
-  size_t add_count = 0, sweep_count = 0;
+  Stretch scanned[MAX_SHUTTLE_NODES];
+  size_t add_count = 0, scan_count = 0;
   ptrdiff_t size = 1 << width, travel = 0, allowed = (ptrdiff_t)(fuel + OVERDRAFT) * size;
   uint64_t step = 0, mask = cell_mask(width);
   uint8_t *at = pointer;
@@ -50,13 +50,13 @@ ALWAYS_INLINE int64_t run(const Machine *machine, const Node *shuttle, uint8_t *
       travel += ABS(node->cell) * size;
     } else if (node->op == IR_SCAN) {
       uint8_t *end = scan(machine, at, node->other * size, node->value, allowed - travel, width);
-      sweeps[sweep_count++] =
-          (Sweep){MIN(at, end), (uint32_t)ABS(end - at), (uint32_t)(ABS(node->other) * size)};
+      scanned[scan_count++] =
+          (Stretch){MIN(at, end), (uint32_t)ABS(end - at), (uint32_t)(ABS(node->other) * size)};
       travel += ABS(end - at);
       at = end;
-    } else if (node->op == IR_GUARD || node->op == IR_FENCE) {
+    } else if (node->op == IR_BOUNDS) {
       if (!is_claimed(machine, at, node, width)) break;
-    } else if (node->op != IR_TICK && node->op != IR_REJOIN) {
+    } else if (node->op != IR_TICK) {
       break;
     }
   }
@@ -65,8 +65,8 @@ ALWAYS_INLINE int64_t run(const Machine *machine, const Node *shuttle, uint8_t *
   if (node->op != IR_REPEAT || travel > allowed || at != pointer) return used;
   if (step != 1 && step != mask) return used;
   for (size_t i = 0; i < add_count; i++) {
-    for (size_t j = 0; j < sweep_count; j++) {
-      if (is_tested(adds[i].cell, &sweeps[j])) return used;
+    for (size_t j = 0; j < scan_count; j++) {
+      if (is_tested(adds[i].cell, &scanned[j])) return used;
     }
   }
   uint64_t turns = load_cell(pointer, width) * -step;

@@ -7,8 +7,8 @@
 // The claims that fit in a fresh tape's memory, on each side.
 enum { INITIAL_CELLS = 1 << 16 };
 
-// Hasty code takes a leap only on claimed cells, and may not stop by itself to claim them.
-enum { HASTY_EXTRA = 256 };
+// On a tape with edges a closed form needs claimed cells, and does not stop to claim them.
+enum { LEAST_EXTRA = 256 };
 
 // A tape leaves this much address space, so that it is the one to fail and the rest can report it.
 enum { SPARED_BYTES = 8 << 20 };
@@ -98,8 +98,8 @@ Claim tape_claim(Tape *tape, const Config *config, uint64_t memory_limit, int64_
   if (high - low > limit) return OVER_THE_LIMIT;
 
   // A little more than was asked for, or a growing program would come back for every cell.
-  int64_t extra =
-      MIN(MAX((high - low) / 64, is_hasty(config) ? HASTY_EXTRA : 0), limit - (high - low));
+  int64_t extra = MIN(MAX((high - low) / 64, config->tape == TAPE_GROW ? 0 : LEAST_EXTRA),
+                      limit - (high - low));
   if (high > tape->high) {
     high = MIN(high + extra, edge);
   } else {

@@ -58,6 +58,13 @@ uint32_t source_count_at(const Source *source, uint32_t position) {
   return (uint32_t)count;
 }
 
+uint32_t source_count_commands(const Source *source, unsigned extensions) {
+  uint32_t count = 0;
+  for (uint32_t at = source->start; at < source->end; at++)
+    count += is_command(source->code[at], extensions);
+  return count;
+}
+
 // Returns how far the pointer moves from a block's edge to its partner, leaving out inner blocks,
 // and stores the partner, or -1 if the source ends first.
 static int64_t travel_to_bracket(const Source *source, int64_t *at, int step) {
@@ -73,6 +80,10 @@ static int64_t travel_to_bracket(const Source *source, int64_t *at, int step) {
   }
   *at = -1;
   return 0;
+}
+
+int64_t source_stride(const Source *source, uint32_t position) {
+  return travel_to_bracket(source, &(int64_t){position + 1}, 1);
 }
 
 uint32_t source_find_runaway(const Source *source, uint32_t position, int direction) {

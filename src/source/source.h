@@ -37,7 +37,6 @@ typedef struct {
   bool has_counts;       // a count in hexadecimal braces may follow + - < >
   bool is_lent;          // a dialogue owns `text`, `variables` and `names`
   uint32_t code_before;  // in earlier entries of that dialogue; a Variable's positions count it
-  uint32_t commands;     // one with a count is one
   ARRAY(Origin) origins;
   ARRAY(Variable) variables;
   Text names;
@@ -65,6 +64,12 @@ uint32_t read_count(const char *brace, uint64_t *count);
 // How many times the command at a position is done, in checked code.
 uint32_t source_count_at(const Source *source, uint32_t position);
 
+// The number of commands; one with a count is one.
+uint32_t source_count_commands(const Source *source, unsigned extensions);
+
+// How far a turn moves the pointer, for the innermost loop that opens at this position.
+int64_t source_stride(const Source *source, uint32_t position);
+
 // The `[` of the innermost loop round `position` that moves the pointer in `direction` on each
 // turn, or `position` if there is none.
 uint32_t source_find_runaway(const Source *source, uint32_t position, int direction);
@@ -89,6 +94,28 @@ static inline bool is_command(char byte, unsigned extensions) {
     case '~': return extensions & EXTENSION_DUMP;
     default: return false;
   }
+}
+
+// Measures the row of equal commands at a position, up to `longest` of them, or one with its count.
+// Returns its length in bytes.
+ALWAYS_INLINE uint32_t measure_run(const Source *source, uint32_t position, uint32_t longest,
+                                   uint32_t *count) {
+  const char *first = source->code + position;
+  uint32_t length = 1;
+  if (UNLIKELY(first[1] == '{') && source->has_counts) {
+    uint64_t written;
+    length += read_count(first + 1, &written);
+    *count = (uint32_t)written;
+    return length;
+  }
+  if (first[1] == *first && !source->has_counts) {
+    uint32_t most = MIN(longest, source->end - position);
+    uint64_t same = (uint8_t)*first * (UINT64_MAX / UINT8_MAX), differing = 0;
+    while (length + 8 <= most && !(differing = load_word(first + length) ^ same)) length += 8;
+    if (differing) return *count = length + (uint32_t)__builtin_ctzll(differing) / 8;
+    while (length < most && first[length] == *first) length++;
+  }
+  return *count = length;
 }
 
 // ---- locate.c ----

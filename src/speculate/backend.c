@@ -2,32 +2,72 @@
 
 #include <stdlib.h>
 
-#include "wasm/linked.h"
+enum { CHUNK_SIZE = 1 << 17, MAX_SEEKS = 64 };
 
-enum { CHUNK_SIZE = 1 << 17 };
+bool backend_lower(Backend *backend) {
+  bool is_profiled = backend->ir->config->profile;
+  Lowering lowering = {backend->technique, backend->fuse, .with_offsets = is_profiled,
+                       .with_doors = true};
+  if (!bytecode_build(&backend->bytecode, backend->ir, lowering)) return false;
+  if (is_profiled)
+    backend->unit_hits = calloc(backend->bytecode.size, HIT_KINDS * sizeof(uint64_t));
+  return !is_profiled || backend->unit_hits;
+}
 
-Stop backend_run_program(Backend *backend, Machine *machine) {
-  if (backend->linked) return backend->linked(machine);
-  if (!backend->technique) return native_run(backend->native, machine);
+bool backend_go_native(Backend *backend) {
+  if (HAS_LINKED_CODE && !(backend->linked = linked_build(backend->ir))) return false;
+  if (!HAS_LINKED_CODE) backend->native = (Native){.ir = backend->ir, .source = backend->source};
+  bytecode_free(&backend->bytecode);
+  backend->bytecode = (Bytecode){0};
+  return true;
+}
+
+void backend_free(Backend *backend) {
+  backend_drop_rules(backend);
+  bytecode_free(&backend->bytecode);
+  linked_free(backend->linked);
+  native_free(&backend->native);
+  free(backend->unit_hits);
+}
+
+const uint8_t *backend_start(const Backend *backend) { return backend->bytecode.code; }
+
+static Stop interpret(const Backend *backend, const uint8_t *code, uint64_t *hits,
+                      Machine *machine) {
+  machine->code = code;
+  machine->hits = hits;
   return backend->technique->run[backend->ir->config->width](machine);
 }
 
-Stop backend_run_rules(Backend *backend, Machine *machine) {
-  if (!backend->technique) return native_run_rules(&backend->native_rules, machine);
-  const uint8_t *code = machine->code;
-  uint64_t *hits = machine->hits;
-  machine->code = backend->chunks.items[0];
-  machine->hits = backend->hits;
-  Stop stop = backend->technique->run[backend->ir->config->width](machine);
-  machine->code = code;
-  machine->hits = hits;
+Stop backend_run_unit(Backend *backend, Machine *machine) {
+  int64_t held_back = backend->is_seeking ? machine->fuel : 0;
+  machine->fuel -= held_back;
+  Stop stop = backend->linked ? backend->linked(machine)
+              : backend->native.ir
+                  ? native_run(&backend->native, machine)
+                  : interpret(backend, backend->bytecode.code, backend->unit_hits, machine);
+  machine->fuel += held_back;
+  backend->is_seeking &= stop != STOP_FUEL;
   return stop;
 }
 
-const uint8_t *backend_door(Backend *backend, uint32_t loop) {
+Stop backend_run_rules(Backend *backend, Machine *machine) {
+  if (backend->native.ir) return native_run_rules(&backend->native_rules, machine);
+  return interpret(backend, backend->chunks.items[0], backend->hits, machine);
+}
+
+bool backend_seek_entry(Backend *backend, const Machine *machine) {
+  const Node *node = &machine->nodes[machine->node];
+  bool is_found = node->op == IR_LOOP && !(node->flags & WALKS);
+  backend->seeks = is_found ? 0 : (backend->seeks + 1) % MAX_SEEKS;
+  backend->is_seeking = backend->seeks;
+  return is_found;
+}
+
+const uint8_t *backend_entry(Backend *backend, uint32_t loop) {
   if (backend->linked) return linked_door(loop);
-  return backend->technique ? bytecode_door(backend->bytecode, loop)
-                            : native_door(backend->native, loop);
+  return backend->native.ir ? native_door(&backend->native, loop)
+                            : bytecode_door(&backend->bytecode, loop);
 }
 
 static bool make_room(Backend *backend, size_t size) {
@@ -50,7 +90,7 @@ static bool make_room(Backend *backend, size_t size) {
 
 const uint8_t *backend_compile(Backend *backend, const Ir *rules, size_t first, size_t *size) {
   const uint8_t *code = NULL;
-  if (backend->technique) {
+  if (!backend->native.ir) {
     if (!make_room(backend, (rules->count - first + 1) * MAX_NODE_BYTES)) return NULL;
     Bytecode bytecode;
     Lowering lowering = {backend->technique, backend->fuse, .first = first,
@@ -61,7 +101,7 @@ const uint8_t *backend_compile(Backend *backend, const Ir *rules, size_t first, 
   } else {
     Native *native = &backend->native_rules;
     native->ir = rules;
-    native->source = backend->native->source;
+    native->source = backend->source;
     code = native_add_rule(native, first);
     *size = native->code_bytes - backend->code_bytes;
   }
@@ -74,6 +114,7 @@ void backend_drop_rules(Backend *backend) {
   while (backend->chunks.count) free(backend->chunks.items[--backend->chunks.count]);
   free(backend->chunks.items);
   free(backend->hits);
-  *backend = (Backend){backend->ir,       backend->technique, backend->fuse,
-                       backend->bytecode, backend->linked,    .native = backend->native};
+  backend->chunks.items = NULL;
+  backend->hits = NULL;
+  backend->chunks.capacity = backend->chunk_size = backend->chunk_used = backend->code_bytes = 0;
 }

@@ -1,44 +1,59 @@
-// The engine that a run uses, as the speculator sees it: the VM and native code alike.
+// The code of a unit and of its traces: bytecode and native code behind one face.
 #pragma once
 
+#include "base/thresholds.h"
 #include "native/native.h"
 #include "vm/bytecode.h"
+#include "wasm/linked.h"
 
 typedef struct {
   const Ir *ir;
-  // The program's own code: `linked` if there is that, else `native` if there is no technique.
+  const Source *source;
   const Technique *technique;
   bool fuse;
-  const Bytecode *bytecode;
+
+  // The unit's own code: `linked` if there is that, else `native` if it has an IR, else bytecode.
+  Bytecode bytecode;
   Interpreter *linked;
-  Native *native;
+  Native native;
+  uint64_t *unit_hits;  // in a profile
+  unsigned seeks;       // for an entry, in a row
+  bool is_seeking;
 
   // The code of rules.
   Native native_rules;
   ARRAY(uint8_t *) chunks;
   size_t chunk_size, chunk_used, code_bytes;
-  uint64_t *hits;  // in a profile: as the machine's, for the first chunk, which is the only one
+  uint64_t *hits;  // in a profile: for the first chunk, which is the only one
 } Backend;
+
+// A browser takes this many times as long to make native code as bfc does.
+enum { NATIVE_CODE_PRICE = HAS_LINKED_CODE ? 40 : 1 };
 
 // Rules may have this much code.
 enum { MAX_RULE_CODE = 12 << 20 };
 
-// The nanoseconds that a node takes: in the program's own code; in a rule, which must also find its
-// way; and at the least in a walk that has become a march.
-typedef struct {
-  double in_program, in_rule, marched;
-} Prices;
-
 static inline Prices backend_prices(const Backend *backend) {
-  if (backend->linked) return (Prices){0.15, 0.9, 0.15};
-  return backend->technique ? (Prices){0.28, 0.4, 0.28} : (Prices){0.1, 0.2, 0.035};
+  return backend->linked ? LINKED_PRICES : backend->native.ir ? NATIVE_PRICES : BYTECODE_PRICES;
 }
 
-Stop backend_run_program(Backend *backend, Machine *machine);
+// These give the unit its code, or return false. Native code replaces bytecode, but no rule's.
+bool backend_lower(Backend *backend);
+bool backend_go_native(Backend *backend);
+void backend_free(Backend *backend);
+
+// The machine's `next` for the unit's start.
+const uint8_t *backend_start(const Backend *backend);
+
+Stop backend_run_unit(Backend *backend, Machine *machine);
 Stop backend_run_rules(Backend *backend, Machine *machine);
 
+// For a unit that has run out of fuel: whether other code can take over at the machine's node. That
+// is so at the test of a loop that is not unrolled. If not, the next run ends at its first payment.
+bool backend_seek_entry(Backend *backend, const Machine *machine);
+
 // Both return NULL if memory ran out. The second compiles the nodes from `first` on.
-const uint8_t *backend_door(Backend *backend, uint32_t loop);
+const uint8_t *backend_entry(Backend *backend, uint32_t loop);
 const uint8_t *backend_compile(Backend *backend, const Ir *rules, size_t first, size_t *size);
 
 void backend_drop_rules(Backend *backend);

@@ -13,7 +13,7 @@ typedef struct {
   int row_nodes;
 } Checker;
 
-static void put(Checker *self, Node node) { append(&self->rules->ir, node); }
+static void put(Checker *self, Node node) { ir_append(&self->rules->ir, node); }
 
 static void put_check(Checker *self, IrOp op, int32_t cell, Range range, Reason reason, int doubt) {
   unsigned width = self->trace->config->width;
@@ -44,8 +44,12 @@ static void put_guard(Checker *self, const Guard *guard) {
   Node nodes[MAX_TERMS];
   int count = count_to_nodes(trace, &guard->value, 0, origin, nodes);
   for (int i = 0; i < count; i++) put(self, nodes[i]);
-  if (guard->kind == ON_ORDER) put(self, term_to_node(trace, IR_EXCEEDS, &guard->bound, 0, origin));
-  put_check(self, IR_ENSURE, 0, guard->kind == ON_ORDER ? exactly(0) : guard->range, guard->reason,
+  // a <= b if min(a, b) - a is 0.
+  if (guard->kind == ON_ORDER) put(self, term_to_node(trace, IR_LIMIT, &guard->bound, 0, origin));
+  for (int i = 0; guard->kind == ON_ORDER && i < count; i++)
+    put(self, derive(origin, IR_PLUS, nodes[i].cell, 0, -nodes[i].value & trace->mask));
+  put_check(self, IR_ENSURE, 0,
+            guard->kind == ON_ORDER ? exactly(guard->value.constant) : guard->range, guard->reason,
             guard->doubt);
 }
 

@@ -154,7 +154,6 @@ Landing cycle_apply(const Cycle *cycle, uint64_t *repeats) {
   *repeats =
       !cycle->bound_count ? 0 : MIN(real_repeats(trace, &cycle->bounds[least]), UINT32_MAX) + 1;
   if (!pass_guards_up(trace, starts)) return NO_LEAP;
-  trace_add_fence(trace->parent, trace->parent->shift, &trace->fence);
   if (!trace->shift && nest(cycle, starts, least)) return NESTED;
   Node nodes[MAX_TERMS + MAX_BOUNDS];
   return !trace->parent->parent && count_repeats(cycle, 0, &(Node){0}, nodes) ? FINAL : NO_LEAP;

@@ -13,8 +13,21 @@ enum {
   FUEL_PER_STEP = 8,          // of the recorder, so that the clock is watched
 };
 
-// In nanoseconds.
-static const double EXIT_TIME = 60, FORGETTING_TIME = 1e7;
+// For all units together.
+enum { MAX_TRACER_BYTES = 64 << 20 };
+
+static const double FORGETTING_PRICE = 1e9;
+
+void tracer_free(Tracer *tracer) {
+  free(tracer->rewriter);
+  *tracer = (Tracer){0};
+}
+
+static void count_bytes(Learner *self) {
+  self->tracer->bytes -= self->bytes;
+  self->bytes = rules_size(&self->rules) + self->backend->code_bytes;
+  self->tracer->bytes += self->bytes;
+}
 
 // Also makes the tables for the first time.
 static void forget_rules(Learner *self) {
@@ -23,54 +36,51 @@ static void forget_rules(Learner *self) {
   for (size_t i = 1; i < rules->anchors.count; i++)
     site_at(&self->survey, rules->anchors.items[i].node)->anchor = 0;
   rules_free(rules);
-  backend_drop_rules(&self->backend);
+  backend_drop_rules(self->backend);
   rules->ir = (Ir){.config = ir->config, .mask = ir->mask};
   rules_add_exit(rules, (SideExit){0});
   self->is_on = !rules->ir.failed && PUSH(rules->anchors, (Anchor){0}) &&
                 PUSH(rules->rules, (Rule){0}) && RESERVE(rules->ir, 1);
+  count_bytes(self);
 }
 
 bool learner_prepare(Learner *self) {
-  if (!self->is_on || self->rewriter) return self->is_on;
-  const Ir *ir = self->backend.ir;
+  if (!self->is_on || self->survey.sites) return self->is_on;
+  const Ir *ir = self->backend->ir;
   self->survey = (Survey){ir, calloc(MIN(ir->count + 1, MAX_SITES), sizeof(Site))};
-  self->rewriter = rewriter_new(&self->survey);
-  if (!self->survey.sites || !self->rewriter) return self->is_on = false;
+  if (!self->tracer->rewriter) self->tracer->rewriter = rewriter_new();
+  if (!self->survey.sites || !self->tracer->rewriter) return self->is_on = false;
   forget_rules(self);
   return self->is_on;
 }
 
 void learner_free(Learner *self) {
   rules_free(&self->rules);
-  backend_drop_rules(&self->backend);
   free(self->survey.sites);
-  free(self->rewriter);
-}
-
-// What runs as it stands counts on both sides.
-static void note_promise(Learner *self, const Rule *rule) {
-  Prices prices = backend_prices(&self->backend);
-  Forecast forecast = self->rewriter->forecast;
-  double opaque = forecast.opaque * prices.in_program;
-  account_learn(&self->account,
-                rule->work * prices.in_program + forecast.marched * prices.marched + opaque,
-                forecast.cost * prices.in_rule + opaque);
+  if (self->tracer) self->tracer->bytes -= self->bytes;
 }
 
 // Returns whether there is a new rule.
 static bool learn(Learner *self, uint32_t exit, Machine *machine) {
   Rules *rules = &self->rules;
-  uint64_t steps = self->rewriter->steps;
-  double start = nanoseconds();
-  Rule *rule = rewrite(self->rewriter, rules, exit, machine) ? &LAST(rules->rules) : NULL;
-  machine->fuel -= MIN((int64_t)(self->rewriter->steps - steps) * FUEL_PER_STEP, machine->fuel);
+  Rewriter *rewriter = self->tracer->rewriter;
+  Prices prices = backend_prices(self->backend);
+  rewriter->recorder.survey = &self->survey;
+  rewriter->recorder.prices = prices;
+  Rule *rule = rewrite(rewriter, rules, exit, machine) ? &LAST(rules->rules) : NULL;
+  machine->fuel -= MIN((int64_t)rewriter->steps * FUEL_PER_STEP, machine->fuel);
+  double cost = (double)rewriter->steps * RECORDED_NODE_PRICE;
   if (rule) {
-    rule->code = backend_compile(&self->backend, &rules->ir, rule->first, &rule->code_size);
+    rule->code = backend_compile(self->backend, &rules->ir, rule->first, &rule->code_size);
     if (rule->code) rules_connect(rules, rule->exit, (uint32_t)rules->rules.count - 1);
     rules->ir.failed |= !rule->code;
+    cost += prices.trace + (double)(rule->end - rule->first) * COMPILED_NODE_PRICE;
   }
-  account_pay(&self->account, nanoseconds() - start);
-  if (rule) note_promise(self, rule);
+  self->spent += cost;
+  account_pay(&self->tracer->account, cost);
+  if (rule)
+    account_learn(&self->tracer->account, rewriter->forecast.before, rewriter->forecast.after);
+  count_bytes(self);
   self->is_on = !rules->ir.failed;
   return rule && self->is_on;
 }
@@ -96,13 +106,14 @@ uint32_t learner_serve_exit(Learner *self, uint32_t number, Machine *machine) {
   const Anchor *anchor = &rules->anchors.items[exit->anchor];
   const Rule *parent = &rules->rules.items[exit->parent];
   self->exits_served++;
-  account_pay(&self->account, EXIT_TIME);
+  account_pay(&self->tracer->account, EXIT_PRICE);
   // The tests leave some exits to the stepper for a while, or it would never see a long loop.
   if (++exit->hits < (is_thrifty(self) ? HOT_HITS : number % 3)) return 0;
   exit->hits = 0;
   if (anchor->node == self->survey.ir->count || parent->depth >= MAX_TREE_DEPTH) return 0;
-  if (rules_size(rules) > MAX_RULES_SIZE || self->backend.code_bytes > MAX_RULE_CODE) {
-    self->account.balance = -FORGETTING_TIME * (double)++self->times_forgotten;
+  if (rules_size(rules) > MAX_RULES_SIZE || self->backend->code_bytes > MAX_RULE_CODE ||
+      self->tracer->bytes > MAX_TRACER_BYTES) {
+    self->tracer->account.balance = -FORGETTING_PRICE * (double)++self->tracer->times_forgotten;
     forget_rules(self);
     return 0;
   }

@@ -8,22 +8,34 @@
 
 enum { MAX_REFUTED = 16 };
 
+// What the speculators of a run's units share.
 typedef struct {
-  Backend backend;
   Account account;
+  Rewriter *rewriter;
+  size_t bytes;  // of all rules and their code
+  uint64_t times_forgotten;
+} Tracer;
+
+void tracer_free(Tracer *tracer);
+
+typedef struct {
+  Backend *backend;
+  Tracer *tracer;
   bool is_on;  // false without the pass, and once memory has run out
 
-  // Made when the run first gets hot.
+  // Made when the unit first gets hot.
   Survey survey;
-  Rewriter *rewriter;
   Rules rules;
 
-  uint64_t exits_served, times_forgotten, refuted_count;
+  size_t bytes;  // its part of the tracer's
+  double spent;  // on its rules
+
+  uint64_t exits_served, refuted_count;
   Reason refuted[MAX_REFUTED];  // the first guesses that were dropped
 } Learner;
 
 static inline bool is_thrifty(const Learner *learner) {
-  return learner->backend.ir->config->speculation == THRIFTY;
+  return learner->backend->ir->config->speculation == THRIFTY;
 }
 
 // Returns false if memory ran out.

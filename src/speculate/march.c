@@ -84,7 +84,7 @@ static void find_carried(Analysis *self, const bool *is_read, Affine *steps, boo
         strides == 1 &&
         (is_carried[i] || (!handed->count && is_in(cell->range, handed->constant, trace->mask) &&
                            !is_in_values(trace, i)));
-    add_part(self, IR_CARRIES, cell->offset, is_carried[i], handed->constant);
+    add_part(self, is_carried[i] ? IR_ADD : IR_SET, cell->offset, 0, handed->constant);
   }
 }
 
@@ -157,8 +157,7 @@ bool march_analyze(March *march, Trace *trace, const bool *is_read, Affine *step
     march->low = MIN(march->low, trace->cells[i].offset);
     march->high = MAX(march->high, trace->cells[i].offset);
   }
-  march->is_far = trace->config->is_careful || trace->low <= trace->high ||
-                  march->high - march->low > 2 * MAX_STRIDE;
+  march->is_far = trace->low <= trace->high || march->high - march->low > 2 * MAX_STRIDE;
   find_fresh(&analysis, is_read);
   find_carried(&analysis, is_read, steps, is_carried);
   find_left_behind(&analysis, IR_SHIFTS);
@@ -173,7 +172,7 @@ bool march_analyze(March *march, Trace *trace, const bool *is_read, Affine *step
 int march_to_nodes(const March *march, int32_t stride, const Node *origin, Node *out) {
   *out = derive(origin, IR_MARCH, march->part_count, stride, 0);
   out->flags = march->is_far ? IS_FAR : 0;
-  out->length = march->work;
+  out->length = march->saving;
   out->low = march->low;
   out->high = march->high;
   for (int i = 0; i < march->part_count; i++) out[i + 1] = march->parts[i];

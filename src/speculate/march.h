@@ -15,7 +15,7 @@ typedef struct {
   int part_count;
   int32_t low, high;  // the cells that a turn visits
   bool is_far;
-  uint16_t work;  // of a turn in the program's own code; the node has it in place of a length
+  uint16_t saving;  // by each turn; the node has it in place of a length
 } March;
 
 // Adds guards that may make the trace a march.

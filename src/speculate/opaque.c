@@ -2,9 +2,7 @@
 
 enum { MAX_OPAQUE_NODES = 96, MIN_MARCH_TURNS = 6 };
 
-static bool uses_count(const Node *node) {
-  return node->op == IR_WHEN || (node->op > IR_COUNT && node->op <= IR_PRODUCT);
-}
+static bool uses_count(const Node *node) { return has_effect(node, READS_COUNT); }
 
 const Node *end_of_closed_form(const Ir *ir, const Node *count) {
   const Node *end = count + 1;
@@ -16,14 +14,14 @@ const Node *end_of_closed_form(const Ir *ir, const Node *count) {
   return end;
 }
 
-static bool is_transfer(const Node *node) { return node->op >= IR_READ && node->op <= IR_DUMP; }
+static bool is_transfer(const Node *node) { return has_effect(node, MAY_YIELD); }
 
 bool may_march(const Survey *survey, const Node *loop) {
   const Site *site = site_of(survey, loop);
   bool is_worth_it = survey->ir->config->speculation != THRIFTY ||
                      (is_wayward(site) && runs_longer(site, MIN_MARCH_TURNS));
   return (loop->flags & DRIFTS) && is_worth_it &&
-         site->failed_marches < (site->has_marched ? UINT8_MAX : MAX_FAILED_LEAPS);
+         site->failed_marches < (site->has_marched ? UINT8_MAX : MAX_FAILED_MARCHES);
 }
 
 // A walk that brings along the cell that it tests can be counted, and one that carries others may
@@ -69,10 +67,17 @@ const Node *end_of_opaque(const Survey *survey, const Node *node) {
   return nodes + node->other + 1;
 }
 
+// Past its scalar steps a scan takes 32 bytes at a time, and one that retraces another takes none.
+double scan_work(const Node *scan, double steps, unsigned width) {
+  double scalar = MIN(steps, scalar_steps(scan, width)), bytes = MIN(ABS(scan->other) << width, 32);
+  return scalar / 2 + (scan->flags & RETRACES ? 0 : (steps - scalar) * bytes / 32 / 2);
+}
+
 double opaque_work(const Survey *survey, const Node *node, const Node *end) {
   double work = (double)(end - node);
   for (; node < end; node++) {
-    if (node->op == IR_SCAN) work += mean_turns(site_of(survey, node));
+    if (node->op == IR_SCAN)
+      work += scan_work(node, mean_turns(site_of(survey, node)), survey->ir->config->width);
     if (node->op == IR_LOOP)
       work += mean_turns(site_of(survey, node)) * (node->other - index_in(survey, node));
   }

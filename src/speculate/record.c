@@ -12,11 +12,13 @@ enum {
   MAX_CYCLE_STEPS = 3000,
   MAX_CYCLE_DOUBT = 16,
   MAX_CYCLE_MOVES = 5,
-  MAX_FAILURES_ONCE_FOUND = 96,
-  RETRY_PERIOD = 16,
   LIKELY_REPEATS = 8,
   MARCH = -1,  // in place of a level
 };
+
+// Most searches for a leap fail. The steps that they waste count against the loop, which is not
+// searched while they are too many. Each turn forgives a few.
+enum { MAX_WASTE = 2000, MAX_WASTE_ONCE_FOUND = 40000, WASTE_FORGIVEN = 64, LEAST_WASTE = 512 };
 
 // NOLINTBEGIN(misc-no-recursion): cycles nest at most TRACE_DEPTH deep.
 static Progress follow(Recorder *self, Trace *trace, int levels);
@@ -48,8 +50,8 @@ static bool find_march(Recorder *self, Trace *trace) {
          cycle_analyze(&self->cycles[trace - self->traces], trace);
 }
 
-// Looks for a cycle of this level, or for a march, and applies it. Counts the failures in a row.
-static Landing try_leap(Recorder *self, Trace *trace, int level, uint8_t *failures) {
+// Looks for a cycle of this level, or for a march, and applies it.
+static Landing try_leap(Recorder *self, Trace *trace, int level) {
   Trace *inner = trace + 1;
   Cycle *cycle = &self->cycles[inner - self->traces];
   double work = self->work;
@@ -60,9 +62,8 @@ static Landing try_leap(Recorder *self, Trace *trace, int level, uint8_t *failur
   Landing landing = is_found ? cycle_apply(cycle, &repeats) : NO_LEAP;
   // What this rule will leap over later is not known, and the first leaps tend to be short.
   if (landing == FINAL) repeats = level == MARCH ? 1 : MAX(repeats, LIKELY_REPEATS);
-  cycle->march.work = (uint16_t)MIN(self->work - work, UINT16_MAX);
+  cycle->march.saving = (uint16_t)MIN((self->work - work) * self->prices.bulk_node, UINT16_MAX);
   self->work = work + (landing ? (self->work - work) * (double)repeats : 0);
-  *failures = landing ? 0 : *failures + 1;
   if (landing == FINAL) self->final_leap = cycle;
   return landing;
 }
@@ -71,18 +72,23 @@ static Landing try_leap(Recorder *self, Trace *trace, int level, uint8_t *failur
 // tried for much longer, since the turns between two leaps fail too.
 static Landing leap(Recorder *self, Trace *trace, const Node *loop, int levels) {
   Site *site = site_of(self->survey, loop);
-  if (!trace->parent && !self->course.has_gone_far && may_march(self->survey, loop) &&
-      try_leap(self, trace, MARCH, &site->failed_marches)) {
-    site->has_marched = true;
-    return FINAL;
+  if (!trace->parent && !self->course.has_gone_far && may_march(self->survey, loop)) {
+    bool marches = try_leap(self, trace, MARCH);
+    site->failed_marches = marches ? 0 : site->failed_marches + 1;
+    site->has_marched |= marches;
+    if (marches) return FINAL;
   }
   for (int level = MIN(levels - 1, site->leap_levels); level >= 0; level--) {
     if (trace + 1 + level >= self->traces + TRACE_DEPTH) continue;
-    uint8_t *failures = &site->failed_leaps[level];
-    if (*failures >= (level < site->leap_levels ? MAX_FAILURES_ONCE_FOUND : MAX_FAILED_LEAPS) &&
-        ++*failures % RETRY_PERIOD)
+    uint16_t *waste = &site->waste[level];
+    if (*waste > (level < site->leap_levels ? MAX_WASTE_ONCE_FOUND : MAX_WASTE)) {
+      *waste -= WASTE_FORGIVEN;
       continue;
-    Landing landing = try_leap(self, trace, level, failures);
+    }
+    uint64_t steps = self->course.steps;
+    Landing landing = try_leap(self, trace, level);
+    *waste = landing ? *waste / 2
+                     : (uint16_t)MIN(*waste + self->course.steps - steps + LEAST_WASTE, UINT16_MAX);
     if (!landing) continue;
     site->leap_levels = (uint8_t)MAX(site->leap_levels, level + 1);
     return landing;
@@ -117,16 +123,19 @@ static Progress follow_test(Recorder *self, Trace *trace, const Node *node, int 
   } else {
     trace->at = (is_done && !is_scan ? (uint32_t)node->other : trace->at) + 1;
   }
-  self->work += is_scan && !is_done ? 0.5 : 1.5;
+  self->work += is_scan && !is_done
+                    ? scan_work(node, MAX(mean_turns(site), 1), trace->config->width) /
+                          MAX(mean_turns(site), 1)
+                    : 1.5;
   return GOING;
 }
 
 // Does one statement. At a loop's test that may be a leap of one of this many levels.
 static Progress follow(Recorder *self, Trace *trace, int levels) {
   const Ir *ir = self->survey->ir;
-  // A fence is no statement, so that rules end where they would on a growing tape.
-  for (; trace->at < ir->count && ir->items[trace->at].op == IR_FENCE; trace->at++) {
-    if (!trace_fence(self->survey, trace, &ir->items[trace->at])) return ENDED;
+  // A bounds check is no statement, so that rules end where they would on a growing tape.
+  for (; trace->at < ir->count && ir->items[trace->at].op == IR_BOUNDS; trace->at++) {
+    if (!trace_bounds(self->survey, trace, &ir->items[trace->at])) return ENDED;
   }
   if (trace->at == ir->count) return ENDED;
   const Node *node = &ir->items[trace->at];
@@ -144,10 +153,6 @@ static Progress follow(Recorder *self, Trace *trace, int levels) {
       if (!trace_reach(trace, shift + node->cell)) return ENDED;
       trace->shift += node->cell;
       break;
-    case IR_GUARD:
-      if (!trace_claim(trace, shift + node->low, shift + node->high)) return ENDED;
-      self->work++;
-      break;
     case IR_LOOP:
     case IR_IF:
     case IR_SCAN: return follow_test(self, trace, node, levels);
@@ -163,8 +168,6 @@ static Progress follow(Recorder *self, Trace *trace, int levels) {
       if (needs_shuttle(self->survey, node)) return ENDED;
       break;
     case IR_END:
-    case IR_REJOIN:
-    case IR_SKIM:
     case IR_TICK: break;
     default: return ENDED;
   }

@@ -2,6 +2,7 @@
 // through branches and short loops, and over long ones by leaps.
 #pragma once
 
+#include "base/thresholds.h"
 #include "speculate/cycle.h"
 #include "speculate/ending.h"
 
@@ -9,6 +10,7 @@ enum { TRACE_DEPTH = 5 };
 
 typedef struct {
   const Survey *survey;
+  Prices prices;
   Trace traces[TRACE_DEPTH];  // the one being recorded, and cycles within cycles
   Cycle cycles[TRACE_DEPTH];
   Course course;

@@ -11,6 +11,9 @@ enum { MAX_DOUBT = 6, SHORT_WORK = 100, BOLD_DOUBT = 12, BOLD_WORK_PER_CELL = 12
 // What a jump, a kernel's call and an exit cost, in nodes.
 enum { JUMP_COST = 3, ROW_COST = 8, MARCH_COST = 24, EXIT_COST = 2 };
 
+// The most that a rule is thought to save, as a multiple of its cost: later repeats may be fewer.
+enum { MAX_GAIN = 64 };
+
 // The stores and moves that may lie between two opaque statements of one rule.
 enum { MAX_BETWEEN = 8 };
 
@@ -27,23 +30,16 @@ typedef struct {
   uint64_t fuel;  // for the nodes so far
 } Builder;
 
-static void put(Builder *self, Node node) { append(&self->rules->ir, node); }
+static void put(Builder *self, Node node) { ir_append(&self->rules->ir, node); }
 
 // A move that is longer ends near a cell that has been checked to be claimed.
 static void pay_for_move(Builder *self) { self->fuel += (uint64_t)MIN(ABS(self->move), MAX_REACH); }
-
-static void put_fence(Builder *self, const Trace *trace) {
-  Node fence = trace->fence;
-  fence.position = self->origin->position;
-  if (fence.other) put(self, fence);
-}
 
 // A leap takes all of its repeats but the last, which the cycle's own stores then do.
 static bool put_effects(Builder *self) {
   Ir *ir = &self->rules->ir;
   Schedule *schedule = &self->rewriter->schedule;
   const Cycle *leap = self->recorder->final_leap;
-  put_fence(self, self->trace);
   size_t first = ir->count;
   if (!put_stores(schedule, self->trace, 0, self->origin, ir)) return false;
   form_rows(ir, first);
@@ -55,7 +51,6 @@ static bool put_effects(Builder *self) {
   ir->failed |= !RESERVE(*ir, ir->count + MAX_CYCLE_NODES);
   if (!ir->failed) ir->count += (size_t)cycle_to_nodes(leap, loop, ir->items + ir->count);
   bool is_march = leap->trace->shift;
-  if (is_march) put_fence(self, leap->trace);
   if (!put_stores(schedule, leap->trace, is_march ? 0 : self->move, loop, ir)) return false;
   (is_march ? find_zeros : keep_zeros_after_cycle)(&self->zeros, leap->trace);
   if (is_march) {
@@ -69,16 +64,19 @@ static void put_as_it_stands(Builder *self, const Node *node, const Node *end) {
   if (self->move) put(self, derive(node, IR_MOVE, self->move, 0, 0));
   self->move = 0;
   keep_zeros_after(&self->zeros, node, end);
+  unsigned width = self->trace->config->width;
   for (const Node *first = node; node < end; node++) {
     Node copy = *node;
     copy.flags &= ~ENTERED;
     // What such a scan counts on lies outside the statement.
-    if (node == first && node->op == IR_SCAN) copy.flags = 0;
+    if (node == first && node->op == IR_SCAN) {
+      double steps = mean_turns(site_of(self->recorder->survey, node));
+      copy.flags = 0;
+      self->recorder->work -= scan_work(&copy, steps, width) - scan_work(node, steps, width);
+    }
     put(self, copy);
-    self->fuel +=
-        MIN(fuel_for(&copy, self->trace->config->width), (uint32_t)SCALAR_STEPS * MAX_STRIDE);
-    if (node->op == IR_REPEAT && (node->flags & WALKS))
-      self->fuel += (prepaid_turns(node) - 1) * node->value;
+    self->fuel += MIN(fuel_for(&copy, width), (uint32_t)SCALAR_STEPS * MAX_STRIDE);
+    if (node->op == IR_REPEAT && (node->flags & WALKS)) self->fuel += (ROUND - 1) * node->value;
   }
 }
 
@@ -96,7 +94,7 @@ static const Node *put_opaque(Builder *self) {
     next = node = after;
     uint64_t fuel = self->fuel;
     for (; next < end && next - node < MAX_BETWEEN &&
-           (is_affine(next) || next->op == IR_MOVE || next->op == IR_TICK || next->op == IR_FENCE);
+           (is_affine(next) || next->op == IR_MOVE || next->op == IR_TICK || next->op == IR_BOUNDS);
          next++) {
       fuel += fuel_for(next, 0);
     }
@@ -118,9 +116,13 @@ static Forecast forecast(const Builder *self, uint32_t cost, const Node *next) {
   const Survey *survey = self->recorder->survey;
   const Cycle *leap = self->recorder->final_leap;
   const Node *last = &self->nodes[self->trace->at];
+  Prices prices = self->recorder->prices;
   double marched =
-      leap && leap->trace->shift ? leap->march.work * mean_turns(site_of(survey, last)) : 0;
-  return (Forecast){marched, opaque_work(survey, last, next), cost};
+      leap && leap->trace->shift ? leap->march.saving * mean_turns(site_of(survey, last)) : 0;
+  // What runs as it stands counts on both sides.
+  double opaque = opaque_work(survey, last, next) * prices.unit_node;
+  return (Forecast){self->recorder->work * prices.unit_node + marched + opaque,
+                    (double)cost * prices.trace_node + opaque};
 }
 
 static bool put_rule(Builder *self) {
@@ -134,13 +136,17 @@ static bool put_rule(Builder *self) {
   const Node *next = put_opaque(self);
   if (!recorder->course.statements && !recorder->final_leap && ir->count == opaque) return false;
   self->rule.cost += cost;
-  self->rule.work = (float)recorder->work;
   self->rewriter->forecast = forecast(self, cost, next);
   uint32_t at = index_in(recorder->survey, next);
   uint32_t anchor =
       rules_find_anchor(self->rules, &site_at(recorder->survey, at)->anchor, at, &self->zeros);
-  put(self, derive(next - (at == recorder->survey->ir->count), IR_JUMP, self->move,
-                   (int32_t)self->rules->anchors.items[anchor].exit, self->fuel + cost));
+  Node jump = derive(next - (at == recorder->survey->ir->count), IR_JUMP, self->move,
+                     (int32_t)self->rules->anchors.items[anchor].exit, 0);
+  double saving = recorder->work * recorder->prices.unit_node -
+                  (double)self->rule.cost * recorder->prices.trace_node;
+  jump.low = (int32_t)(self->fuel + cost);
+  jump.high = (int32_t)MIN(saving, (double)MAX_GAIN * cost * recorder->prices.trace_node);
+  put(self, jump);
   if (!ir->failed) ir_link_from(ir, opaque);
   return true;
 }
@@ -220,11 +226,9 @@ static bool record_well(Builder *self, const Machine *machine, uint64_t most_sta
   return record_from_anchor(self, machine, most_statements, MAX_DOUBT);
 }
 
-Rewriter *rewriter_new(const Survey *survey) {
+Rewriter *rewriter_new(void) {
   Rewriter *rewriter = malloc(sizeof *rewriter);
   if (!rewriter) return NULL;
-  rewriter->steps = 0;
-  rewriter->recorder.survey = survey;
   for (int i = 0; i < TRACE_DEPTH; i++) trace_init(&rewriter->recorder.traces[i]);
   return rewriter;
 }
@@ -235,6 +239,7 @@ bool rewrite(Rewriter *rewriter, Rules *rules, uint32_t exit, const Machine *mac
   Builder builder = {rewriter, recorder, rules, recorder->traces,
                      .nodes = recorder->survey->ir->items},
           *self = &builder;
+  rewriter->steps = 0;
   size_t nodes = rules->ir.count, exits = rules->exits.count;
   for (uint64_t most = UINT64_MAX;;) {
     begin_rule(self, exit);

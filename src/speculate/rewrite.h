@@ -4,9 +4,9 @@
 #include "speculate/checks.h"
 #include "speculate/record.h"
 
-// What a new rule stands for beside its `work`, and what it costs once it is reached, in nodes.
+// The price of what a new rule stands for, and its own once it is reached.
 typedef struct {
-  double marched, opaque, cost;
+  double before, after;
 } Forecast;
 
 typedef struct {
@@ -14,11 +14,11 @@ typedef struct {
   Recorder recorder;
   CheckList checks;
   Schedule schedule;
-  uint64_t steps;  // that the recorder has ever taken
+  uint64_t steps;  // that the recorder took for it
 } Rewriter;
 
 // For free(), or NULL. Most of it is room that a short trace never touches.
-Rewriter *rewriter_new(const Survey *survey);
+Rewriter *rewriter_new(void);
 
 // Records what the machine does next, having come by this exit, and appends a rule that lacks only
 // its code. That may be a switch, and for an earlier exit. Returns false if there is no rule to

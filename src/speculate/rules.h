@@ -30,7 +30,6 @@ typedef struct {
   uint32_t first, end;  // its nodes
   uint32_t depth;
   uint32_t cost;  // of reaching it and running it, in nodes
-  float work;     // of the program's own code for the same
   size_t code_size;
   const uint8_t *code;
 } Rule;

@@ -19,8 +19,8 @@ typedef enum { ITS_CELL, ITS_SOURCE } Side;
 // A leap of level 0 repeats plain turns, and one of a higher level repeats turns and lower leaps.
 enum { LEAP_LEVELS = 3 };
 
-// After this many failures in a row, a kind of leap is seldom tried.
-enum { MAX_FAILED_LEAPS = 12 };
+// After this many failures in a row, a march is no longer tried.
+enum { MAX_FAILED_MARCHES = 12 };
 
 typedef struct {
   uint32_t anchor;  // the newest here, or 0
@@ -34,7 +34,8 @@ typedef struct {
   uint16_t turns, ends;     // recent ones, which give the mean
   uint8_t leap_levels;      // how many have been found
   bool has_marched;
-  uint8_t failed_leaps[LEAP_LEVELS], failed_marches;  // since the last that was found
+  uint8_t failed_marches;       // since the last that was found
+  uint16_t waste[LEAP_LEVELS];  // the steps of recent searches that failed
 } Site;
 
 // The nodes of a huge program share sites.

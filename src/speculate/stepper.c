@@ -12,6 +12,7 @@ static void watch(Stepper *self, bool is_whole) {
 void stepper_start(Stepper *stepper, uint32_t node, bool is_entering) {
   stepper->at = node;
   stepper->depth = 0;
+  stepper->is_at_junction = false;
   if (node < stepper->survey->ir->count && stepper->survey->ir->items[node].op == IR_LOOP)
     watch(stepper, is_entering);
 }
@@ -38,6 +39,9 @@ ALWAYS_INLINE void scan(Stepper *self, const Node *node, Machine *m, unsigned wi
   }
   uint64_t trips = (uint64_t)((m->pointer - from) / stride);
   m->fuel -= ABS(m->pointer - from) >> width;
+  self->work += scan_work(node, (double)trips, width);
+  if (!(node->flags & RETRACES))
+    self->fuel += MAX((double)trips - scalar_steps(node, width), 0) * ABS(node->other);
   note_way(site, trips);
   note_turns(site, trips, trips > 0);
   if (trips) note_whole_run(site, trips);
@@ -75,17 +79,20 @@ ALWAYS_INLINE int step(Stepper *self, Machine *m, unsigned width) {
       if (stop == GOING) STORE(*m->in++);
       break;
     case IR_WRITE:
-    case IR_PRINT:
       if (m->out == m->out_end) stop = STOP_WRITE;
-      if (stop == GOING) *m->out++ = (uint8_t)(node->op == IR_PRINT ? node->value : CELL);
+      if (stop == GOING) *m->out++ = (uint8_t)CELL;
       break;
-    case IR_CALL:
-    case IR_DUMP: stop = STOP_DUMP; break;
+    case IR_DEOPT:
+    case IR_DUMP: stop = STOP_YIELD; break;
     case IR_LOOP:
       test_loop(self, site, CELL);
       if (!CELL) next = (uint32_t)node->other + 1;
       break;
-    case IR_REPEAT: next = (uint32_t)node->other; break;
+    case IR_REPEAT:
+      if (CELL) self->fuel += (double)node->value;
+      next = (uint32_t)node->other;
+      break;
+    case IR_TICK: self->fuel += (double)node->value; break;
     case IR_IF:
     case IR_WHEN: {
       bool goes_in = node->op == IR_IF ? CELL : m->count;
@@ -93,16 +100,9 @@ ALWAYS_INLINE int step(Stepper *self, Machine *m, unsigned width) {
       if (!goes_in) next = (uint32_t)node->other + 1;
       break;
     }
-    case IR_GUARD:
-      if (is_claimed(m, m->pointer, node, width)) break;
-      m->next = NULL;
-      m->rejoin = (const uint8_t *)&self->survey->ir->items[node->other + 1];
-      stop = STOP_GUARD;
-      break;
-    case IR_FENCE:
-      if (is_claimed(m, m->pointer, node, width) || ((node->other & IF_NONZERO) && !CELL)) break;
-      m->next = NULL;
-      stop = STOP_GUARD;
+    case IR_BOUNDS:
+      if (!is_claimed(m, m->pointer, node, width) && (!(node->other & IF_NONZERO) || CELL))
+        stop = STOP_BOUNDS;
       break;
     case IR_SCAN: scan(self, node, m, width); return GOING;
     case IR_SHUTTLE:
@@ -124,7 +124,7 @@ ALWAYS_INLINE int step(Stepper *self, Machine *m, unsigned width) {
     case IR_PAIRS: m->count = (m->count >> 1) * ((m->count - 1) | 1) & mask; break;
     case IR_ACCRUE: STORE(CELL + m->count * node->value); break;
     case IR_PRODUCT: STORE(CELL + m->count * SOURCE * node->value); break;
-    default: break;  // the ends of blocks do nothing, and a skim may
+    default: break;  // the ends of blocks do nothing
   }
   self->at = next;
   return stop;
@@ -137,17 +137,24 @@ ALWAYS_INLINE int run(Stepper *self, Machine *m, unsigned width) {
     bool goes_back = nodes[self->at].op == IR_REPEAT;
     int stop = step(self, m, width);
     self->steps++;
+    self->work++;
     if (self->at == self->survey->ir->count && stop == GOING) break;
     bool is_loop = self->at < self->survey->ir->count && nodes[self->at].op == IR_LOOP;
     if (is_loop && (!goes_back || !self->depth || stepper_watch(self)->loop != self->at))
       watch(self, !goes_back);
-    if (stop != GOING) return stop;
-    if (is_loop || site_at(self->survey, self->at)->anchor) return STOP_JUNCTION;
+    bool is_junction = is_loop || site_at(self->survey, self->at)->anchor;
+    if (stop == GOING && !is_junction) continue;
+    self->is_at_junction = is_junction && stop != GOING && self->at < self->survey->ir->count;
+    return stop == GOING ? STOP_JUNCTION : stop;
   }
   return STOP_END;
 }
 
 int stepper_run(Stepper *stepper, Machine *machine) {
+  if (stepper->is_at_junction) {
+    stepper->is_at_junction = false;
+    return STOP_JUNCTION;
+  }
   unsigned width = stepper->survey->ir->config->width;
   return width ? run(stepper, machine, width) : run(stepper, machine, 0);
 }

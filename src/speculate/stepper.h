@@ -15,8 +15,10 @@ typedef struct {
 
 typedef struct {
   const Survey *survey;
-  uint32_t at;                   // the next node
-  uint64_t steps;                // ever taken
+  uint32_t at;          // the next node
+  uint64_t steps;       // ever taken
+  double work, fuel;    // that the unit's own code takes for the same, lately; the first in nodes
+  bool is_at_junction;  // but has stopped for something else
   Watch watches[WATCHED_LOOPS];  // a ring of the innermost
   size_t depth;
 } Stepper;
@@ -32,6 +34,5 @@ void stepper_start(Stepper *stepper, uint32_t node, bool is_entering);
 // With this stop it is at an anchor or at the test of a loop, where n holds nothing.
 enum { STOP_JUNCTION = STOP_NO_MEMORY + 1 };
 
-// An Interpreter that takes at least one step from `at`. After a stop that the driver serves, `at`
-// is where to go on; after STOP_GUARD that is only so if the machine's `next` is NULL.
+// An Interpreter that goes on from `at`.
 int stepper_run(Stepper *stepper, Machine *machine);

@@ -45,8 +45,8 @@ static void write_cell(Writer *self, int index) {
   Node nodes[MAX_TERMS + 1];
   int32_t cell = self->base + trace->cells[index].offset;
   int count = affine_to_nodes(&value, cell, self->origin, nodes);
-  for (int i = 0; i < count; i++) append(self->out, nodes[i]);
-  if (of_saved) append(self->out, derive(self->origin, IR_ACCRUE, cell, 0, of_saved));
+  for (int i = 0; i < count; i++) ir_append(self->out, nodes[i]);
+  if (of_saved) ir_append(self->out, derive(self->origin, IR_ACCRUE, cell, 0, of_saved));
 }
 
 // Writes the cells that nothing still reads, going one way along the tape, which leaves a block
@@ -82,8 +82,8 @@ static bool break_circle(Writer *self) {
   for (int i = 0; i < self->left; i++) self->saved = schedule->some_reader[self->saved];
   self->readers_of_saved = schedule->readers[self->saved];
   schedule->readers[self->saved] = 0;
-  append(self->out,
-         derive(self->origin, IR_COUNT, self->base + self->trace->cells[self->saved].offset, 0, 1));
+  ir_append(self->out, derive(self->origin, IR_COUNT,
+                              self->base + self->trace->cells[self->saved].offset, 0, 1));
   return true;
 }
 

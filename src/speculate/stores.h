@@ -19,9 +19,6 @@ typedef struct {
 
 void sort_by_offset(Pending *list, size_t count);
 
-// Appends a node to an IR that is not being swept.
-static inline void append(Ir *ir, Node node) { ir->failed |= !PUSH(*ir, node); }
-
 // Offsets count from `base`. Returns false if cells read each other in a way that n, the one
 // spare register, cannot untangle.
 bool put_stores(Schedule *schedule, Trace *trace, int32_t base, const Node *origin, Ir *out);

@@ -51,21 +51,14 @@ bool trace_decide(const Survey *survey, Trace *trace, const Node *test, const Af
                       *is_equal ? exactly(sought) : outside(exactly(sought), trace->mask), reason);
 }
 
-// One that may not count is left to a side exit, and near the edge to the guard that it does not.
-bool trace_fence(const Survey *survey, Trace *trace, const Node *fence) {
-  int32_t at = trace->shift + fence->cell;
-  if (fence->other & IF_NONZERO) {
-    const TracedCell *cell = cell_at(trace, fence->cell);
-    bool is_zero;
-    if (!cell) return false;
-    if (!trace_has_guard(trace, &cell->value) &&
-        trace_claim(trace, at + fence->low, at + fence->high))
-      return true;
-    if (!trace_decide(survey, trace, fence, &cell->value, 0, &is_zero)) return false;
-    if (is_zero) return true;
-  }
-  trace_add_fence(trace, at, fence);
-  return true;
+// Near the edge, one that counts only for a cell that is not 0 becomes a guard that it is.
+bool trace_bounds(const Survey *survey, Trace *trace, const Node *check) {
+  int64_t at = (int64_t)trace->shift + check->cell;
+  const TracedCell *cell = check->other & IF_NONZERO ? cell_at(trace, check->cell) : NULL;
+  if (cell && !cell->value.count && !cell->value.constant) return true;
+  if (trace_claim(trace, at + check->low, at + check->high)) return true;
+  bool is_zero = false;
+  return cell && trace_decide(survey, trace, check, &cell->value, 0, &is_zero) && is_zero;
 }
 
 static bool read_term(Trace *trace, const Node *node, Affine *term) {

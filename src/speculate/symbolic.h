@@ -25,4 +25,4 @@ bool trace_decide(const Survey *survey, Trace *trace, const Node *test, const Af
 Progress trace_closed_form(const Survey *survey, Trace *trace, const Node *node, const Node *end);
 
 // Returns false if the trace ends before it.
-bool trace_fence(const Survey *survey, Trace *trace, const Node *fence);
+bool trace_bounds(const Survey *survey, Trace *trace, const Node *check);

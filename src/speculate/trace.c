@@ -35,7 +35,6 @@ void trace_begin(Trace *trace, Trace *parent, const Machine *machine, const Conf
   trace->clock = 0;
   trace->low = INT32_MAX;
   trace->high = INT32_MIN;
-  trace->fence = (Node){.op = IR_FENCE};
 }
 
 // Returns the outermost trace, and the offset of `trace` within it.
@@ -71,19 +70,6 @@ bool trace_reach(Trace *trace, int64_t offset) {
   if (LIKELY(ABS(from_root) <= MAX_REACH)) return true;
   int64_t nearer = offset + (from_root < 0 ? MAX_REACH : -MAX_REACH);
   return trace_claim(trace, nearer, nearer);
-}
-
-// A cell inwards of the start needs no check: a debt at the start is paid outwards of it.
-void trace_add_fence(Trace *trace, int32_t offset, const Node *fence) {
-  Node *own = &trace->fence;
-  if ((fence->other & CHECKS_LEFT) && offset + fence->low <= 0) {
-    own->other |= CHECKS_LEFT;
-    own->low = MIN(own->low, offset + fence->low);
-  }
-  if ((fence->other & CHECKS_RIGHT) && offset + fence->high >= 0) {
-    own->other |= CHECKS_RIGHT;
-    own->high = MAX(own->high, offset + fence->high);
-  }
 }
 
 static uint64_t real_value(const Trace *trace, int64_t offset) {

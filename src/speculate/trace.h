@@ -64,7 +64,6 @@ typedef struct Trace {
   uint32_t at;        // the next node
   int32_t shift;      // of the pointer
   int32_t low, high;  // the cells that must be claimed; none if low > high
-  Node fence;         // that stands for all those that it is sure to pass
   int doubt;          // about how many branches it took that could well go the other way
   int most_doubt;     // past which it takes no more
   int sum_guards;
@@ -88,9 +87,6 @@ void trace_begin(Trace *trace, Trace *parent, const Machine *machine, const Conf
 // Requires these cells, by offset from the trace's start, to be claimed; or one to be addressable.
 bool trace_claim(Trace *trace, int64_t low, int64_t high);
 bool trace_reach(Trace *trace, int64_t offset);
-
-// Widens the trace's fence to cover another, which is this far from the trace's start.
-void trace_add_fence(Trace *trace, int32_t offset, const Node *fence);
 
 // Returns the cell at this offset from the trace's start, with its value up to date, or NULL.
 TracedCell *trace_cell(Trace *trace, int64_t offset);

@@ -13,11 +13,7 @@ Zeros common_zeros(const Zeros *a, const Zeros *b) {
   return common;
 }
 
-// In careful code the pointer may be off the tape, and off the memory too.
 bool has_zeros(const Zeros *zeros, const Machine *machine, const Config *config) {
-  bool is_claimed = (uintptr_t)machine->pointer - (uintptr_t)machine->low <
-                    (uintptr_t)(machine->high - machine->low);
-  if (zeros->count && config->is_careful && !is_claimed) return false;
   for (int i = 0; i < zeros->count; i++) {
     if (load_cell(machine->pointer + zeros->offsets[i] * (ptrdiff_t)(1 << config->width),
                   config->width))
@@ -66,7 +62,7 @@ void keep_zeros_after(Zeros *zeros, const Node *node, const Node *end) {
   const Node *last = end - 1;
   for (const Node *each = node; each < end; each++) {
     if (writes_cell(each)) set_zero(zeros, each->cell, false);
-    if (each->op == IR_MOVE || each->op == IR_SCAN || (each->flags & DRIFTS)) zeros->count = 0;
+    if (has_effect(each, MOVES_POINTER | USES_ANY_CELL) || (each->flags & DRIFTS)) zeros->count = 0;
   }
   bool clears =
       last->op == IR_REPEAT || ((last->op == IR_SCAN || last->op == IR_SET) && !last->value);

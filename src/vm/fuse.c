@@ -40,7 +40,7 @@ static uint64_t extend(uint64_t key, uint8_t primitive) {
 
 // A LINK is always the last operand.
 static uint8_t *link_of(const Bytecode *bytecode, uint8_t *at) {
-  bool has_link = *at == OP_ENTER || *at == OP_AGAIN || *at == OP_WHEN || *at == OP_GUARD;
+  bool has_link = *at == OP_ENTER || *at == OP_AGAIN || *at == OP_WHEN;
   return has_link ? at + bytecode->sizes[*at] - sizeof(void *) : NULL;
 }
 
@@ -61,12 +61,11 @@ static Opcode match_walk(const Bytecode *bytecode, uint8_t *at) {
   }
   bool loops = *at == OP_AGAIN && target_of(bytecode, link_of(bytecode, at)) == body;
   if (!loops) return OPCODE_COUNT;
-  int32_t operands[4];
+  int32_t operands[2];
   memcpy(operands, at + bytecode->opcode_bytes, sizeof operands);
-  int32_t move = operands[0], cell = operands[1], node = operands[3];
+  int32_t move = operands[0], cell = operands[1];
   if (cell || !move || ABS(move) > MAX_STRIDE) return OPCODE_COUNT;
-  Opcode walk = find_walk(key);
-  return walk == OPCODE_COUNT && node < 0 ? OP_SWEEP : walk;
+  return find_walk(key);
 }
 
 typedef struct {

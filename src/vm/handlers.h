@@ -46,7 +46,7 @@
 
 // An operand that only a rare path needs is fetched there, so that it takes no register.
 #define LATE(op, o, name) ((const volatile WIDE(Packed##op) *)(o##_at + OPCODE_BYTES))->name
-#define LOOP_OF(o) MAX(LATE(AGAIN, o, node), ~LATE(AGAIN, o, node))
+#define LOOP_OF(o) LATE(AGAIN, o, node)
 
 // Puts a value in its register and hides where it came from. Else gcc keeps copies, and spills.
 #ifdef __wasm__
@@ -99,38 +99,29 @@
 #define DO_TICK(o)  \
   fuel -= (o).cost; \
   LEAVE_IF(fuel < 0, o, STOP_FUEL)
-#define DO_GUARD(o)                               \
-  if (UNLIKELY(!IS_CLAIMED((o).low, (o).high))) { \
-    m->rejoin = (o).target;                       \
-    LEAVE_IF(true, o, STOP_GUARD)                 \
-  }
-#define DO_FENCE(o) \
-  LEAVE_IF(UNLIKELY(!IS_CLAIMED((o).low, (o).high)) && p[LATE(FENCE, o, cell)], o, STOP_GUARD)
+#define DO_BOUNDS(o) LEAVE_IF(!IS_CLAIMED((o).low, (o).high), o, STOP_BOUNDS)
+#define DO_BOUNDS_IF(o) \
+  LEAVE_IF(UNLIKELY(!IS_CLAIMED((o).low, (o).high)) && p[LATE(BOUNDS_IF, o, cell)], o, STOP_BOUNDS)
 #define DO_HALT(o) LEAVE(STOP_END)
 
-// A whole loop: its ENTER, a body whose operands stay in registers, and its AGAIN. One that
-// outlasts SCALAR_STEPS turns may be finished by vector code.
-#define WALK(hold_body, run_body)                          \
-  {                                                        \
-    HOLD(ENTER, enter);                                    \
-    hold_body;                                             \
-    HOLD(AGAIN, again);                                    \
-    TALLY(enter_at, HIT_STEPS, 1);                         \
-    p += enter.move;                                       \
-    TALLY(enter_at, HIT_JUMPS, !*p);                       \
-    if (*p)                                                \
-      for (int rounds = SCALAR_STEPS / ROUND;;) {          \
-        WALK_TURN(run_body);                               \
-        WALK_TURN(run_body);                               \
-        WALK_TURN(run_body);                               \
-        WALK_TURN(run_body);                               \
-        fuel -= ROUND * again.cost;                        \
-        RETRY_IF_SPENT(enter, LOOP_OF(again));             \
-        if (LIKELY(--rounds) || again.node >= 0) continue; \
-        VECTOR_SWEEP(again);                               \
-        RETRY_IF_SPENT(enter, LOOP_OF(again));             \
-        break;                                             \
-      }                                                    \
+// A whole loop: its ENTER, a body whose operands stay in registers, and its AGAIN.
+#define WALK(hold_body, run_body)              \
+  {                                            \
+    HOLD(ENTER, enter);                        \
+    hold_body;                                 \
+    HOLD(AGAIN, again);                        \
+    TALLY(enter_at, HIT_STEPS, 1);             \
+    p += enter.move;                           \
+    TALLY(enter_at, HIT_JUMPS, !*p);           \
+    if (*p)                                    \
+      for (;;) {                               \
+        WALK_TURN(run_body);                   \
+        WALK_TURN(run_body);                   \
+        WALK_TURN(run_body);                   \
+        WALK_TURN(run_body);                   \
+        fuel -= ROUND * again.cost;            \
+        RETRY_IF_SPENT(enter, LOOP_OF(again)); \
+      }                                        \
   }
 #define WALK_TURN(...)                       \
   __VA_ARGS__ TALLY(again_at, HIT_STEPS, 1); \
@@ -140,34 +131,13 @@
   if (!*p) break;
 _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 
-#define TRAVEL(o, stride, destination)               \
-  {                                                  \
-    Cell *from = p;                                  \
-    p = (Cell *)(destination);                       \
-    fuel -= ABS(p - from);                           \
-    TALLY(o##_at, HIT_TURNS, (p - from) / (stride)); \
-  }
-#define VECTOR_SWEEP(o) TRAVEL(o, (o).move, m->sweep(m, m->nodes + ~(o).node, (uint8_t *)p, fuel))
-#define VECTOR_SCAN(o, sought)                                              \
-  TRAVEL(o, (o).stride,                                                     \
-         m->scan((uint8_t *)p, (o).stride *(ptrdiff_t)sizeof(Cell), sought, \
-                 (ptrdiff_t)fuel *(ptrdiff_t)sizeof(Cell)))
-
-// The loop's AGAIN lies just before the target. Zeros in the first few turns show a short loop.
-#define DO_SWEEP(o)                                                        \
-  {                                                                        \
-    ip = (o).target - OPCODE_BYTES - sizeof(WIDE(PackedAGAIN));            \
-    HOLD(AGAIN, again)                                                     \
-    ip = again.target;                                                     \
-    int turns = 0;                                                         \
-    while (turns < 2 * ROUND && p[(o).move + turns * again.move]) turns++; \
-    if (turns == 2 * ROUND) {                                              \
-      p += (o).move;                                                       \
-      VECTOR_SWEEP(again)                                                  \
-      RETRY_IF_SPENT(o, LOOP_OF(again))                                    \
-      p -= (o).move;                                                       \
-    }                                                                      \
-    DO_ENTER(o)                                                            \
+#define VECTOR_SCAN(o)                                                                 \
+  {                                                                                    \
+    Cell *from = p;                                                                    \
+    p = (Cell *)m->scan((uint8_t *)p, (o).stride * (ptrdiff_t)sizeof(Cell), (o).value, \
+                        (ptrdiff_t)fuel * (ptrdiff_t)sizeof(Cell));                    \
+    fuel -= ABS(p - from);                                                             \
+    TALLY(o##_at, HIT_TURNS, (p - from) / (o).stride);                                 \
   }
 
 // A short scan is faster a step at a time: the CPU runs ahead of a predicted branch, but must wait
@@ -190,7 +160,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
       p += ROUND * (o).stride;               \
       OPAQUE(p);                             \
       if (--rounds) continue;                \
-      VECTOR_SCAN(o, (o).value)              \
+      VECTOR_SCAN(o)                         \
       RETRY_IF_SPENT(o, LATE(SCAN, o, node)) \
       break;                                 \
     }
@@ -205,30 +175,6 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
     if (mark && ((mark - p) ^ (o).stride) >= 0) p = mark; \
   }
 
-// The scan that follows is left out if this works.
-#define DO_SHIFT(o)                                                                            \
-  {                                                                                            \
-    p += (o).move;                                                                             \
-    uintptr_t bound = (o).reach ? (uintptr_t)m->high - (o).reach * sizeof(Cell) : UINTPTR_MAX; \
-    int64_t used = SHIFT_KERNELS[WIDTH]((uint8_t *)p, (o).stride * (1 << WIDTH),               \
-                                        (o).cell * (1 << WIDTH), fuel, bound);                 \
-    if (LIKELY(used >= 0)) {                                                                   \
-      ip += OPCODE_BYTES + sizeof(WIDE(PackedSCAN));                                           \
-      fuel -= used;                                                                            \
-      LEAVE_IF(fuel < 0, o, STOP_FUEL)                                                         \
-      DISPATCH();                                                                              \
-    }                                                                                          \
-  }
-
-// Cells off the tape are 0, so the search ends at most one step past the edge.
-#define DO_SKIM(o)                                           \
-  for (int steps = 0; steps < SCALAR_STEPS && *p; steps++) { \
-    TALLY(o##_at, HIT_TURNS, 1);                             \
-    p += (o).stride;                                         \
-  }                                                          \
-  if (*p) VECTOR_SCAN(o, 0)                                  \
-  if (!IS_CLAIMED(0, 0)) p -= (o).stride
-
 #define DO_SHUTTLE(o)                                                       \
   p += (o).move;                                                            \
   if (*p > 1) {                                                             \
@@ -239,12 +185,10 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 #define DO_READ(o)                           \
   LEAVE_IF(m->in == m->in_end, o, STOP_READ) \
   p[(o).cell] = *m->in++
-#define PUT(o, byte)                            \
+#define DO_WRITE(o)                             \
   LEAVE_IF(m->out == m->out_end, o, STOP_WRITE) \
-  *m->out++ = (uint8_t)(byte)
-#define DO_WRITE(o) PUT(o, p[(o).cell])
-#define DO_PRINT(o) PUT(o, (o).byte)
-#define DO_DUMP(o) LEAVE_IF(true, o, STOP_DUMP)
+  *m->out++ = (uint8_t)p[(o).cell]
+#define DO_YIELD(o) LEAVE_IF(true, o, STOP_YIELD)
 
 #define DO_COUNT(o) n = TERM(o)
 #define DO_LIMIT(o) n = MIN(n, TERM(o))
@@ -258,7 +202,6 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 #define DO_PRODUCT(o) p[(o).cell] += TIMES(n, TIMES(p[(o).source], (o).factor))
 
 #define DO_PLUS(o) n += TERM(o)
-#define DO_EXCEEDS(o) n = n > TERM(o)
 #define DO_ROW(o) n = (Cell)run_row(m->nodes + (o).node, (uint8_t *)p, n, WIDTH)
 
 #define DO_MARCH(o)                         \
@@ -289,6 +232,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 #define DO_SWITCH(o) TAKE_EXIT(o, (o).exit + (uint8_t)p[(o).cell])
 #define DO_JUMP(o)                           \
   p += (o).move;                             \
+  m->saved += (o).saving;                    \
   fuel -= (o).cost;                          \
   if (UNLIKELY(fuel < 0)) {                  \
     m->node = (uint32_t)LATE(JUMP, o, node); \

@@ -79,18 +79,20 @@ static void lower_fill(Lowerer *self, const Node *node) {
   EMIT(OP_FILL, first, first + last, fill_bytes(node, 0), fill_bytes(node, last));
 }
 
-static void lower_fence(Lowerer *self, const Node *node) {
+static void lower_bounds(Lowerer *self, const Node *node) {
   int64_t index = node - self->ir->items, low = node->cell + node->low,
           high = node->cell + node->high;
   if (node->other & IF_NONZERO) {
-    EMIT(OP_FENCE, low, high, node->cell, index);
+    EMIT(OP_BOUNDS_IF, low, high, node->cell, index);
   } else {
-    EMIT(OP_GUARD, low, high, index, 0);
+    EMIT(OP_BOUNDS, low, high, index);
   }
 }
 
-static bool carries_move(const Node *node) {
-  return node->op == IR_LOOP || node->op == IR_IF || node->op == IR_REPEAT || node->op == IR_SCAN ||
+// A scan that may run off the tape must stop with the pointer in its true place.
+static bool carries_move(const Node *node, const Config *config) {
+  if (node->op == IR_SCAN) return !node->value || config->tape == TAPE_GROW;
+  return node->op == IR_LOOP || node->op == IR_IF || node->op == IR_REPEAT ||
          node->op == IR_SHUTTLE;
 }
 
@@ -104,12 +106,10 @@ static void close_block(Lowerer *self) {
 // Each takes the move from the instruction that it comes before.
 static void lower_hints(Lowerer *self, const Node *node) {
   size_t start = self->code.count;
-  bool is_scan = node->op == IR_SCAN;
-  if (is_scan && (node->flags & SHIFTS)) {
-    EMIT(OP_SHIFT, self->move, node->other, shifted_cell(node), shift_reach(node),
-         node - self->ir->items);
-  } else if (node->flags & RETRACES) {
-    EMIT(is_scan ? OP_RETRACE : OP_MARK, self->move, is_scan ? node->other : 0);
+  if (node->flags & RETRACES) {
+    EMIT(OP_RETRACE, self->move, node->other);
+  } else if (node->flags & FORGETS) {
+    EMIT(OP_MARK, self->move, 0);
   } else if (node->flags & MARKS) {
     EMIT(OP_MARK, self->move, stride_of(self->ir->items, node));
   }
@@ -125,7 +125,7 @@ static void lower_node(Lowerer *self, const Node *node) {
     case IR_MUL:
     case IR_COPY: lower_multiply(self, node); break;
     case IR_MOVE:
-      if (carries_move(peek(self))) {
+      if (carries_move(peek(self), self->ir->config)) {
         self->move = node->cell;
       } else {
         EMIT(OP_MOVE, node->cell);
@@ -133,23 +133,19 @@ static void lower_node(Lowerer *self, const Node *node) {
       break;
     case IR_READ: EMIT(OP_READ, node->cell, index); break;
     case IR_WRITE: EMIT(OP_WRITE, node->cell, index); break;
-    case IR_PRINT: EMIT(OP_PRINT, node->value, index); break;
-    case IR_CALL:
-    case IR_DUMP: EMIT(OP_DUMP, index); break;
+    case IR_DEOPT:
+    case IR_DUMP: EMIT(OP_YIELD, index); break;
     case IR_LOOP:
     case IR_IF: EMIT(OP_ENTER, move, node->cell, 0); break;
     case IR_REPEAT:
-      EMIT(OP_AGAIN, move, node->cell, node->value,
-           node->flags & SWEEPS ? ~node->other : node->other, LAST(self->blocks));
+      EMIT(OP_AGAIN, move, node->cell, node->value, node->other, LAST(self->blocks));
       break;
     case IR_WHEN: EMIT(OP_WHEN, 0); break;
-    case IR_GUARD: EMIT(OP_GUARD, node->low, node->high, index, 0); break;
-    case IR_FENCE: lower_fence(self, node); break;
+    case IR_BOUNDS: lower_bounds(self, node); break;
     case IR_SCAN:
       EMIT(OP_SCAN, move, node->other, scalar_steps(node, self->bytecode->width) / ROUND, index,
            node->value);
       break;
-    case IR_SKIM: EMIT(OP_SKIM, node->other); break;
     case IR_SHUTTLE: EMIT(OP_SHUTTLE, move, index); break;
     case IR_COUNT: EMIT(OP_COUNT, node->cell, node->value, node->other); break;
     case IR_LIMIT: EMIT(OP_LIMIT, node->cell, node->value, node->other); break;
@@ -162,7 +158,6 @@ static void lower_node(Lowerer *self, const Node *node) {
     case IR_PRODUCT: EMIT(OP_PRODUCT, node->cell, node->other, node->value); break;
     case IR_TICK: EMIT(OP_TICK, node->value, index); break;
     case IR_PLUS: EMIT(OP_PLUS, node->cell, node->value, node->other); break;
-    case IR_EXCEEDS: EMIT(OP_EXCEEDS, node->cell, node->value, node->other); break;
     case IR_ROW:
       EMIT(OP_ROW, index);
       self->node++;
@@ -177,7 +172,7 @@ static void lower_node(Lowerer *self, const Node *node) {
       break;
     case IR_FILL: lower_fill(self, node); break;
     case IR_SWITCH: EMIT(OP_SWITCH, node->cell, node->other); break;
-    case IR_JUMP: EMIT(OP_JUMP, node->cell, node->value, node->other, index); break;
+    case IR_JUMP: EMIT(OP_JUMP, node->cell, node->low, node->high, node->other, index); break;
     default: break;  // the ends of blocks, and the parts of a march
   }
 }

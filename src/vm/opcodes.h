@@ -26,26 +26,22 @@
   X(Y, MOVE, INT(move))                                                                        \
   /* p += move, then jump if [cell] is 0 */                                                    \
   X(Y, ENTER, INT(move) INT(cell) LINK(target))                                                \
-  /* p += move, then unless [cell] is 0, pay and jump. A loop that sweeps has ~node. */       \
+  /* p += move, then unless [cell] is 0, pay and jump */ \
   X(Y, AGAIN, INT(move) INT(cell) INT(cost) INT(node) LINK(target))                           \
-  /* An ENTER that first lets vector code run its loop, if that looks long. */ \
-  X(Y, SWEEP, INT(move) INT(cell) LINK(target)) \
   /* p += move, then p += stride until [0] is value; `rounds` of 4 steps are scalar */         \
   X(Y, SCAN, INT(move) INT(stride) INT(rounds) INT(node) CELL(value))                                    \
   /* The flags of the scan or loop that follows. A stride of 0 clears the mark. */ \
   X(Y, MARK, INT(move) INT(stride)) \
   X(Y, RETRACE, INT(move) INT(stride)) \
-  X(Y, SHIFT, INT(move) INT(stride) INT(cell) INT(reach) INT(node)) \
-  /* A fence that counts only if [cell] is not 0. Any other is a GUARD that skips nothing. */ \
-  X(Y, FENCE, INT(low) INT(high) INT(cell) INT(node)) \
+  /* A bounds check that counts only if [cell] is not 0. */ \
+  X(Y, BOUNDS_IF, INT(low) INT(high) INT(cell) INT(node)) \
+  /* A dump or a `deopt`. */ \
+  X(Y, YIELD, INT(node)) \
   /* The rest are the IR's operations of the same names. A `node` is an index in the IR. */    \
   X(Y, READ, INT(cell) INT(node))                                                              \
   X(Y, WRITE, INT(cell) INT(node))                                                             \
-  X(Y, PRINT, INT(byte) INT(node))                                                             \
-  X(Y, DUMP, INT(node))                                                                        \
   X(Y, WHEN, LINK(target))                                                                     \
-  X(Y, GUARD, INT(low) INT(high) INT(node) LINK(target))                                       \
-  X(Y, SKIM, INT(stride))                                                                      \
+  X(Y, BOUNDS, INT(low) INT(high) INT(node))                                       \
   X(Y, SHUTTLE, INT(move) INT(node))                                                           \
   X(Y, COUNT, INT(cell) CELL(factor) CELL(value))                                              \
   X(Y, LIMIT, INT(cell) CELL(factor) CELL(value))                                              \
@@ -58,11 +54,10 @@
   X(Y, PRODUCT, INT(cell) INT(source) CELL(factor))                                            \
   X(Y, TICK, INT(cost) INT(node))                                                                        \
   X(Y, PLUS, INT(cell) CELL(factor) CELL(value))                                               \
-  X(Y, EXCEEDS, INT(cell) CELL(factor) CELL(value))                                            \
   X(Y, ROW, INT(node))                                                                         \
   X(Y, MARCH, INT(node)) \
   X(Y, SWITCH, INT(cell) INT(exit))                                                            \
-  X(Y, JUMP, INT(move) INT(cost) INT(exit) INT(node))                                          \
+  X(Y, JUMP, INT(move) INT(cost) INT(saving) INT(exit) INT(node))                                          \
   /* Two stores of 4 bytes, which may overlap. Here the offsets are in bytes. */ \
   X(Y, FILL, INT(first) INT(last) INT(head) INT(tail)) \
   /* Leave by the exit unless [cell] - low, or n - low, is at most span. */                    \

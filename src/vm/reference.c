@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 bool commands_build(Commands *commands, const Source *source, unsigned extensions) {
-  size_t count = source->commands;
-  *commands = (Commands){source->commands, calloc(count + 1, 1),
-                         calloc(count + 1, sizeof(uint32_t)), calloc(count + 1, sizeof(uint32_t))};
+  size_t count = source_count_commands(source, extensions);
+  *commands = (Commands){(uint32_t)count, calloc(count + 1, 1), calloc(count + 1, sizeof(uint32_t)),
+                         calloc(count + 1, sizeof(uint32_t))};
   if (!commands->commands || !commands->operands || !commands->positions) {
     commands_free(commands);
     return false;
@@ -60,7 +60,7 @@ uint32_t commands_find(const Commands *commands, uint32_t position) {
 #define TOUCH() STOP_IF((uint64_t)(at - low) >= claimed, STOP_TOUCH)
 #define CELL (origin + at * (1 << width))
 
-ALWAYS_INLINE Stop run(const Commands *program, Stretch *stretch, const Config *config, Tape *tape,
+ALWAYS_INLINE Stop run(const Commands *program, uint32_t *resume, const Config *config, Tape *tape,
                        int64_t *pointer, Machine *machine, unsigned width) {
   const char *commands = program->commands;
   const uint32_t *operands = program->operands;
@@ -70,7 +70,7 @@ ALWAYS_INLINE Stop run(const Commands *program, Stretch *stretch, const Config *
   bool wraps = config->tape == TAPE_WRAP, checks = config->checks_overflow;
   int64_t left_edge = wraps || config->tape == TAPE_CLAMP ? 0 : INT64_MIN;
   int64_t right_edge = wraps ? config->tape_size - 1 : INT64_MAX;
-  size_t next = stretch->next, end = stretch->end;
+  size_t next = *resume, end = program->count;
   Stop stop = STOP_END;
 
   for (; next != end; next++, fuel--) {
@@ -114,22 +114,22 @@ ALWAYS_INLINE Stop run(const Commands *program, Stretch *stretch, const Config *
         store_cell(CELL, width, *machine->in++);
         break;
       case '}': break;
-      default: STOP_IF(true, STOP_DUMP)
+      default: STOP_IF(true, STOP_YIELD)
     }
   }
 stopped:
-  stretch->next = (uint32_t)next;
+  *resume = (uint32_t)next;
   *pointer = at;
   machine->fuel = fuel;
   return stop;
 }
 
-Stop run_reference(const Commands *commands, Stretch *stretch, const Config *config, Tape *tape,
+Stop run_reference(const Commands *commands, uint32_t *next, const Config *config, Tape *tape,
                    int64_t *pointer, Machine *machine) {
   switch (config->width) {
-    case 0: return run(commands, stretch, config, tape, pointer, machine, 0);
-    case 1: return run(commands, stretch, config, tape, pointer, machine, 1);
-    case 2: return run(commands, stretch, config, tape, pointer, machine, 2);
-    default: return run(commands, stretch, config, tape, pointer, machine, 3);
+    case 0: return run(commands, next, config, tape, pointer, machine, 0);
+    case 1: return run(commands, next, config, tape, pointer, machine, 1);
+    case 2: return run(commands, next, config, tape, pointer, machine, 2);
+    default: return run(commands, next, config, tape, pointer, machine, 3);
   }
 }

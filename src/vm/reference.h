@@ -1,5 +1,4 @@
-// The reference engine: one source command at a time. It defines what every other engine must do,
-// and they borrow it for the stretches that come close to an edge of the tape.
+// The reference engine: one source command at a time. It defines what every other engine must do.
 #pragma once
 
 #include "runtime/tape.h"
@@ -17,12 +16,6 @@ void commands_free(Commands *commands);
 // The index of the first command at or after a source position.
 uint32_t commands_find(const Commands *commands, uint32_t position);
 
-// The commands still to run are `next` up to, but not including, `end`.
-typedef struct {
-  uint32_t next;
-  uint32_t end;
-} Stretch;
-
-// On any stop but STOP_END, `stretch->next` is a command that has not run.
-Stop run_reference(const Commands *commands, Stretch *stretch, const Config *config, Tape *tape,
+// Runs from the command `*next` on. On any stop but STOP_END, that is then one which has not run.
+Stop run_reference(const Commands *commands, uint32_t *next, const Config *config, Tape *tape,
                    int64_t *pointer, Machine *machine);

@@ -94,11 +94,6 @@ void put_move(Writer *self, int32_t cells) {
 
 static const char *const STORES[] = {"i32.store8", "i32.store16", "i32.store", "i64.store"};
 
-void put_store_of(Writer *self, int32_t cell, const char *local) {
-  int64_t offset = put_base(self, cell);
-  PUT(self, "local.get %s %s offset=%" PRId64 " ", local, STORES[self->width], offset);
-}
-
 static void put_store(Writer *self, const Node *node) {
   bool is_deferred = may_defer_store(node, self->limit);
   int64_t offset = is_deferred ? 0 : put_base(self, node->cell);

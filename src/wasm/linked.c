@@ -44,7 +44,6 @@ Interpreter *linked_build(const Ir *ir) {
   define(&text, "BIAS", BIAS);
   define(&text, "STOP_END", STOP_END);
   define(&text, "SCAN_KERNEL", (uintptr_t)level->kernels[width]);
-  define(&text, "SWEEP_KERNEL", level->sweeps ? (uintptr_t)level->sweeps[width] : 0);
   define(&text, "SHUTTLE_KERNEL", (uintptr_t)run_shuttle);
   text_puts(&text, RUNTIME);
   write_wasm_parts(ir, NULL, true, &text);

@@ -3,7 +3,6 @@
 (import "bfc" "memory" (memory 0))
 (import "bfc" "table" (table 0 funcref))
 (type $scan (func (param i32 i32 i64 i32) (result i32)))
-(type $sweep (func (param i32 i32 i32 i64) (result i32)))
 (type $shuttle (func (param i32 i32 i32 i64 i32) (result i64)))
 (global $machine (mut i32) (i32.const 0))
 
@@ -17,10 +16,6 @@
 (func $scan (param $from i32) (param $stride i32) (param $value i64) (param $limit i32) (result i32)
   (call_indirect (type $scan) (local.get $from) (local.get $stride) (local.get $value)
     (local.get $limit) (global.get $SCAN_KERNEL)))
-
-(func $sweep (param $loop i32) (param $from i32) (param $fuel i32) (result i32)
-  (call_indirect (type $sweep) (global.get $machine) (call $node (local.get $loop))
-    (local.get $from) (i64.extend_i32_s (local.get $fuel)) (global.get $SWEEP_KERNEL)))
 
 (func $shuttle (param $shuttle i32) (param $from i32) (param $fuel i32) (result i32)
   (i32.wrap_i64

@@ -92,15 +92,15 @@ static void put_loop(Writer *self, const Node *loop, const Node *repeat, uint32_
 static void put_block(Writer *self, const Node *opener) {
   const Node *closer = &self->ir->items[opener->other];
   uint32_t exit = self->next_label++;
-  if (opener->op == IR_GUARD) {
-    put_guard(self, opener, exit);
+  if (opener->op == IR_REGION) {
+    put_region(self, opener, exit);
   } else if (opener->op == IR_WHEN) {
     PUT(self, "local.get $n %s.eqz br_if $%u\n", self->type, exit);
   } else if (!(opener->flags & ENTERED)) {
     put_test(self, opener, opener->cell, 0, true);
     PUT(self, "br_if $%u\n", exit);
   }
-  Copies skipped = opener->op == IR_GUARD ? (Copies){0} : self->copier.copies;
+  Copies skipped = opener->op == IR_REGION ? (Copies){0} : self->copier.copies;
   if (opener->op == IR_LOOP) {
     put_loop(self, opener, closer, exit);
   } else {
@@ -109,7 +109,6 @@ static void put_block(Writer *self, const Node *opener) {
   place_label(self, exit);
   if (!(opener->flags & ENTERED) || opener->op == IR_WHEN)
     keep_common_copies(&self->copier, &skipped);
-  if (opener->op == IR_GUARD) allow_resume(self, closer + 1);
 }
 
 static void put_statement(Writer *self, const Node *node) {
@@ -124,7 +123,7 @@ static void put_statement(Writer *self, const Node *node) {
     put_block(self, node);
   } else if (node->op == IR_MOVE) {
     put_move(self, node->cell);
-  } else if (node->op >= IR_READ && node->op <= IR_DUMP) {
+  } else if (has_effect(node, MAY_YIELD)) {
     put_transfer(self, node);
   } else if (node->op == IR_TICK) {
     put_payment(self, node->value);
@@ -133,10 +132,9 @@ static void put_statement(Writer *self, const Node *node) {
     PUT(self, "end\n");
     allow_resume(self, node + 1);
   } else {
-    (node->op == IR_SKIM      ? put_skim
-     : node->op == IR_SHUTTLE ? put_shuttle
-     : node->op == IR_FENCE   ? put_fence
-                              : put_arithmetic)(self, node);
+    (node->op == IR_SHUTTLE  ? put_shuttle
+     : node->op == IR_BOUNDS ? put_bounds
+                             : put_arithmetic)(self, node);
   }
 }
 
@@ -165,7 +163,7 @@ static void put_part(Writer *self, size_t number, Text *out) {
   text_printf(
       out,
       "(func $part_%zu (param $p i32) (param $fuel i32) (param $resume i32) (result i32 i32)\n"
-      "(local $at i32) (local $mark i32) (local $left i32) (local $n %s) (local $term %s)\n",
+      "(local $at i32) (local $mark i32) (local $n %s) (local $term %s)\n",
       number, self->type, self->type);
   for (int slot = 0; slot < COPY_SLOTS; slot++)
     text_printf(out, "(local $c%d %s) ", slot, self->type);

@@ -53,12 +53,8 @@ void put_refuelling(Writer *self, const Node *node, const Node *next) {
 }
 
 static void put_byte_to_write(Writer *self, const Node *node) {
-  if (node->op == IR_PRINT) {
-    PUT(self, "i32.const %d ", (int)node->value);
-  } else {
-    put_cell(self, node, node->cell);
-    if (self->width == 3) PUT(self, "i32.wrap_i64 ");
-  }
+  put_cell(self, node, node->cell);
+  if (self->width == 3) PUT(self, "i32.wrap_i64 ");
 }
 
 static void put_called_transfer(Writer *self, const Node *node) {
@@ -101,45 +97,34 @@ static void put_linked_transfer(Writer *self, const Node *node) {
 
 void put_transfer(Writer *self, const Node *node) {
   if (!self->is_linked) {
-    if (node->op != IR_CALL) put_called_transfer(self, node);
-  } else if (node->op == IR_DUMP || node->op == IR_CALL) {
-    put_stop(self, STOP_DUMP, node, node + 1);
+    put_called_transfer(self, node);
+  } else if (node->op == IR_DUMP || node->op == IR_DEOPT) {
+    put_stop(self, STOP_YIELD, node, node + 1);
   } else {
     put_linked_transfer(self, node);
   }
   if (node->op == IR_READ) forget_copy(&self->copier, node->cell);
-  if (node->op == IR_CALL) forget_copies(&self->copier);
   allow_resume(self, node + 1);
 }
 
-void put_guard(Writer *self, const Node *guard, uint32_t rejoin_label) {
-  const Node *rejoin = &self->ir->items[guard->other];
-  put_is_claimed(self, guard->low, guard->high);
+void put_region(Writer *self, const Node *region, uint32_t rejoin_label) {
+  put_is_claimed(self, region->low, region->high);
   PUT(self, "i32.eqz unlikely if ");
-  if (self->is_linked) {
-    PUT(self, "global.get $machine i32.const %u i32.store offset=%zu ",
-        resume_number(index_of(self, rejoin + 1)), offsetof(Machine, rejoin));
-    put_stop(self, STOP_GUARD, guard, guard + 1);
-  } else {
-    put_address(self, 0);
-    PUT(self, "i64.const %d i64.const %d i32.const %u i32.const %u ", guard->low, guard->high,
-        guard->position, rejoin->position);
-    put_moving_call(self, "guard");
-    PUT(self, "global.get $ran_exactly br_if $%u ", rejoin_label);
-  }
-  PUT(self, "end\n");
-  allow_resume(self, guard + 1);
+  put_address(self, 0);
+  PUT(self, "i64.const %d i64.const %d i32.const %u i32.const %u ", region->low, region->high,
+      region->position, self->ir->items[region->other].position);
+  put_moving_call(self, "guard");
+  PUT(self, "global.get $ran_exactly br_if $%u end\n", rejoin_label);
 }
 
-// Only linked code is hasty.
-void put_fence(Writer *self, const Node *fence) {
-  put_is_claimed(self, fence->cell + fence->low, fence->cell + fence->high);
-  PUT(self, "i32.eqz unlikely if $fence ");
-  if (fence->other & IF_NONZERO) {
-    put_test(self, NULL, fence->cell, 0, true);
-    PUT(self, "br_if $fence ");
+void put_bounds(Writer *self, const Node *check) {
+  put_is_claimed(self, check->cell + check->low, check->cell + check->high);
+  PUT(self, "i32.eqz unlikely if $bounds ");
+  if (check->other & IF_NONZERO) {
+    put_test(self, NULL, check->cell, 0, true);
+    PUT(self, "br_if $bounds ");
   }
-  put_stop(self, STOP_GUARD, fence, fence + 1);
+  put_stop(self, STOP_BOUNDS, check, check + 1);
   PUT(self, "end\n");
-  allow_resume(self, fence + 1);
+  allow_resume(self, check + 1);
 }

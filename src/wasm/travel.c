@@ -1,14 +1,14 @@
-// The loops that travel: rounds of unrolled turns, and then a kernel if the loop has one.
+// The loops that travel: rounds of unrolled turns, and then for a scan its kernel.
 #include "wasm/writer.h"
 
 // The mark is the local $mark, biased as $p is. A stop, a call or a move of the tape clears it.
 void put_marks(Writer *self, const Node *node) {
-  bool retraces = node->op == IR_SCAN && (node->flags & RETRACES);
+  bool retraces = node->flags & RETRACES;
   if (retraces) PUT(self, "local.get $mark local.set $at ");
   if (node->flags & MARKS) {
     PUT(self, "local.get $p i32.const %d i32.sub local.set $mark\n",
         stride_of(self->ir->items, node) * (1 << self->width));
-  } else if (node->op == IR_LOOP && (node->flags & FORGETS)) {
+  } else if (node->flags & FORGETS) {
     PUT(self, FORGET_MARK);
   }
   if (!retraces) return;
@@ -40,61 +40,19 @@ static void put_stop_if_spent(Writer *self, const Node *node) {
   PUT(self, "end ");
 }
 
-// Leaves $term in the cell, and takes what was there.
-static void put_exchange(Writer *self, int32_t cell) {
-  put_load(self, cell);
-  put_store_of(self, cell, "$term");
-  PUT(self, "local.set $term ");
-}
-
-// As runtime/shift.c, since a call from one module to another costs as much as a short row.
-static void put_shift(Writer *self, const Node *scan) {
-  int32_t stride = scan->other, column = shifted_cell(scan);
-  PUT(self,
-      "local.get $p local.set $at local.get $fuel local.set $left %s.const 0 local.set $term "
-      "block $undo block $found loop $round\n",
-      self->type);
-  for (int step = 0; step < ROUND; step++) {
-    put_test(self, NULL, 0, 0, true);
-    PUT(self, "br_if $found ");
-    put_exchange(self, column);
-    put_move(self, stride);
-  }
-  PUT(self,
-      "local.get $left i32.const %d i32.sub local.tee $left i32.const %d i32.gt_s likely br_if "
-      "$round "
-      "br $undo end end\n",
-      ROUND * ABS(stride), -OVERDRAFT);
-  if (shift_reach(scan)) {
-    put_is_claimed(self, 0, shift_reach(scan) - 1);
-    PUT(self, "i32.eqz unlikely br_if $undo ");
-  }
-  put_load(self, column);
-  PUT(self, "local.get $term %s.add local.set $term ", self->type);
-  put_store_of(self, column, "$term");
-  PUT(self, "local.get $at local.set $p local.get $left local.set $fuel ");
-  put_stop_if_spent(self, scan);
-  PUT(self, "br $done end loop $back local.get $p local.get $at i32.ne if ");
-  put_move(self, -stride);
-  put_exchange(self, column);
-  PUT(self, "br $back end end\n");
-}
-
 void put_travel(Writer *self, const Node *node) {
-  bool is_scan = node->op == IR_SCAN, shifts = is_scan && (node->flags & SHIFTS);
-  bool has_kernel = is_scan || ((node->flags & SWEEPS) && self->is_linked);
+  bool is_scan = node->op == IR_SCAN;
   const Node *move = is_scan ? node : &self->ir->items[node->other - 1];
   int32_t stride = stride_of(self->ir->items, node);
   uint64_t sought = is_scan ? node->value : 0;
   PUT(self, self->is_linked ? "block $done " : "block $done loop $again ");
-  if (shifts || !self->is_linked) forget_copies(&self->copier);
-  if (shifts) put_shift(self, node);
+  if (!self->is_linked) forget_copies(&self->copier);
   put_test(self, node, 0, sought, true);
   PUT(self, "br_if $done ");
   Copies carried = self->copier.copies = is_scan ? (Copies){0} : carry_copies(&self->copier, node);
   self->limit = move;
   PUT(self, "i32.const %d local.set $at loop $round\n",
-      (is_scan ? scalar_steps(node, self->width) : SCALAR_STEPS) / ROUND);
+      is_scan ? scalar_steps(node, self->width) / ROUND : 0);
   for (int turn = 0; turn < ROUND; turn++) {
     for (const Node *store = node + 1; store < move; store++) put_arithmetic(self, store);
     put_move(self, stride);
@@ -103,36 +61,16 @@ void put_travel(Writer *self, const Node *node) {
   }
   restore_copies(&self->copier, &carried);
   forget_copies(&self->copier);
-  if (has_kernel) {
+  if (is_scan) {
     PUT(self, "local.get $at i32.const 1 i32.sub local.tee $at likely br_if $round end\n");
+    put_scan_kernel(self, node);
+    PUT(self, "local.get $fuel i32.const 0 i32.ge_s likely br_if $done ");
   } else {
     put_payment(self, ROUND * move[1].value);
     PUT(self, "i32.eqz likely br_if $round end\n");
   }
-  if (is_scan) {
-    put_scan_kernel(self, node);
-  } else if (has_kernel) {
-    PUT(self, "i32.const %u ", index_of(self, node));
-    put_address(self, 0);
-    PUT(self, "local.get $fuel call $sweep ");
-    put_arrival(self, stride);
-  }
-  if (has_kernel) PUT(self, "local.get $fuel i32.const 0 i32.ge_s likely br_if $done ");
   put_refuelling(self, node, node);
   PUT(self, self->is_linked ? "end\n" : "br $again end end\n");
-  if (shifts) allow_resume(self, node + 1);
-}
-
-// Cells off the tape are 0, so the search ends at most one step past the edge.
-void put_skim(Writer *self, const Node *skim) {
-  put_test(self, skim, 0, 0, false);
-  forget_copies(&self->copier);
-  PUT(self, "if ");
-  put_scan_kernel(self, skim);
-  put_is_claimed(self, 0, 0);
-  PUT(self, "i32.eqz if ");
-  put_move(self, -skim->other);
-  PUT(self, "end end\n");
 }
 
 void put_shuttle(Writer *self, const Node *shuttle) {

@@ -70,14 +70,12 @@ void put_is_claimed(Writer *self, int32_t low, int32_t high);
 void put_cell(Writer *self, const Node *node, int32_t cell);
 void put_load(Writer *self, int32_t cell);
 Copier make_copier(const Ir *ir);
-void put_store_of(Writer *self, int32_t cell, const char *local);
 void put_move(Writer *self, int32_t cells);
 void put_arithmetic(Writer *self, const Node *node);
 
 // travel.c
 void put_marks(Writer *self, const Node *node);
 void put_travel(Writer *self, const Node *node);  // a scan or a walk
-void put_skim(Writer *self, const Node *skim);
 void put_shuttle(Writer *self, const Node *shuttle);
 
 // stops.c
@@ -86,5 +84,5 @@ void allow_resume(Writer *self, const Node *at);
 void put_payment(Writer *self, uint64_t cost);  // and pushes whether that was too much
 void put_refuelling(Writer *self, const Node *node, const Node *next);
 void put_transfer(Writer *self, const Node *node);
-void put_guard(Writer *self, const Node *guard, uint32_t rejoin_label);
-void put_fence(Writer *self, const Node *fence);
+void put_region(Writer *self, const Node *region, uint32_t rejoin_label);
+void put_bounds(Writer *self, const Node *check);

@@ -1,4 +1,5 @@
-// A run on a tape with edges may start again on careful code. A user must not be able to tell.
+// A run on a tape with edges may go down to the baseline interpreter. A user must not be able to
+// tell.
 #include "../support/support.h"
 
 #define RUN "%s | bfc %s %s >%s 2>&1; echo $? | tee -a %s"
@@ -9,9 +10,11 @@ static void expect_as_reference(const char *input, const char *arguments, int st
   char expected[8];
   snprintf(expected, sizeof expected, "%d\n", status);
   expect_out(sh(RUN, input, "--engine=reference", arguments, "want", "want"), 0, expected);
-  for (int level = 0; level <= 3; level++) {
-    sh(RUN, input, (char[]){'-', 'O', (char)('0' + level), 0}, arguments, "got", "got");
-    expect_out(sh("cmp got want # -O%d %s", level, arguments), 0, "");
+  static const char *const WAYS[] = {"-O0 -fno-lazy", "-O1 --tiering=eager", "-O2", "-O2 -fno-lazy",
+                                     "-O3",           "-O3 -fno-lazy"};
+  for (size_t i = 0; i < COUNT_OF(WAYS); i++) {
+    sh(RUN, input, WAYS[i], arguments, "got", "got");
+    expect_out(sh("cmp got want # %s %s", WAYS[i], arguments), 0, "");
   }
 }
 
@@ -32,7 +35,7 @@ Test(edges, a_block_that_is_not_entered_meets_none) {
   expect_as_reference("printf '\\0\\0'", "--tape=right -e ',[>],+[-<+>].'", 3);
 }
 
-Test(edges, no_margin_outlasts_a_guard) {
+Test(edges, no_margin_outlasts_a_drifting_if) {
   expect_as_reference("printf '\\0\\0'",
                       "--tape=right --ext=if -e ',[>]>>,{>}[<<[-<+>]>>[-]]<<{>}<+'", 3);
 }
@@ -44,9 +47,19 @@ Test(edges, the_right_one_is_met_exactly) {
   expect_as_reference("true", "--tape=wrap -e '+[>+.-[.>-]+]' --max-output=70000", 4);
 }
 
-Test(edges, a_long_input_is_not_kept) {
+Test(edges, a_scan_for_a_value_that_is_not_there_meets_one) {
+  expect_as_reference("true", "--tape=right -e '>>>+[-<+]'", 3);
+  expect_as_reference("true", "--tape-size=5000 -e '+[->>+]'", 3);
+  expect_as_reference("true", "--tape=wrap --ext=dump -e '>>->-<<<+[-<+]#'", 0);
+}
+
+Test(edges, a_filter_runs_in_constant_memory) {
   require_plain_build();
-  expect_out(sh("ulimit -v 131072; yes | head -c 150000000 | cksum >want; "
-                "yes | head -c 150000000 | bfc --tape=right -e ',[.,]' | cksum | cmp - want"),
-             0, "");
+  sh("yes | head -c 100000000 | cksum >want");
+  EACH_CHOICE(tape, "tape") {
+    expect_out(sh("ulimit -v 65536; yes | head -c 100000000 | bfc --tape=%s -e '<>,[.,]' | cksum | "
+                  "cmp - want",
+                  tape),
+               0, "");
+  }
 }

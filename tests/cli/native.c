@@ -10,7 +10,8 @@ static void require_native_code(void) {
 Test(native, no_page_is_writable_and_executable) {
   require_native_code();
   if (getenv("EMULATED")) cr_skip_test("an emulator has such pages of its own");
-  expect_out(sh("mkfifo in out; bfc -O3 -e '+.,' <in >out & exec 3>in; head -c 1 out >/dev/null; "
+  expect_out(sh("mkfifo in out; bfc -O3 -fno-lazy -e '+.,' <in >out & exec 3>in; head -c 1 out "
+                ">/dev/null; "
                 "grep -c ' rwx' /proc/$!/maps; grep -q ' r-xp 00000000 00:00 0 *$' /proc/$!/maps"),
              0, "0\n");
 }
@@ -25,7 +26,7 @@ Test(native, code_that_never_runs_is_not_compiled) {
 
 Test(native, perf_is_told_of_source_loops) {
   require_native_code();
-  expect_shown(
-      sh("BFC_PERF_MAP=1 bfc -O3 -e '>,[.,]' & wait $!; cat /tmp/perf-$!.map; rm /tmp/perf-$!.map"),
-      0, " bf_loop_at_1:3\n");
+  expect_shown(sh("BFC_PERF_MAP=1 bfc -O3 -fno-lazy -e '>,[.,]' & wait $!; cat /tmp/perf-$!.map; "
+                  "rm /tmp/perf-$!.map"),
+               0, " bf_loop_at_1:3\n");
 }

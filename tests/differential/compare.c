@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "differential.h"
+#include "opt/passes.h"
 
 enum {
   REFERENCE_FUEL = 60000,
@@ -30,7 +31,8 @@ static void set(bfc_options *options, const char *name, const char *value) {
 }
 
 bfc_program *compile_case(const Case *test, const Variant *variant, bool profile) {
-  char size[16], pass[32];
+  char size[16], pass[32], most[24];
+  snprintf(most, sizeof most, "%llu", (unsigned long long)test->max_output);
   snprintf(size, sizeof size, "%u", test->tape_size);
   snprintf(pass, sizeof pass, "no-%s", variant->pass_off ? variant->pass_off : "");
   bfc_options *options = bfc_options_new(NULL);
@@ -44,7 +46,9 @@ bfc_program *compile_case(const Case *test, const Variant *variant, bool profile
   set(options, "vector", variant->vector);
   set(options, "pass", variant->pass_off ? pass : NULL);
   set(options, "speculation", variant->speculation);
-  set(options, "sections", variant->sections);
+  set(options, "tiering", variant->tiering);
+  set(options, "pass", variant->is_whole ? "no-lazy" : NULL);
+  set(options, "max-output", test->max_output ? most : NULL);
   set(options, "profile", profile ? "yes" : NULL);
   bfc_program *program = bfc_compile(test->code.items, test->code.count, options, NULL);
   bfc_options_free(options);
@@ -88,7 +92,7 @@ static Outcome observe(bfc_run **reused, const Case *test, const Variant *varian
   if (!program) return outcome;
   if (*reused ? bfc_reset(*reused, program) != BFC_OK : !(*reused = bfc_run_new(program))) abort();
   bfc_run *run = *reused;
-  if (variant->speculation || variant->sections) rehearse(run, program, test);
+  if (!test->max_output && (variant->speculation || variant->tiering)) rehearse(run, program, test);
   bfc_set_writer(run, hash_bytes, &outcome.output_hash, false);
   bfc_set_dump_writer(run, hash_bytes, &outcome.dump_hash);
   outcome.status = drive(run, &test->input, variant->slice, fuel);
@@ -106,11 +110,12 @@ static Outcome observe(bfc_run **reused, const Case *test, const Variant *varian
 
 static Verdict compare(bfc_run **run, const Case *test, const Variant *variants, size_t count,
                        Variant *culprit) {
-  Outcome expected = observe(run, test, &(Variant){.engine = "reference"}, REFERENCE_FUEL);
+  uint64_t scale = test->max_output ? 1 << 14 : 1;
+  Outcome expected = observe(run, test, &(Variant){.engine = "reference"}, scale * REFERENCE_FUEL);
   if (expected.status == BFC_PAUSED) return TOO_LONG;
   for (size_t i = 0; i < count; i++) {
     *culprit = variants[i];
-    Outcome actual = observe(run, test, culprit, VARIANT_FUEL);
+    Outcome actual = observe(run, test, culprit, scale * VARIANT_FUEL);
     if (memcmp(&actual, &expected, sizeof actual) != 0) return DIFFERED;
   }
   return AGREED;
@@ -122,24 +127,35 @@ Verdict compare_one(bfc_run **run, const Case *test, const Variant *variant) {
 
 static const char *const BACK_ENDS[] = {VM_ENGINE, "jit"};
 
-// Without a static pass, the loops that it would have taken are left to the rules.
-static Variant *add_speculated(Variant *end, size_t turn) {
-  const char *name;
-  for (size_t i = 1; (name = bfc_choice("speculation", i, NULL)); i++) {
-    for (size_t j = 0; j < COUNT_OF(BACK_ENDS); j++) {
-      *end++ = (Variant){BACK_ENDS[j], .speculation = name};
+// Each tiering on each back end, alone and under each kind of speculation. Without a static pass,
+// the loops that it would have taken are left to the traces. Small slices stop the run everywhere.
+static Variant *add_tier_changes(Variant *end, size_t turn) {
+  static const char *const PASSES_OFF[] = {NULL, "leaps", NULL, "multiply", "scan"};
+  const char *tiering, *speculation;
+  for (size_t i = 0; (tiering = bfc_choice("tiering", i, NULL)); i++) {
+    for (size_t j = 0; (speculation = bfc_choice("speculation", j, NULL)); j++) {
+      for (size_t k = 0; k < COUNT_OF(BACK_ENDS); k++, turn++) {
+        *end++ = (Variant){BACK_ENDS[k], .tiering = tiering, .speculation = speculation,
+                           .pass_off = PASSES_OFF[turn % COUNT_OF(PASSES_OFF)],
+                           .slice = turn % 3 ? 0 : 1 + turn % 61};
+      }
     }
-    *end++ = (Variant){BACK_ENDS[(turn + i) % 2], .speculation = name, .slice = 1 + turn % 61,
-                       .pass_off = i == 1 ? "leaps" : "multiply"};
   }
   return end;
 }
 
 // Cases take turns with those variants, two at a time, so that millions can be run.
-Verdict compare_speculated(bfc_run **run, const Case *test, Variant *culprit) {
-  Variant variants[MAX_VARIANTS], *end = add_speculated(variants, test->code.count);
+Verdict compare_tier_changes(bfc_run **run, const Case *test, Variant *culprit) {
+  Variant variants[MAX_VARIANTS], *end = add_tier_changes(variants, test->code.count);
   size_t turn = test->code.count + test->input.count + strlen(test->cell) + strlen(test->tape);
   return compare(run, test, variants + turn % ((size_t)(end - variants) / 2) * 2, 2, culprit);
+}
+
+// With the thresholds that users have.
+Verdict compare_long(bfc_run **run, const Case *test, Variant *culprit) {
+  const Variant variants[] = {
+      {.engine = VM_ENGINE}, {.engine = "jit"}, {VM_ENGINE, .pass_off = "leaps"}};
+  return compare(run, test, variants, COUNT_OF(variants), culprit);
 }
 
 // The variants come from bfc's own tables, so a new engine, pass or vector level joins by itself.
@@ -149,19 +165,19 @@ Verdict compare_all(bfc_run **run, const Case *test, Variant *culprit) {
   const char *name;
   size_t turn = test->code.count;
   for (size_t i = 1; (name = bfc_choice("engine", i, NULL)); i++)
-    *end++ = (Variant){.engine = name};
+    *end++ = (Variant){name, .is_whole = true};
   for (size_t i = 0; i < COUNT_OF(BACK_ENDS); i++) {
-    *end++ = (Variant){BACK_ENDS[i], .slice = 1 + turn % 97};
-    *end++ = (Variant){BACK_ENDS[turn++ % 2], .level = i ? "1" : "0"};
-    *end++ = (Variant){BACK_ENDS[i], .sections = "all", .speculation = turn % 3 ? NULL : "eager",
-                       .slice = turn % 2 ? 0 : 1 + turn % 89};
+    *end++ = (Variant){BACK_ENDS[i], .is_whole = true, .slice = 1 + turn % 97};
+    *end++ = (Variant){BACK_ENDS[(turn + i) % 2], .level = i ? "1" : "0", .tiering = "eager",
+                       .is_whole = turn % 3};
   }
-  end = add_speculated(end, turn);
-  for (size_t i = 0; (name = bfc_choice("pass", i, NULL)); i++) {
-    *end++ = (Variant){BACK_ENDS[turn++ % 2], .pass_off = name};
+  end = add_tier_changes(end, turn);
+  for (PassId pass = 0; pass < PASS_COUNT; pass++) {
+    if (PASSES[pass].level == NEVER || pass == PASS_LAZY) continue;
+    *end++ = (Variant){BACK_ENDS[turn++ % 2], .pass_off = PASSES[pass].name, .is_whole = true};
   }
   for (size_t i = 0; (name = bfc_choice("vector", i, NULL)); i++) {
-    *end++ = (Variant){BACK_ENDS[turn++ % 2], .vector = name};
+    *end++ = (Variant){BACK_ENDS[turn++ % 2], .vector = name, .is_whole = true};
   }
   return compare(run, test, variants, (size_t)(end - variants), culprit);
 }

@@ -4,22 +4,20 @@
 
 #include "differential.h"
 #include "report/profile.h"
-#include "runtime/scan.h"
 
 struct Coverage {
-  unsigned cases;
+  unsigned cases, deoptimized;
   unsigned passes[PASS_COUNT];
   unsigned opcodes[OPCODE_COUNT];
 };
 
 Coverage *coverage_new(void) { return calloc(1, sizeof(Coverage)); }
 
-static bool changes_code(const Case *test, const Bytecode *whole, const Ir *ir, PassId pass) {
-  bfc_program *program = compile_case(test, &(Variant){.pass_off = PASSES[pass].name}, true);
-  bool changes = program->ir.count != ir->count || program->bytecode.size != whole->size ||
-                 memcmp(program->ir.items, ir->items, ir->count * sizeof(Node)) != 0;
+static char *list_bytecode(const Case *test, const char *pass_off) {
+  bfc_program *program = compile_case(test, &(Variant){.pass_off = pass_off}, false);
+  char *listing = bfc_emit(program, "bytecode", NULL);
   bfc_program_free(program);
-  return changes;
+  return listing;
 }
 
 static void find_opcodes(const uint8_t *code, size_t size, const uint64_t *counters, bool *ran) {
@@ -30,45 +28,49 @@ static void find_opcodes(const uint8_t *code, size_t size, const uint64_t *count
   }
 }
 
-// Returns whether any rule ran.
-static bool run_profiled(const Case *test, const Variant *variant, bool *ran) {
-  bfc_program *program = compile_case(test, variant, true);
+static void run_variant(Coverage *coverage, const Case *test, const Variant *variant, bool *ran) {
+  bfc_program *program = compile_case(test, variant, ran);
   bfc_run *run = bfc_run_new(program);
-  if (variant->speculation) rehearse(run, program, test);
   bfc_feed(run, test->input.items, test->input.count);
   bfc_close_input(run);
   bfc_resume(run, BFC_UNLIMITED);
-  const Backend *rules = &run->speculator.learner.backend;
-  bool has_rules = rules->chunks.count;
-  find_opcodes(program->bytecode.code, program->bytecode.size, run->machine.hits, ran);
-  if (has_rules) find_opcodes(rules->chunks.items[0], rules->chunk_used, rules->hits, ran);
+  if (ran) {
+    const Backend *backend = &run->tiers.units.items[0]->backend;
+    find_opcodes(backend->bytecode.code, backend->bytecode.size, backend->unit_hits, ran);
+    if (backend->chunks.count)
+      find_opcodes(backend->chunks.items[0], backend->chunk_used, backend->hits, ran);
+    coverage->passes[PASS_SPECULATE] += backend->chunks.count > 0;
+  } else {
+    coverage->passes[PASS_LAZY] += run->tiers.counts.entries > 0;
+    coverage->deoptimized += run->tiers.counts.deopts > 0;
+  }
   bfc_run_free(run);
   bfc_program_free(program);
-  return has_rules;
 }
 
 void coverage_add(Coverage *coverage, const Case *test) {
-  bfc_program *program = compile_case(test, &(Variant){0}, true);
+  char *with_all = list_bytecode(test, NULL);
   coverage->cases++;
-  for (PassId pass = 0; pass < PASS_COUNT; pass++) {
-    coverage->passes[pass] += changes_code(test, &program->bytecode, &program->ir, pass);
+  for (PassId pass = 0; pass < PASS_SPECULATE; pass++) {
+    if (PASSES[pass].level == NEVER) continue;
+    char *without = list_bytecode(test, PASSES[pass].name);
+    coverage->passes[pass] += strcmp(with_all, without) != 0;
+    free(without);
   }
-  bfc_program_free(program);
-  program = compile_case(test, &(Variant){.sections = "all"}, false);
-  coverage->passes[PASS_LAZY] += program->has_sections;
-  bfc_program_free(program);
+  free(with_all);
   bool ran[OPCODE_COUNT] = {false};
-  run_profiled(test, &(Variant){0}, ran);
-  coverage->passes[PASS_SPECULATE] += run_profiled(test, &(Variant){.speculation = "eager"}, ran);
+  run_variant(coverage, test, &(Variant){.tiering = "restless"}, NULL);
+  run_variant(coverage, test, &(Variant){0}, ran);
+  run_variant(coverage, test, &(Variant){.speculation = "eager"}, ran);
   for (size_t opcode = 0; opcode < OPCODE_COUNT; opcode++) coverage->opcodes[opcode] += ran[opcode];
 }
 
 int coverage_report(const Coverage *coverage, FILE *stream) {
-  // Without a kernel for sweeps, their pass and their opcode are never used.
-  bool has_sweeps = VECTOR_LEVELS[default_options().config.vector].sweeps;
-  int missing = has_sweeps ? 0 : -2;
+  int missing = !coverage->deoptimized;
   if (stream) fprintf(stream, "Of %u cases, the number in which each fired:\n", coverage->cases);
+  if (stream) fprintf(stream, "%8u  deoptimization\n", coverage->deoptimized);
   for (PassId pass = 0; pass < PASS_COUNT; pass++) {
+    if (PASSES[pass].level == NEVER) continue;
     missing += !coverage->passes[pass];
     if (stream) fprintf(stream, "%8u  pass %s\n", coverage->passes[pass], PASSES[pass].name);
   }

@@ -224,6 +224,9 @@ static void put_wandering(Generator *self, int depth) {
       "[<<.>>[-]]",
       "[<]",
       "[>]",
+      "[-<+]",
+      "[->>+]",
+      "[<>>]",
       "[-<<]",
       "[->>]",
       "[<+>>]",
@@ -296,6 +299,7 @@ void generate_case(Case *test, uint64_t seed) {
   static const unsigned TAPE_SIZES[] = {1, 3, 9, 14, 20, 40, 130, 700, 16000, 30000, 30000};
   Generator generator = {&test->code, seed * 0xD1342543DE82EF95, 0, 1}, *self = &generator;
   test->code.count = test->input.count = 0;
+  test->max_output = 0;
   test->eof = PICK(self, EOF_MODES);
   test->tape_size = PICK(self, TAPE_SIZES);
   for (unsigned left = below(self, INPUT_SIZE); left; left--) {
@@ -303,7 +307,7 @@ void generate_case(Case *test, uint64_t seed) {
     text_append(&test->input, &byte, 1);
   }
   put_run(self, "><", one_in(self, 2) ? (int)below(self, 12) : 0);
-  // Scratch cells are dirty as often as clean. A few programs start without input, for `evaluate`.
+  // Scratch cells are dirty as often as clean. A few programs start without input.
   const char *fill = one_in(self, 6) ? "*" : ",";
   for (int cell = 0, odds = 1 + (int)below(self, 4); cell < VARIABLES + 6; cell++) {
     if (!one_in(self, odds)) continue;

@@ -63,18 +63,20 @@ void shrink(bfc_run **run, Case *test, const Variant *variant) {
 // The dump at the end shows the cells, in case only they differ.
 void print_command(FILE *stream, const Case *test, const Variant *variant) {
   fputs("printf '", stream);
-  for (size_t i = 0; i < test->input.count; i++) {
+  for (size_t i = 0; i < MIN(test->input.count, 200); i++) {
     fprintf(stream, "\\%o", (uint8_t)test->input.items[i]);
   }
   fputs("' | ", stream);
   if (variant->vector) fprintf(stream, "BFC_VECTOR=%s ", variant->vector);
   fprintf(stream, "bfc --ext=if,dump --cell=%s --tape=%s --tape-size=%u --eof=%s --engine=%s",
-          test->cell, test->tape, test->tape_size, test->eof, variant->engine);
+          test->cell, test->tape, test->tape_size, test->eof,
+          variant->engine ? variant->engine : VM_ENGINE);
   if (variant->speculation) fprintf(stream, " --speculation=%s", variant->speculation);
+  if (variant->tiering) fprintf(stream, " --tiering=%s", variant->tiering);
+  if (variant->is_whole) fputs(" -fno-lazy", stream);
   if (variant->level) fprintf(stream, " -O%s", variant->level);
   if (variant->pass_off) fprintf(stream, " -fno-%s", variant->pass_off);
   fprintf(stream, " -e '%.*s#'", (int)test->code.count, test->code.items);
-  if (variant->sections) fprintf(stream, "  # with the option sections=%s", variant->sections);
   if (variant->slice) fprintf(stream, "  # resumed with fuel %" PRIu64, variant->slice);
   fputs("\n", stream);
 }

@@ -27,7 +27,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   bfc_options *options = bfc_options_new(NULL);
   bfc_options_set(options, "lint", "yes", NULL);
   if (choices & 1) bfc_options_set(options, "ext", "if,dump,bang", NULL);
-  if (choices >> 15) bfc_options_set(options, "sections", "all", NULL);
+  if (choices >> 15) bfc_options_set(options, "tiering", "restless", NULL);
   choose(options, "cell", choices >> 1 & 3);
   choose(options, "tape", choices >> 3 & 7);
   choose(options, "syntax", choices >> 6 & 3);

@@ -45,7 +45,7 @@ static void survive_every_failure(const char *settings) {
 Test(allocation, vm) { survive_every_failure("lint=yes name=x"); }
 Test(allocation, native) { survive_every_failure("level=3"); }
 Test(allocation, reference) { survive_every_failure("engine=reference encoding=UTF-8"); }
-Test(allocation, sections) { survive_every_failure("sections=all lint=yes"); }
+Test(allocation, tiers) { survive_every_failure("tiering=restless lint=yes"); }
 Test(allocation, ebf) { survive_every_failure("syntax=ebf tape=right"); }
 Test(allocation, profile) { survive_every_failure("profile=yes"); }
 Test(allocation, edges) { survive_every_failure("tape=wrap tape-size=300 level=3"); }

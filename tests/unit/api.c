@@ -174,14 +174,11 @@ Test(api, a_failed_writer_is_reported_and_loses_nothing) {
   }
 }
 
-Test(api, the_size_of_a_program_counts_its_code) {
+Test(api, the_size_of_a_program_counts_its_source_and_its_loops) {
   Text code = {0};
-  for (int i = 0; i < 10000; i++) text_puts(&code, ",>");
-  bfc_program *plain = compile(code.items, "engine=reference"),
-              *lowered = compile(code.items, "level=0");
-  cr_expect_geq(bfc_program_size(plain), code.count);
-  cr_expect_geq(bfc_program_size(lowered), bfc_program_size(plain) + 4 * code.count);
-  bfc_program_free(plain);
-  bfc_program_free(lowered);
+  for (int i = 0; i < 10000; i++) text_puts(&code, "[]");
+  bfc_program *program = compile(code.items, "");
+  cr_expect_geq(bfc_program_size(program), 4 * code.count);
+  bfc_program_free(program);
   free(code.items);
 }

@@ -12,8 +12,18 @@ Test(differential, variants_agree_with_the_reference_engine) {
 
 Test(differential, the_generator_reaches_every_pass_and_primitive) {
   Campaign campaign = {
-      .seed = 1, .cases = 3000, .coverage = coverage_new(), .only_speculated = true};
+      .seed = 1, .cases = 3000, .coverage = coverage_new(), .search = TIER_CHANGES};
   cr_expect(run_campaign(&campaign));
   cr_expect_eq(coverage_report(campaign.coverage, NULL), 0);
   free(campaign.coverage);
+}
+
+Test(differential, long_cases_agree_at_the_default_thresholds) {
+  Campaign campaign = {.seed = 1, .cases = 6, .search = LONG_CASES};
+  cr_expect(run_campaign(&campaign));
+}
+
+Test(differential, long_cases_have_no_cliff) {
+  Campaign campaign = {.seed = 100, .cases = 6, .search = CLIFFS};
+  cr_expect(run_campaign(&campaign));
 }

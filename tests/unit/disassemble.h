@@ -9,7 +9,7 @@
 
 enum { LOAD_ADDRESS = 0x1000 };
 
-static Unit unit;
+static Fragment fragment;
 static csh disassembler;
 
 // What has been encoded since the last check must be these instructions, and no byte more.
@@ -20,13 +20,14 @@ PRINTF_LIKE(1) static void reads_as(const char *format, ...) {
   vsnprintf(expected, sizeof expected, format, arguments);
   va_end(arguments);
   cs_insn *found;
-  size_t count = cs_disasm(disassembler, unit.code.items, unit.code.count, LOAD_ADDRESS, 8, &found);
+  size_t count =
+      cs_disasm(disassembler, fragment.code.items, fragment.code.count, LOAD_ADDRESS, 8, &found);
   for (const cs_insn *each = found; each < found + count; each++) {
     end += sprintf(end, "%s%s%s%s", each > found ? "; " : "", each->mnemonic,
                    *each->op_str ? " " : "", each->op_str);
-    unit.code.count -= each->size;
+    fragment.code.count -= each->size;
   }
   cs_free(found, count);
-  if (unit.code.count || strcmp(actual, expected) != 0)
+  if (fragment.code.count || strcmp(actual, expected) != 0)
     cr_assert_fail("'%s' came out as '%s'", expected, actual);
 }

@@ -45,47 +45,34 @@ Test(passes, multiply) {
 Test(passes, scan) {
   expect_ir("[<<<]", "", "scan by -3 for 0");
   expect_ir("[->+]", "", "add [0], -1; scan by 1 for -1; set [0], 0");
-  expect_ir("[>]", "tape=right", "*skim by 1 for 0");
 }
 
-#define HASTY "preset-tape=no pass=no-round-trips "
+#define EDGED "preset-tape=no pass=no-round-trips "
 
-Test(passes, fences_come_where_the_pointer_turns) {
-  expect_ir(",[>]<[<]>.", HASTY "tape=fixed",
-            "read [0]; scan by 1 for 0; fence to [256]; move -1; scan by -1 for 0; "
-            "fence from [0]; write [1]; move 1");
-  expect_ir(
-      ",[>]<[<]>.", HASTY "tape=right",
-      "read [0]; scan by 1 for 0; move -1; scan by -1 for 0; fence from [0]; write [1]; move 1");
+Test(passes, a_scan_is_checked_after_it) {
+  expect_ir(",[>]<[<]>.", EDGED "tape=right",
+            "read [0]; scan by 1 for 0; bounds from [-1]; move -1; scan by -1 for 0; bounds from "
+            "[0]; write [1]; move 1");
+  expect_ir(",[>].", EDGED "tape=fixed", "read [0]; scan by 1 for 0; bounds to [256]; write [0]");
+}
+
+Test(passes, a_scan_for_another_value_needs_no_check) {
+  expect_ir(",[-<+]", EDGED "tape=right", "read [0]; add [0], -1; scan by -1 for -1; set [0], 0");
+  expect_ir(",[-<+]", EDGED "tape=right pass=no-scan", "*loop [0]; bounds from [-1]; add [0], -1");
 }
 
 Test(passes, a_margin_outlasts_travel_inwards) {
-  expect_ir(">>,[<.>>]<<.", HASTY "tape=right",
+  expect_ir(">>,[<.>>]<<.", EDGED "tape=right",
             "read [2]; move 2; loop [0]; write [-1]; move 1; repeat; write [-2]; move -2");
 }
 
-Test(passes, a_fence_on_the_left_asks_only_for_what_is_sure) {
-  expect_ir(",[>][<<+>>>]", HASTY "tape=right pass=no-dead-loops pass=no-values",
-            "*fence from [-2] if [0]; loop [0]");
-  expect_ir(",[>]>[-<<+>>]", HASTY "tape=right", "*fence from [-1] if [1]; mul [-1], [1]");
-  expect_ir(",[>]>[[-<<+>>].]", HASTY "tape=right", "*guard [-1] to [0]");
+Test(passes, a_check_on_the_left_asks_only_for_what_is_sure) {
+  expect_ir(",[>]>[<<<+>>>>]", EDGED "tape=right", "*bounds from [-2] if [1]; move 1; loop [0]");
+  expect_ir(",[>]>[-<<+>>]", EDGED "tape=right", "*bounds from [-1] if [1]; mul [-1], [1]");
 }
 
-Test(passes, a_fence_sinks_into_the_if_that_it_is_for) {
-  expect_ir(",[>]>[<<.>>[-]]", HASTY "tape=right", "*if [1]; fence from [-1]; write [-1]");
-}
-
-Test(passes, leaps_share_one_fence) {
-  const char *divide = ",>,<[->>+<-[>>>]>[[<+>-]>+>>]<<<<<]";
-  expect_ir(divide, HASTY "tape=right", "*if [0]; count [0]; divide [1]; exclude [1], 0; product");
-  expect_ir(divide, HASTY "tape=fixed",
-            "*if [0]; fence to [261]; count [0]; divide [1]; exclude [1], 0; product");
-  expect_ir(",[>]>[-<<<+>+<[>-]>[->]<<>>>]", HASTY "tape=right",
-            "*if [0]; fence from [-3]; count [0]; limit [-3] * -1 -1; expect [-2], 0; accrue");
-}
-
-Test(passes, a_comment_at_the_left_edge_needs_no_guard) {
-  expect_ir("[see [<a.b>]],.", HASTY "tape=right", "read [0]; write [0]");
+Test(passes, a_check_sinks_into_the_if_that_it_is_for) {
+  expect_ir(",[>]>[<<.>>[-]]", EDGED "tape=right", "*if [1]; bounds from [-1]; write [-1]");
 }
 
 Test(passes, round_trips) {
@@ -94,13 +81,6 @@ Test(passes, round_trips) {
   expect_ir("[[>]+[<]>-]", "pass=no-shuttles",
             "*loop [0], forgets; scan by 1 for 0, retraces, marks; set [0], 1; "
             "scan by -1 for 0, retraces, marks");
-  expect_ir("[>>>]<<<[>[->>>+<<<]<<<<]", "cell=32", "*scan by 3 for 0, shifts");
-}
-
-Test(passes, evaluate) {
-  expect_ir("++++[>++++[>++++<-]<-]>>+.,", "preset-tape=no",
-            "print 65; set [2], 65; read [2]; move 2");
-  expect_ir("-[>-[>-[.-]<-]<-]", "preset-tape=no", "*loop [2]");
 }
 
 Test(passes, values) {
@@ -118,16 +98,6 @@ Test(passes, leaps) {
   expect_ir("[[->+>+<<]>>[-<<+>>]<<-]", "", "*pairs");
   expect_ir("[->-[>+>>]>[+[-<+>]>+>>]<<<<<]", "", "*divide");
   expect_ir("[->>+>+>+[[-]<]<]", "", "*count [0]");
-}
-
-Test(passes, ladders) { expect_ir("[->+<[->+<[->+<[.[-]]]]]", "", "*count [0]; limit 3"); }
-Test(passes, peel) {
-  expect_ir("[>[->>+<<]<<<]", "", "*copy [3], [1]; move -2; repeat; set [3], 0");
-}
-
-Test(passes, guards_cover_a_region_once) {
-  expect_ir(">>+<<<-", "tape=right",
-            "guard [-1] to [2]; add [2], 1; add [-1], -1; move -1; rejoin");
 }
 
 Test(passes, the_verifier_finds_broken_blocks) {

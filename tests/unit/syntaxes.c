@@ -33,7 +33,7 @@ static char *observe(const Text *code, const char *settings, const Text *input, 
 
 static void expect_alike(const Case *plain, const Text *other, const char *syntax, uint64_t seed) {
   static const char *const WAYS[] = {"engine=reference", "level=0", "level=2", "level=3",
-                                     "sections=all"};
+                                     "tiering=restless"};
   char language[128], settings[192];
   snprintf(language, sizeof language, "cell=%s tape=%s tape-size=%u eof=%s overflow=%s",
            bfc_choice("cell", seed % 4, NULL), bfc_choice("tape", seed % 5, NULL), plain->tape_size,

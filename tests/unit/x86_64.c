@@ -30,16 +30,16 @@ static const char *spell(Operand operand, unsigned width) {
 
 static void check_with_register(Operand operand, unsigned width, Register name) {
   const char *place = spell(operand, width), *own = NAMES[width][name];
-  CPU.compute(&unit, SUB, width, operand, name);
+  CPU.compute(&fragment, SUB, width, operand, name);
   reads_as("sub %s, %s", place, own);
-  CPU.compute_from(&unit, COMPARE, width, name, operand);
+  CPU.compute_from(&fragment, COMPARE, width, name, operand);
   reads_as("cmp %s, %s", own, place);
-  CPU.store(&unit, width, operand, name);
+  CPU.store(&fragment, width, operand, name);
   reads_as("mov %s, %s", place, own);
-  CPU.load(&unit, width, name, operand);
+  CPU.load(&fragment, width, name, operand);
   reads_as("%s %s, %s", width < DWORD ? "movzx" : "mov", NAMES[MAX(width, DWORD)][name], place);
   if (width != QWORD || !operand.is_memory) return;
-  CPU.load_address(&unit, name, operand);
+  CPU.load_address(&fragment, name, operand);
   reads_as("lea %s, %s", own, strchr(place, '['));
 }
 
@@ -47,16 +47,16 @@ static void check_operand(Operand operand, unsigned width) {
   for (Register name = 0; name < REGISTER_COUNT; name++) check_with_register(operand, width, name);
   const char *place = spell(operand, width);
   int32_t value = width == BYTE ? 0x55 : 0x1234;
-  CPU.compute_constant(&unit, ADD, width, operand, value);
+  CPU.compute_constant(&fragment, ADD, width, operand, value);
   reads_as("add %s, 0x%x", place, value);
-  CPU.compute_constant(&unit, OR, width, operand, 7);
+  CPU.compute_constant(&fragment, OR, width, operand, 7);
   reads_as("or %s, 7", place);
-  CPU.store_constant(&unit, width, operand, value);
+  CPU.store_constant(&fragment, width, operand, value);
   reads_as("mov %s, 0x%x", place, value);
   if (width != QWORD) return;
-  CPU.call(&unit, operand);
+  CPU.call(&fragment, operand);
   reads_as("call %s", place);
-  CPU.jump_through(&unit, operand);
+  CPU.jump_through(&fragment, operand);
   reads_as("jmp %s", place);
 }
 
@@ -72,14 +72,14 @@ Test(x86_64, operands) {
 
 static void check_pair(Register to, Register from) {
   for (unsigned width = DWORD; width <= QWORD; width++) {
-    CPU.multiply(&unit, width, to, from);
+    CPU.multiply(&fragment, width, to, from);
     reads_as("imul %s, %s", NAMES[width][to], NAMES[width][from]);
     for (int32_t factor = 127; factor <= 128; factor++) {
-      CPU.multiply_constant(&unit, width, to, from, factor);
+      CPU.multiply_constant(&fragment, width, to, from, factor);
       reads_as("imul %s, %s, 0x%x", NAMES[width][to], NAMES[width][from], factor);
     }
   }
-  CPU.move_if(&unit, IF_ABOVE, to, from);
+  CPU.move_if(&fragment, IF_ABOVE, to, from);
   reads_as("cmova %s, %s", NAMES[QWORD][to], NAMES[QWORD][from]);
 }
 
@@ -87,23 +87,23 @@ Test(x86_64, registers) {
   for (Register name = 0; name < REGISTER_COUNT; name++) {
     for (unsigned width = BYTE; width <= QWORD; width++) {
       const char *own = NAMES[width][name];
-      CPU.test(&unit, width, name);
+      CPU.test(&fragment, width, name);
       reads_as("test %s, %s", own, own);
       if (width < DWORD) continue;
-      CPU.negate(&unit, width, name);
+      CPU.negate(&fragment, width, name);
       reads_as("neg %s", own);
-      CPU.divide(&unit, width, name);
+      CPU.divide(&fragment, width, name);
       reads_as("mov edx, 0; div %s", own);
-      CPU.shift(&unit, width, name, 3);
-      CPU.shift(&unit, width, name, -2);
+      CPU.shift(&fragment, width, name, 3);
+      CPU.shift(&fragment, width, name, -2);
       reads_as("shl %s, 3; shr %s, 2", own, own);
     }
     for (Register other = 0; other < REGISTER_COUNT; other++) check_pair(name, other);
-    CPU.load_constant(&unit, name, UINT32_MAX);
+    CPU.load_constant(&fragment, name, UINT32_MAX);
     reads_as("mov %s, 0xffffffff", NAMES[DWORD][name]);
-    CPU.load_constant(&unit, name, 0x123456789);
+    CPU.load_constant(&fragment, name, 0x123456789);
     reads_as("movabs %s, 0x123456789", NAMES[QWORD][name]);
-    CPU.link(&unit, CPU.load_label(&unit, name), 0x107);
+    CPU.link(&fragment, CPU.load_label(&fragment, name), 0x107);
     reads_as("lea %s, [rip + 0x100]", NAMES[QWORD][name]);
   }
 }
@@ -117,15 +117,15 @@ Test(x86_64, jumps) {
                {IF_LESS, "jl"},  {IF_NOT_LESS, "jge"},  {IF_GREATER, "jg"},
                {ALWAYS, "jmp"}};
   for (size_t i = 0; i < COUNT_OF(JUMPS); i++) {
-    CPU.link(&unit, CPU.jump(&unit, JUMPS[i].condition), 0x500);
+    CPU.link(&fragment, CPU.jump(&fragment, JUMPS[i].condition), 0x500);
     reads_as("%s 0x1500", JUMPS[i].name);
     for (Label target = 129; target <= 130; target++) {
-      CPU.jump_back(&unit, JUMPS[i].condition, target);
+      CPU.jump_back(&fragment, JUMPS[i].condition, target);
       reads_as("%s 0x%x", JUMPS[i].name, 0x1000 + target);
     }
   }
-  CPU.enter(&unit);
+  CPU.enter(&fragment);
   reads_as("push rbx; push rbp; push r12; push r13; push r14; push r15; push rcx");
-  CPU.leave(&unit);
+  CPU.leave(&fragment);
   reads_as("pop rcx; pop r15; pop r14; pop r13; pop r12; pop rbp; pop rbx; ret");
 }

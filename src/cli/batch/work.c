@@ -138,25 +138,42 @@ static bool record_stands(const Workshop *shop, Job *job) {
   return stands;
 }
 
-static void execute(Job *job, const bfc_program *program, const bfc_options *options,
-                    bfc_run **reused) {
-  double start = clock_seconds();
+static bool run_once(Job *job, const bfc_program *program, const bfc_options *options,
+                     bfc_run **reused) {
   if (!*reused) *reused = bfc_run_new(program);
   bfc_run *run = *reused;
-  if (!run || bfc_reset(run, program) || bfc_feed(run, job->input.items, job->input.count)) {
-    fail_out_of_memory(&job->error);
-    return;
-  }
+  if (!run || bfc_reset(run, program) || bfc_feed(run, job->input.items, job->input.count))
+    return false;
   bfc_close_input(run);
   bfc_set_limits(run, options);
-  if (bfc_resume(run, BFC_UNLIMITED)) job->error = *bfc_run_error(run);
-  size_t size;
-  const unsigned char *output = bfc_output(run, &size);
-  text_append(&job->output, output, size);
-  if (job->output.failed) fail_out_of_memory(&job->error);
+  bfc_resume(run, BFC_UNLIMITED);
+  return true;
+}
+
+static void discard_run(bfc_run **run) {
+  bfc_run_free(*run);
+  *run = NULL;
+}
+
+// Just where the memory limit strikes depends on the code that runs. So a job that comes near it is
+// judged on a run that has kept no code from earlier jobs.
+static void execute(Job *job, const bfc_program *program, const bfc_options *options,
+                    bfc_run **run) {
+  double start = clock_seconds();
+  bool is_warm = *run, has_run = run_once(job, program, options, run);
+  if (has_run && is_warm && !bfc_count(*run, BFC_MEMORY_LEFT)) {
+    discard_run(run);
+    has_run = run_once(job, program, options, run);
+  }
+  size_t size = 0;
+  const unsigned char *output = has_run ? bfc_output(*run, &size) : NULL;
+  if (has_run) job->error = *bfc_run_error(*run);
+  if (has_run) text_append(&job->output, output, size);
+  if (!has_run || job->output.failed) fail_out_of_memory(&job->error);
   job->run_seconds = clock_seconds() - start;
+  if (has_run && !bfc_count(*run, BFC_MEMORY_LEFT)) discard_run(run);
   // This gives back a tape that has grown, which an idle worker would keep from the others.
-  if (job->run_seconds > SHORT_RUN_SECONDS) bfc_reset(run, program);
+  if (*run && job->run_seconds > SHORT_RUN_SECONDS) bfc_reset(*run, program);
 }
 
 void run_job(const Workshop *shop, Job *job, bfc_run **run) {

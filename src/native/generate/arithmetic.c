@@ -7,24 +7,24 @@ static bool fits_in_immediate(int64_t value) { return value == (int32_t)value; }
 
 static void load_register(Copier *copier, int slot, int32_t cell) {
   Generator *self = (Generator *)copier;
-  CPU.load(self->unit, self->width, FIRST_COPY + slot, cell_address(self, cell));
+  CPU.load(self->fragment, self->width, FIRST_COPY + slot, cell_address(self, cell));
 }
 
 static void move_register(Copier *copier, int to, int from) {
-  CPU.load(((Generator *)copier)->unit, QWORD, FIRST_COPY + to, direct(FIRST_COPY + from));
+  CPU.load(((Generator *)copier)->fragment, QWORD, FIRST_COPY + to, direct(FIRST_COPY + from));
 }
 
-Generator make_generator(Unit *unit, const Ir *ir) {
+Generator make_generator(Fragment *fragment, const Ir *ir) {
   return (Generator){
-      {ir, load_register, .move = move_register}, unit, ir, .width = ir->config->width};
+      {ir, load_register, .move = move_register}, fragment, ir, .width = ir->config->width};
 }
 
 void compute_wide(Generator *self, Arithmetic op, unsigned width, Operand to, int64_t value) {
   if (fits_in_immediate(value)) {
-    CPU.compute_constant(self->unit, op, width, to, (int32_t)value);
+    CPU.compute_constant(self->fragment, op, width, to, (int32_t)value);
   } else {
-    CPU.load_constant(self->unit, SPARE, (uint64_t)value);
-    CPU.compute(self->unit, op, width, to, SPARE);
+    CPU.load_constant(self->fragment, SPARE, (uint64_t)value);
+    CPU.compute(self->fragment, op, width, to, SPARE);
   }
 }
 
@@ -32,7 +32,7 @@ void compare_cell(Generator *self, const Node *node, int32_t cell, uint64_t valu
   bool is_copied = wants_copy(&self->copier, node, cell);
   Operand operand = is_copied ? direct(load_copy(self, cell)) : cell_address(self, cell);
   if (is_copied && !value) {
-    CPU.test(self->unit, self->width, operand.base);
+    CPU.test(self->fragment, self->width, operand.base);
   } else {
     compute_wide(self, COMPARE, self->width, operand, cell_signed(value, self->width));
   }
@@ -50,21 +50,21 @@ void set_lag(Generator *self, int32_t lag) {
 void compare_address(Generator *self, int32_t cell, Operand bound) {
   int64_t distance = ((int64_t)cell + self->lag) * (1 << self->width);
   if (!distance) {
-    CPU.compute_from(self->unit, COMPARE, QWORD, POINTER, bound);
+    CPU.compute_from(self->fragment, COMPARE, QWORD, POINTER, bound);
     return;
   }
   if (fits_in_immediate(distance)) {
-    CPU.load_address(self->unit, SPARE, memory(POINTER, (int32_t)distance));
+    CPU.load_address(self->fragment, SPARE, memory(POINTER, (int32_t)distance));
   } else {
-    CPU.load_constant(self->unit, SPARE, (uint64_t)distance);
-    CPU.compute(self->unit, ADD, QWORD, direct(SPARE), POINTER);
+    CPU.load_constant(self->fragment, SPARE, (uint64_t)distance);
+    CPU.compute(self->fragment, ADD, QWORD, direct(SPARE), POINTER);
   }
-  CPU.compute_from(self->unit, COMPARE, QWORD, SPARE, bound);
+  CPU.compute_from(self->fragment, COMPARE, QWORD, SPARE, bound);
 }
 
 void load_node_address(Generator *self, Register to, const Node *node) {
-  CPU.load_constant(self->unit, to, (uint64_t)(node - self->ir->items) * sizeof(Node));
-  CPU.compute_from(self->unit, ADD, QWORD, to, MACHINE_FIELD(nodes));
+  CPU.load_constant(self->fragment, to, (uint64_t)(node - self->ir->items) * sizeof(Node));
+  CPU.compute_from(self->fragment, ADD, QWORD, to, MACHINE_FIELD(nodes));
 }
 
 // Returns a register that holds the product: RESULT, or `from` itself.
@@ -72,22 +72,22 @@ static Register scale(Generator *self, Register from, int64_t factor) {
   unsigned width = register_width(self);
   if (factor == 1) return from;
   if (factor == -1 || (factor > 0 && !(factor & (factor - 1)))) {
-    if (from != RESULT) CPU.load(self->unit, width, RESULT, direct(from));
-    if (factor < 0) CPU.negate(self->unit, width, RESULT);
-    if (factor > 0) CPU.shift(self->unit, width, RESULT, __builtin_ctzll((uint64_t)factor));
+    if (from != RESULT) CPU.load(self->fragment, width, RESULT, direct(from));
+    if (factor < 0) CPU.negate(self->fragment, width, RESULT);
+    if (factor > 0) CPU.shift(self->fragment, width, RESULT, __builtin_ctzll((uint64_t)factor));
   } else if (fits_in_immediate(factor)) {
-    CPU.multiply_constant(self->unit, width, RESULT, from, (int32_t)factor);
+    CPU.multiply_constant(self->fragment, width, RESULT, from, (int32_t)factor);
   } else {
-    CPU.load_constant(self->unit, SPARE, (uint64_t)factor);
-    CPU.load(self->unit, width, RESULT, direct(from));
-    CPU.multiply(self->unit, width, RESULT, SPARE);
+    CPU.load_constant(self->fragment, SPARE, (uint64_t)factor);
+    CPU.load(self->fragment, width, RESULT, direct(from));
+    CPU.multiply(self->fragment, width, RESULT, SPARE);
   }
   return RESULT;
 }
 
 static void write_through(Generator *self, const Node *node, Register copy) {
   if (may_defer_store(node, self->limit)) return;
-  CPU.store(self->unit, self->width, cell_address(self, node->cell), copy);
+  CPU.store(self->fragment, self->width, cell_address(self, node->cell), copy);
 }
 
 static void add_constant(Generator *self, const Node *node, int64_t value) {
@@ -104,80 +104,80 @@ static void add_multiple(Generator *self, const Node *node, Register from, int64
   Arithmetic op = factor < 0 && factor != INT64_MIN ? SUB : ADD;
   from = scale(self, from, op == SUB ? -factor : factor);
   if (!wants_copy(&self->copier, node, node->cell)) {
-    CPU.compute(self->unit, op, self->width, cell_address(self, node->cell), from);
+    CPU.compute(self->fragment, op, self->width, cell_address(self, node->cell), from);
     return;
   }
   Register copy = load_copy(self, node->cell);
-  CPU.compute(self->unit, op, register_width(self), direct(copy), from);
+  CPU.compute(self->fragment, op, register_width(self), direct(copy), from);
   write_through(self, node, copy);
 }
 
 static void set_constant(Generator *self, const Node *node, int64_t value) {
   forget_copy(&self->copier, node->cell);
   if (fits_in_immediate(value) && !is_read_soon(&self->copier, node, node->cell)) {
-    CPU.store_constant(self->unit, self->width, cell_address(self, node->cell), (int32_t)value);
+    CPU.store_constant(self->fragment, self->width, cell_address(self, node->cell), (int32_t)value);
     return;
   }
   Register copy = claim_copy(self, node->cell);
-  CPU.load_constant(self->unit, copy, node->value);
+  CPU.load_constant(self->fragment, copy, node->value);
   write_through(self, node, copy);
 }
 
 static void set_from(Generator *self, const Node *node, Register from) {
   if (!is_read_soon(&self->copier, node, node->cell)) {
     forget_copy(&self->copier, node->cell);
-    CPU.store(self->unit, self->width, cell_address(self, node->cell), from);
+    CPU.store(self->fragment, self->width, cell_address(self, node->cell), from);
     return;
   }
   Register copy = claim_copy(self, node->cell);
-  CPU.load(self->unit, register_width(self), copy, direct(from));
+  CPU.load(self->fragment, register_width(self), copy, direct(from));
   write_through(self, node, copy);
 }
 
 static void load_term(Generator *self, const Node *node, Register to) {
   if (!node->value) {
-    CPU.load_constant(self->unit, to, (uint64_t)node->other & self->ir->mask);
+    CPU.load_constant(self->fragment, to, (uint64_t)node->other & self->ir->mask);
     return;
   }
   Register term = scale(self, load_copy(self, node->cell), cell_signed(node->value, self->width));
   if (node->other) {
-    CPU.load_address(self->unit, RESULT, memory(term, node->other));
+    CPU.load_address(self->fragment, RESULT, memory(term, node->other));
     term = RESULT;
   }
-  CPU.load(self->unit, self->width, to, direct(term));
+  CPU.load(self->fragment, self->width, to, direct(term));
 }
 
 static void divide(Generator *self, const Node *node) {
-  Unit *unit = self->unit;
+  Fragment *fragment = self->fragment;
   load_term(self, node, SPARE);
-  CPU.load(unit, QWORD, RESULT, direct(COUNT));
-  CPU.load(unit, QWORD, COUNT, direct(SPARE));
-  CPU.test(unit, QWORD, COUNT);
-  Label by_zero = CPU.jump(unit, IF_EQUAL);
-  CPU.divide(unit, register_width(self), COUNT);
-  CPU.load(unit, QWORD, COUNT, direct(RESULT));
-  land(unit, by_zero);
+  CPU.load(fragment, QWORD, RESULT, direct(COUNT));
+  CPU.load(fragment, QWORD, COUNT, direct(SPARE));
+  CPU.test(fragment, QWORD, COUNT);
+  Label by_zero = CPU.jump(fragment, IF_EQUAL);
+  CPU.divide(fragment, register_width(self), COUNT);
+  CPU.load(fragment, QWORD, COUNT, direct(RESULT));
+  land(fragment, by_zero);
 }
 
 // One of n and n - 1 is even, and halving it first loses no bit.
 static void count_pairs(Generator *self) {
-  CPU.load_address(self->unit, RESULT, memory(COUNT, -1));
-  CPU.compute_constant(self->unit, OR, QWORD, direct(RESULT), 1);
-  CPU.shift(self->unit, QWORD, COUNT, -1);
-  CPU.multiply(self->unit, QWORD, RESULT, COUNT);
-  CPU.load(self->unit, self->width, COUNT, direct(RESULT));
+  CPU.load_address(self->fragment, RESULT, memory(COUNT, -1));
+  CPU.compute_constant(self->fragment, OR, QWORD, direct(RESULT), 1);
+  CPU.shift(self->fragment, QWORD, COUNT, -1);
+  CPU.multiply(self->fragment, QWORD, RESULT, COUNT);
+  CPU.load(self->fragment, self->width, COUNT, direct(RESULT));
 }
 
 static void guard_count(Generator *self, const Node *node) {
-  CPU.load_constant(self->unit, RESULT, 0);
+  CPU.load_constant(self->fragment, RESULT, 0);
   if (node->op == IR_WITHIN) {
     compare_address(self, node->low, MACHINE_FIELD(low));
-    CPU.move_if(self->unit, IF_LESS, COUNT, RESULT);
+    CPU.move_if(self->fragment, IF_LESS, COUNT, RESULT);
     compare_address(self, node->high, MACHINE_FIELD(high));
-    CPU.move_if(self->unit, IF_NOT_LESS, COUNT, RESULT);
+    CPU.move_if(self->fragment, IF_NOT_LESS, COUNT, RESULT);
   } else {
     compare_cell(self, node, node->cell, node->value);
-    CPU.move_if(self->unit, node->op == IR_EXPECT ? IF_NOT_EQUAL : IF_EQUAL, COUNT, RESULT);
+    CPU.move_if(self->fragment, node->op == IR_EXPECT ? IF_NOT_EQUAL : IF_EQUAL, COUNT, RESULT);
   }
 }
 
@@ -191,26 +191,19 @@ void generate_arithmetic(Generator *self, const Node *node) {
     case IR_COUNT: load_term(self, node, COUNT); break;
     case IR_PLUS:
       load_term(self, node, SPARE);
-      CPU.compute(self->unit, ADD, self->width, direct(COUNT), SPARE);
-      break;
-    case IR_EXCEEDS:
-      load_term(self, node, SPARE);
-      CPU.compute(self->unit, COMPARE, QWORD, direct(COUNT), SPARE);
-      CPU.load_constant(self->unit, COUNT, 0);
-      CPU.load_constant(self->unit, RESULT, 1);
-      CPU.move_if(self->unit, IF_ABOVE, COUNT, RESULT);
+      CPU.compute(self->fragment, ADD, self->width, direct(COUNT), SPARE);
       break;
     case IR_LIMIT:
       load_term(self, node, SPARE);
-      CPU.compute(self->unit, COMPARE, QWORD, direct(COUNT), SPARE);
-      CPU.move_if(self->unit, IF_ABOVE, COUNT, SPARE);
+      CPU.compute(self->fragment, COMPARE, QWORD, direct(COUNT), SPARE);
+      CPU.move_if(self->fragment, IF_ABOVE, COUNT, SPARE);
       break;
     case IR_DIVIDE: divide(self, node); break;
     case IR_PAIRS: count_pairs(self); break;
     case IR_ACCRUE: add_multiple(self, node, COUNT, value); break;
     case IR_PRODUCT:
-      CPU.load(self->unit, QWORD, RESULT, direct(load_copy(self, node->other)));
-      CPU.multiply(self->unit, register_width(self), RESULT, COUNT);
+      CPU.load(self->fragment, QWORD, RESULT, direct(load_copy(self, node->other)));
+      CPU.multiply(self->fragment, register_width(self), RESULT, COUNT);
       add_multiple(self, node, RESULT, value);
       break;
     default: guard_count(self, node); break;

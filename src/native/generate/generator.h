@@ -1,4 +1,4 @@
-// The code generator, which is the same for every CPU. layout.c lays out a unit and its blocks,
+// The code generator, which is the same for every CPU. layout.c lays out a fragment and its blocks,
 // opt/copies.c keeps cells in registers, arithmetic.c computes, walks.c does the loops that travel,
 // kernels.c calls the runtime, and exits.c leaves.
 #pragma once
@@ -12,12 +12,14 @@
 #define CPU X86_64
 #endif
 
-static inline void land(Unit *unit, Label reference) { CPU.link(unit, reference, here(unit)); }
+static inline void land(Fragment *fragment, Label reference) {
+  CPU.link(fragment, reference, here(fragment));
+}
 
 #define EXITS PIECES  // speculated code has no pieces
 #define MACHINE_FIELD(name) memory(MACHINE, offsetof(Machine, name))
 
-// A way out to the runtime. Its code goes after the unit's, clear of the hot path.
+// A way out to the runtime. Its code goes after the fragment's, clear of the hot path.
 typedef struct {
   Label jumps[2];  // the second may be 0
   int stop;
@@ -31,10 +33,10 @@ typedef struct {
 
 typedef struct {
   Copier copier;
-  Unit *unit;
+  Fragment *fragment;
   const Ir *ir;
   unsigned width;
-  const Node *limit;  // this node and those after it may go into another unit
+  const Node *limit;  // this node and those after it may go into another fragment
   int32_t lag;        // how far POINTER is behind the IR's p, for a move costs nothing until a join
   ARRAY(Exit) exits;
   Label leave, dead_end;
@@ -57,7 +59,7 @@ static inline Register claim_copy(Generator *self, int32_t cell) {
 }
 
 // arithmetic.c
-Generator make_generator(Unit *unit, const Ir *ir);
+Generator make_generator(Fragment *fragment, const Ir *ir);
 void compute_wide(Generator *self, Arithmetic op, unsigned width, Operand to, int64_t value);
 void compare_cell(Generator *self, const Node *node, int32_t cell, uint64_t value);
 void move_pointer(Generator *self, int32_t cells);
@@ -81,8 +83,6 @@ void generate_scan(Generator *self, const Node *scan);
 
 // kernels.c
 void generate_detour(Generator *self, const Exit *exit);
-Label generate_shift(Generator *self, const Node *scan);  // returns the jump taken if it works
-void generate_skim(Generator *self, const Node *skim);
 void generate_shuttle(Generator *self, const Node *shuttle);
 void generate_row(Generator *self, const Node *row);
 void generate_march(Generator *self, const Node *march);

@@ -14,7 +14,7 @@ static void generate_check(Generator *self, const Node *node) {
       compute_wide(self, COMPARE, self->width, direct(COUNT), cell_signed(value, self->width));
     }
   } else {
-    CPU.load(self->unit, QWORD, RESULT,
+    CPU.load(self->fragment, QWORD, RESULT,
              direct(node->op == IR_CHECK ? load_copy(self, node->cell) : COUNT));
     if (node->low) compute_wide(self, SUB, QWORD, direct(RESULT), node->low);
     compute_wide(self, COMPARE, self->width, direct(RESULT), cell_signed(span, self->width));
@@ -24,11 +24,11 @@ static void generate_check(Generator *self, const Node *node) {
 }
 
 static void generate_switch(Generator *self, const Node *node) {
-  CPU.load(self->unit, BYTE, SPARE, cell_address(self, node->cell));
-  CPU.compute_constant(self->unit, ADD, DWORD, direct(SPARE), node->other);
-  CPU.load(self->unit, DWORD, RESULT, direct(SPARE));
-  CPU.shift(self->unit, QWORD, RESULT, 3);
-  CPU.compute(self->unit, ADD, QWORD, direct(RESULT), EXITS);
+  CPU.load(self->fragment, BYTE, SPARE, cell_address(self, node->cell));
+  CPU.compute_constant(self->fragment, ADD, DWORD, direct(SPARE), node->other);
+  CPU.load(self->fragment, DWORD, RESULT, direct(SPARE));
+  CPU.shift(self->fragment, QWORD, RESULT, 3);
+  CPU.compute(self->fragment, ADD, QWORD, direct(RESULT), EXITS);
   take_exit(self, memory(RESULT, 0));
 }
 
@@ -36,8 +36,9 @@ static void generate_jump(Generator *self, const Node *node) {
   self->lag += node->cell;
   set_lag(self, 0);
   forget_copies(&self->copier);
+  CPU.compute_constant(self->fragment, ADD, QWORD, MACHINE_FIELD(saved), node->high);
   spend_fuel(self, node);
-  CPU.load_constant(self->unit, SPARE, (uint64_t)node->other);
+  CPU.load_constant(self->fragment, SPARE, (uint64_t)node->other);
   take_exit(self, memory(EXITS, node->other * (int32_t)sizeof(void *)));
 }
 
@@ -46,12 +47,12 @@ static void generate_fill(Generator *self, const Node *fill) {
   Operand first = cell_address(self, fill->cell);
   int32_t last = in_bytes(self, fill->other) - 4;
   if (last == 4 && (int64_t)fill->value == (int32_t)fill->value) {
-    CPU.store_constant(self->unit, QWORD, first, (int32_t)fill->value);
+    CPU.store_constant(self->fragment, QWORD, first, (int32_t)fill->value);
     return;
   }
-  CPU.store_constant(self->unit, DWORD, first, fill_bytes(fill, 0));
+  CPU.store_constant(self->fragment, DWORD, first, fill_bytes(fill, 0));
   if (last)
-    CPU.store_constant(self->unit, DWORD, memory(POINTER, first.offset + last),
+    CPU.store_constant(self->fragment, DWORD, memory(POINTER, first.offset + last),
                        fill_bytes(fill, last));
 }
 

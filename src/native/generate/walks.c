@@ -1,5 +1,5 @@
-// Code for the loops that travel. A scan and a walk have one shape: rounds of unrolled turns, with
-// a detour to a vector kernel if the loop goes on.
+// Code for the loops that travel. A scan and a walk have one shape: rounds of unrolled turns, and
+// for a scan that goes on, a detour to a vector kernel.
 //
 //     head:  turn; test [s];  je left_1      Within a round the pointer lags, so that no turn waits
 //            turn; test [2s]; je left_2      for the one before, and an exit climbs the rungs to
@@ -26,7 +26,7 @@ typedef struct {
 
 // Counts a round, or else pays for it.
 static void meter(Generator *self, const Travel *travel) {
-  CPU.compute_constant(self->unit, SUB, QWORD, direct(travel->rounds ? ROUNDS : FUEL),
+  CPU.compute_constant(self->fragment, SUB, QWORD, direct(travel->rounds ? ROUNDS : FUEL),
                        travel->rounds ? 1 : travel->cost);
 }
 
@@ -45,19 +45,19 @@ static void generate_turn(Generator *self, const Travel *travel) {
 }
 
 static Exit *generate_unrolled(Generator *self, const Travel *travel) {
-  Label head = here(self->unit), left[ROUND];
+  Label head = here(self->fragment), left[ROUND];
   for (int turn = 0; turn < ROUND; turn++) {
     generate_turn(self, travel);
     compare_cell(self, travel->node, 0, travel->sought);
-    left[turn] = CPU.jump(self->unit, IF_EQUAL);
+    left[turn] = CPU.jump(self->fragment, IF_EQUAL);
   }
   set_lag(self, travel->restart.lag);
   restore_copies(&self->copier, &travel->carried);
   meter(self, travel);
-  CPU.jump_back(self->unit, IF_GREATER, head);
+  CPU.jump_back(self->fragment, IF_GREATER, head);
   Exit *exit = leave_if(self, ALWAYS, travel);
   for (int turn = ROUND - 1; turn >= 0; turn--) {
-    land(self->unit, left[turn]);
+    land(self->fragment, left[turn]);
     move_pointer(self, travel->stride);
   }
   return exit;
@@ -65,16 +65,16 @@ static Exit *generate_unrolled(Generator *self, const Travel *travel) {
 
 // One turn a round.
 static Exit *generate_rolled(Generator *self, const Travel *travel) {
-  Label head = here(self->unit);
+  Label head = here(self->fragment);
   meter(self, travel);
   Exit *exit = leave_if(self, IF_NEGATIVE, travel);
   // A pause must not pay for the same turn again, or with little fuel it would never get on.
-  if (!travel->rounds) resume_here(self, exit);
+  resume_here(self, exit);
   generate_turn(self, travel);
   set_lag(self, travel->restart.lag);
   compare_cell(self, travel->node, 0, 0);
   restore_copies(&self->copier, &travel->carried);
-  CPU.jump_back(self->unit, IF_NOT_EQUAL, head);
+  CPU.jump_back(self->fragment, IF_NOT_EQUAL, head);
   return exit;
 }
 
@@ -82,44 +82,41 @@ static void generate_rounds(Generator *self, Travel *travel,
                             Exit *(*shape)(Generator *, const Travel *)) {
   resume_here(self, &travel->restart);
   compare_cell(self, travel->node, 0, travel->sought);
-  Label done = CPU.jump(self->unit, IF_EQUAL);
-  if (travel->rounds) CPU.load_constant(self->unit, ROUNDS, (uint64_t)travel->rounds);
+  Label done = CPU.jump(self->fragment, IF_EQUAL);
+  if (travel->rounds) CPU.load_constant(self->fragment, ROUNDS, (uint64_t)travel->rounds);
   if (travel->body) travel->carried = carry_copies(&self->copier, travel->node);
   self->copier.copies = travel->carried;
   Exit *exit = shape(self, travel);
-  land(self->unit, done);
-  exit->rejoin = here(self->unit);
+  land(self->fragment, done);
+  exit->rejoin = here(self->fragment);
   forget_copies(&self->copier);
 }
 
 void generate_marks(Generator *self, const Node *node) {
-  Unit *unit = self->unit;
-  if (node->op == IR_LOOP && (node->flags & FORGETS))
-    CPU.store_constant(unit, QWORD, MACHINE_FIELD(mark), 0);
-  bool retraces = node->op == IR_SCAN && (node->flags & RETRACES);
-  if (retraces) CPU.load(unit, QWORD, SPARE, MACHINE_FIELD(mark));
+  Fragment *fragment = self->fragment;
+  if (node->flags & FORGETS) CPU.store_constant(fragment, QWORD, MACHINE_FIELD(mark), 0);
+  bool retraces = node->flags & RETRACES;
+  if (retraces) CPU.load(fragment, QWORD, SPARE, MACHINE_FIELD(mark));
   if (node->flags & MARKS) {
-    CPU.load_address(unit, RESULT, cell_address(self, -stride_of(self->ir->items, node)));
-    CPU.store(unit, QWORD, MACHINE_FIELD(mark), RESULT);
+    CPU.load_address(fragment, RESULT, cell_address(self, -stride_of(self->ir->items, node)));
+    CPU.store(fragment, QWORD, MACHINE_FIELD(mark), RESULT);
   }
   if (!retraces) return;
   forget_copies(&self->copier);
-  CPU.test(unit, QWORD, SPARE);
-  Label no_mark = CPU.jump(unit, IF_EQUAL);
-  if (self->lag) CPU.load_address(unit, SPARE, memory(SPARE, -in_bytes(self, self->lag)));
-  CPU.compute(unit, COMPARE, QWORD, direct(SPARE), POINTER);
-  Label behind = CPU.jump(unit, node->other > 0 ? IF_LESS : IF_GREATER);
-  CPU.load(unit, QWORD, POINTER, direct(SPARE));
-  land(unit, behind);
-  land(unit, no_mark);
+  CPU.test(fragment, QWORD, SPARE);
+  Label no_mark = CPU.jump(fragment, IF_EQUAL);
+  if (self->lag) CPU.load_address(fragment, SPARE, memory(SPARE, -in_bytes(self, self->lag)));
+  CPU.compute(fragment, COMPARE, QWORD, direct(SPARE), POINTER);
+  Label behind = CPU.jump(fragment, node->other > 0 ? IF_LESS : IF_GREATER);
+  CPU.load(fragment, QWORD, POINTER, direct(SPARE));
+  land(fragment, behind);
+  land(fragment, no_mark);
 }
 
 void generate_scan(Generator *self, const Node *scan) {
-  Label shifted = scan->flags & SHIFTS ? generate_shift(self, scan) : 0;
   Travel travel = {scan, .stride = scan->other, .sought = scan->value,
                    .rounds = scalar_steps(scan, self->width) / ROUND};
   generate_rounds(self, &travel, generate_unrolled);
-  if (shifted) land(self->unit, shifted);
 }
 
 void generate_walk(Generator *self, const Node *loop) {
@@ -128,12 +125,7 @@ void generate_walk(Generator *self, const Node *loop) {
   // CPU predicts its end and its loads better if it is not unrolled.
   bool is_carry = move == body + 1 && body->op == IR_ADD && !body->cell;
   int turns = is_carry ? 1 : ROUND;
-  Travel travel = {loop,
-                   body,
-                   move,
-                   move->cell,
-                   .rounds = loop->flags & SWEEPS ? SCALAR_STEPS / turns : 0,
-                   .cost = turns * (int32_t)repeat->value};
+  Travel travel = {loop, body, move, move->cell, .cost = turns * (int32_t)repeat->value};
   generate_rounds(self, &travel, is_carry ? generate_rolled : generate_unrolled);
 }
 

@@ -5,7 +5,7 @@
 // COMPARE and `test` set the flags. Loads, stores and jumps keep them, and the rest need not.
 #pragma once
 
-#include "native/unit.h"
+#include "native/fragment.h"
 #include "opt/copies.h"
 
 // Registers go by their roles. The first five outlast a call. Those from ARGUMENT_0 on are used
@@ -55,56 +55,61 @@ typedef enum {
   ALWAYS,
 } Condition;
 
-// A place in the unit's code. For a forward reference, the end of the instruction that makes it.
+// A place in the fragment's code. For a forward reference, the end of the instruction that makes
+// it.
 typedef uint32_t Label;
-static inline Label here(const Unit *unit) { return (Label)unit->code.count; }
+static inline Label here(const Fragment *fragment) { return (Label)fragment->code.count; }
 
 typedef struct {
   // Below DWORD, these ignore a register's upper bits, and leave them 0 if they were. The flags are
   // then good only for a COMPARE or a test, and for conditions without a sign.
-  void (*compute)(Unit *unit, Arithmetic op, unsigned width, Operand to, Register from);
-  void (*compute_from)(Unit *unit, Arithmetic op, unsigned width, Register to, Operand from);
-  void (*compute_constant)(Unit *unit, Arithmetic op, unsigned width, Operand to, int32_t value);
-  void (*test)(Unit *unit, unsigned width, Register operand);
+  void (*compute)(Fragment *fragment, Arithmetic op, unsigned width, Operand to, Register from);
+  void (*compute_from)(Fragment *fragment, Arithmetic op, unsigned width, Register to,
+                       Operand from);
+  void (*compute_constant)(Fragment *fragment, Arithmetic op, unsigned width, Operand to,
+                           int32_t value);
+  void (*test)(Fragment *fragment, unsigned width, Register operand);
 
   // These need at least DWORD. A shift by a negative count goes right.
-  void (*negate)(Unit *unit, unsigned width, Register operand);
-  void (*shift)(Unit *unit, unsigned width, Register operand, int bits);
-  void (*multiply)(Unit *unit, unsigned width, Register to, Register by);
-  void (*multiply_constant)(Unit *unit, unsigned width, Register to, Register from, int32_t factor);
-  void (*divide)(Unit *unit, unsigned width, Register by);  // RESULT, unsigned; SPARE is lost
-  void (*move_if)(Unit *unit, Condition condition, Register to, Register from);
+  void (*negate)(Fragment *fragment, unsigned width, Register operand);
+  void (*shift)(Fragment *fragment, unsigned width, Register operand, int bits);
+  void (*multiply)(Fragment *fragment, unsigned width, Register to, Register by);
+  void (*multiply_constant)(Fragment *fragment, unsigned width, Register to, Register from,
+                            int32_t factor);
+  void (*divide)(Fragment *fragment, unsigned width,
+                 Register by);  // RESULT, unsigned; SPARE is lost
+  void (*move_if)(Fragment *fragment, Condition condition, Register to, Register from);
 
   // A load fills the rest of the register with zeros.
-  void (*load)(Unit *unit, unsigned width, Register to, Operand from);
-  void (*load_constant)(Unit *unit, Register to, uint64_t value);
-  void (*load_address)(Unit *unit, Register to, Operand from);
-  void (*store)(Unit *unit, unsigned width, Operand to, Register from);
-  void (*store_constant)(Unit *unit, unsigned width, Operand to, int32_t value);
+  void (*load)(Fragment *fragment, unsigned width, Register to, Operand from);
+  void (*load_constant)(Fragment *fragment, Register to, uint64_t value);
+  void (*load_address)(Fragment *fragment, Register to, Operand from);
+  void (*store)(Fragment *fragment, unsigned width, Operand to, Register from);
+  void (*store_constant)(Fragment *fragment, unsigned width, Operand to, int32_t value);
 
   // The start and the end of a C function that may use every register, and returns RESULT.
-  void (*enter)(Unit *unit);
-  void (*leave)(Unit *unit);
-  void (*call)(Unit *unit, Operand target);
-  void (*jump_through)(Unit *unit, Operand target);
-  void (*jump_back)(Unit *unit, Condition condition, Label target);
+  void (*enter)(Fragment *fragment);
+  void (*leave)(Fragment *fragment);
+  void (*call)(Fragment *fragment, Operand target);
+  void (*jump_through)(Fragment *fragment, Operand target);
+  void (*jump_back)(Fragment *fragment, Condition condition, Label target);
 
   // Both refer to a place that `link` supplies later.
-  Label (*jump)(Unit *unit, Condition condition);
-  Label (*load_label)(Unit *unit, Register to);
-  void (*link)(Unit *unit, Label reference, Label target);
+  Label (*jump)(Fragment *fragment, Condition condition);
+  Label (*load_label)(Fragment *fragment, Register to);
+  void (*link)(Fragment *fragment, Label reference, Label target);
 } Target;
 
 // Every build has both, so that any machine can check them against a disassembler.
 extern const Target X86_64, AARCH64;
 
-// Appends the first bytes of a number. Once memory has run out, they are dropped and the unit is
-// marked.
-static inline void put_bytes(Unit *unit, uint64_t bytes, size_t size) {
-  if (UNLIKELY(!RESERVE(unit->code, unit->code.count + sizeof bytes))) {
-    unit->failed = true;
+// Appends the first bytes of a number. Once memory has run out, they are dropped and the fragment
+// is marked.
+static inline void put_bytes(Fragment *fragment, uint64_t bytes, size_t size) {
+  if (UNLIKELY(!RESERVE(fragment->code, fragment->code.count + sizeof bytes))) {
+    fragment->failed = true;
     return;
   }
-  __builtin_memcpy(unit->code.items + unit->code.count, &bytes, sizeof bytes);
-  unit->code.count += size;
+  __builtin_memcpy(fragment->code.items + fragment->code.count, &bytes, sizeof bytes);
+  fragment->code.count += size;
 }

@@ -1,15 +1,13 @@
 // What a run has guessed, and which guards have failed: the part of --stats and --profile.
 #pragma once
 
-#include "source/source.h"
-#include "speculate/speculator.h"
+#include "tiers/tiers.h"
 
 // Lines of text, or members of a JSON object, each after a comma.
-void summarize_speculation(const Speculator *speculator, const Source *source, bool as_json,
-                           Text *out);
+void summarize_speculation(const Tiers *tiers, const Source *source, bool as_json, Text *out);
 
 // The same for each rule that has run, the busiest first. This needs a profiled run.
-void profile_rules(const Speculator *speculator, const PlaceIndex *places, bool as_json, Text *out);
+void profile_rules(const Tiers *tiers, const PlaceIndex *places, bool as_json, Text *out);
 
 // The profiling engine's counters for the instruction of a rule at this address.
 static inline const uint64_t *rule_hits(const Backend *backend, const uint8_t *instruction) {

@@ -23,7 +23,7 @@ typedef ARRAY(Piece) Pieces;
 // With this stop, the machine's `node` is the index of a piece.
 enum { STOP_UNCOMPILED = STOP_NO_MEMORY + 1 };
 
-// A piece that a unit leaves for later, with its addresses as offsets in that unit.
+// A piece that a fragment leaves for later, with its addresses as offsets in that fragment.
 typedef struct {
   uint32_t start, after;
   uint32_t first, end;
@@ -36,7 +36,7 @@ typedef struct {
 } Landmark;
 static const uint32_t NO_LOOP = UINT32_MAX;
 
-// A Door, as an offset in its unit.
+// A Door, as an offset in its fragment.
 typedef struct {
   uint32_t loop, offset;
 } Doorstep;
@@ -49,17 +49,17 @@ typedef struct {
   ARRAY(Postponed) postponed;  // these will be added to the pieces, in order
   ARRAY(Landmark) landmarks;   // only for a perf map
   ARRAY(Doorstep) doors;
-  bool is_out_of_reach;  // a short jump was too short, so the unit must be made again as vast
+  bool is_out_of_reach;  // a short jump was too short, so the fragment must be made again as vast
   bool is_vast;
   bool failed;
-} Unit;
+} Fragment;
 
 // Loads the machine's registers and jumps to its `next`.
 // `table` is the pieces, or for speculated code the machine's exits.
 typedef int Enter(Machine *machine, const void *table);
 
 // Piece 0 is the whole program.
-void generate_unit(Unit *unit, const Ir *ir, const Pieces *pieces, uint32_t piece);
+void generate_fragment(Fragment *fragment, const Ir *ir, const Pieces *pieces, uint32_t piece);
 
 // For the nodes from `first` on, which leave only by their exits and so postpone nothing.
-void generate_rule(Unit *unit, const Ir *ir, size_t first);
+void generate_rule(Fragment *fragment, const Ir *ir, size_t first);

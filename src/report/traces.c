@@ -1,4 +1,4 @@
-#include "speculate/summary.h"
+#include "report/traces.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -11,57 +11,74 @@ static const char *name_guess(Reason reason) {
                                       : NULL;
 }
 
-static void list_refuted(const Learner *learner, const Source *source, bool as_json, Text *out) {
+static void list_refuted(const Tiers *tiers, const Source *source, bool as_json, Text *out) {
   PlaceIndex places = {0};
-  out->failed |= learner->refuted_count && !places_build(&places, source);
-  for (size_t i = 0; i < MIN(learner->refuted_count, MAX_REFUTED) && !out->failed; i++) {
-    Reason reason = learner->refuted[i];
-    Place place = places_find(&places, learner->survey.ir->items[reason.node].position);
-    if (as_json) {
-      text_printf(out, "%s{\"line\":%u,\"column\":%u,\"guess\":\"%s\"}", i ? "," : "", place.line,
-                  place.column, name_guess(reason));
-    } else {
-      text_printf(out, "failed guess      %u:%u, %s\n", place.line, place.column,
-                  name_guess(reason));
+  for (size_t unit = 0, listed = 0; unit < tiers->units.count; unit++) {
+    const Learner *learner = &tiers->units.items[unit]->speculator.learner;
+    out->failed |= learner->refuted_count && !places.marks && !places_build(&places, source);
+    for (size_t i = 0; i < learner->refuted_count && listed < MAX_REFUTED && !out->failed; i++) {
+      Reason reason = learner->refuted[i];
+      Place place = places_find(&places, learner->survey.ir->items[reason.node].position);
+      if (as_json) {
+        text_printf(out, "%s{\"line\":%u,\"column\":%u,\"guess\":\"%s\"}", listed ? "," : "",
+                    place.line, place.column, name_guess(reason));
+      } else {
+        text_printf(out, "failed guess      %u:%u, %s\n", place.line, place.column,
+                    name_guess(reason));
+      }
+      listed++;
     }
   }
   free(places.marks);
 }
 
-void summarize_speculation(const Speculator *speculator, const Source *source, bool as_json,
-                           Text *out) {
+typedef struct {
+  size_t rules, guards, guesses, bytes;
+  uint64_t exits, steps, refuted;
+} Totals;
+
+static void add_up(Totals *totals, const Speculator *speculator) {
   const Learner *learner = &speculator->learner;
   const Rules *rules = &learner->rules;
-  size_t count = MAX(rules->rules.count, 1) - 1, guards = 0, guesses = 0;
-  for (const Node *node = rules->ir.items; count && node < rules->ir.items + rules->ir.count;
-       node++) {
+  for (size_t i = 0; i < rules->ir.count; i++) {
+    const Node *node = &rules->ir.items[i];
     if (node->op != IR_CHECK && node->op != IR_ENSURE) continue;
-    guards++;
-    guesses += rules->exits.items[node->other].reason.refutes != 0;
+    totals->guards++;
+    totals->guesses += rules->exits.items[node->other].reason.refutes != 0;
   }
-  size_t bytes = rules_size(rules) + learner->backend.code_bytes;
+  totals->rules += MAX(rules->rules.count, 1) - 1;
+  totals->bytes += learner->bytes;
+  totals->exits += learner->exits_served;
+  totals->steps += speculator->stepper.steps;
+  totals->refuted += learner->refuted_count;
+}
+
+void summarize_speculation(const Tiers *tiers, const Source *source, bool as_json, Text *out) {
+  Totals totals = {0};
+  for (size_t i = 0; i < tiers->units.count; i++)
+    add_up(&totals, &tiers->units.items[i]->speculator);
   if (as_json) {
     text_printf(out,
                 ",\"speculation\":{\"rules\":%zu,\"guards\":%zu,\"guesses\":%zu,\"bytes\":%zu,"
                 "\"side_exits\":%" PRIu64 ",\"stepped\":%" PRIu64 ",\"guesses_dropped\":%" PRIu64
                 ",\"failed_guesses\":[",
-                count, guards, guesses, bytes, learner->exits_served, speculator->stepper.steps,
-                learner->refuted_count);
+                totals.rules, totals.guards, totals.guesses, totals.bytes, totals.exits,
+                totals.steps, totals.refuted);
   } else {
     text_printf(out,
                 "speculation       %zu rules in %zu bytes; %zu guards, of which %zu are guesses\n",
-                count, bytes, guards, guesses);
+                totals.rules, totals.bytes, totals.guards, totals.guesses);
     text_printf(out,
                 "side exits        %" PRIu64 " to the stepper, which ran %" PRIu64
                 " nodes; %" PRIu64 " guesses dropped\n",
-                learner->exits_served, speculator->stepper.steps, learner->refuted_count);
+                totals.exits, totals.steps, totals.refuted);
   }
-  list_refuted(learner, source, as_json, out);
+  list_refuted(tiers, source, as_json, out);
   if (as_json) text_puts(out, "]}");
 }
 
 static const uint8_t *next_instruction(const Backend *backend, const uint8_t *at) {
-  return at + backend->bytecode->sizes[opcode_first_part(*at)];
+  return at + backend->bytecode.sizes[opcode_first_part(*at)];
 }
 
 uint64_t rule_work(const Backend *backend, const Rule *rule) {
@@ -94,7 +111,7 @@ static void list_nodes(const Learner *learner, const Rule *rule, bool as_json, T
     text_puts(out, !as_json ? "    " : guards++ ? ",{\"test\":\"" : "{\"test\":\"");
     ir_print_node(out, node, rules->ir.config->width);
     const char *guess = is_guard ? name_guess(rules->exits.items[node->other].reason) : NULL;
-    uint64_t failures = is_guard ? next_failures(&learner->backend, &at) : 0;
+    uint64_t failures = is_guard ? next_failures(learner->backend, &at) : 0;
     if (as_json) {
       text_printf(out, "\",\"is_guess\":%s,\"failures\":%" PRIu64 "}", guess ? "true" : "false",
                   failures);
@@ -121,7 +138,7 @@ static void describe_rule(const Learner *learner, const Rule *rule, const PlaceI
   const Rules *rules = &learner->rules;
   uint32_t anchor = rules->anchors.items[rules->exits.items[rule->exit].anchor].node;
   Place place = places_find(places, learner->survey.ir->items[anchor].position);
-  uint64_t entries = rule_hits(&learner->backend, rule->code)[HIT_STEPS];
+  uint64_t entries = rule_hits(learner->backend, rule->code)[HIT_STEPS];
   if (as_json) {
     text_printf(out, "{\"line\":%u,\"column\":%u,\"entries\":%" PRIu64 ",\"guards\":[", place.line,
                 place.column, entries);
@@ -132,11 +149,12 @@ static void describe_rule(const Learner *learner, const Rule *rule, const PlaceI
   list_nodes(learner, rule, as_json, out);
   if (!as_json) return;
   text_puts(out, "],\"instructions\":[");
-  list_instructions(&learner->backend, rule, out);
+  list_instructions(learner->backend, rule, out);
   text_puts(out, "]}");
 }
 
 typedef struct {
+  const Learner *learner;
   const Rule *rule;
   uint64_t work;
 } Ranked;
@@ -146,20 +164,21 @@ static int by_work(const void *a, const void *b) {
   return (left < right) - (left > right);
 }
 
-void profile_rules(const Speculator *speculator, const PlaceIndex *places, bool as_json,
-                   Text *out) {
-  const Learner *learner = &speculator->learner;
+void profile_rules(const Tiers *tiers, const PlaceIndex *places, bool as_json, Text *out) {
   ARRAY(Ranked) ranking = {0};
-  for (size_t i = 1; i < learner->rules.rules.count; i++) {
-    const Rule *rule = &learner->rules.rules.items[i];
-    uint64_t work = rule_work(&learner->backend, rule);
-    if (work) out->failed |= !PUSH(ranking, (Ranked){rule, work});
+  for (size_t unit = 0; unit < tiers->units.count; unit++) {
+    const Learner *learner = &tiers->units.items[unit]->speculator.learner;
+    for (size_t i = 1; i < learner->rules.rules.count; i++) {
+      const Rule *rule = &learner->rules.rules.items[i];
+      uint64_t work = rule_work(learner->backend, rule);
+      if (work) out->failed |= !PUSH(ranking, (Ranked){learner, rule, work});
+    }
   }
   if (ranking.count) qsort(ranking.items, ranking.count, sizeof(Ranked), by_work);
   if (as_json) text_puts(out, ",\"rules\":[");
   for (size_t i = 0; i < ranking.count && (as_json || i < TEXT_RULES); i++) {
     if (as_json && i) text_puts(out, ",");
-    describe_rule(learner, ranking.items[i].rule, places, as_json, out);
+    describe_rule(ranking.items[i].learner, ranking.items[i].rule, places, as_json, out);
   }
   if (as_json) text_puts(out, "]");
   free(ranking.items);

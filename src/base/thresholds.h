@@ -1,0 +1,55 @@
+// All that steers the tiers. Every figure is a count of work and no clock is read, so a run changes
+// tiers at the same places every time.
+#pragma once
+
+#include "base/config.h"
+
+// *Heat* counts the commands that the baseline interpreter runs, a row of equal ones being one.
+typedef struct {
+  uint32_t hot_loop;       // heat at which a loop is compiled,
+  uint32_t hot_per_node;   // and this much more for each of its nodes
+  uint32_t large_unit;     // nodes from which a unit leaves out the blocks that have never run,
+  uint32_t large_block;    // if they have this many
+  uint32_t hot_unit;       // fuel at which -O3 replaces a unit's bytecode by native code,
+  uint32_t fuel_per_node;  // and this much more for each of its nodes
+} Thresholds;
+
+static inline Thresholds thresholds_for(Tiering tiering) {
+  static const Thresholds TABLE[] = {
+      [TIERING_COUNTED] = {1500, 4, 150000, 400, 60000, 400},
+      [TIERING_EAGER] = {0, 0, UINT32_MAX, UINT32_MAX, 0, 0},
+      [TIERING_RESTLESS] = {12, 0, 0, 0, 100, 0},
+  };
+  return TABLE[tiering];
+}
+
+// What work costs. The unit is about a hundredth of a nanosecond, but only the ratios matter.
+typedef struct {
+  int unit_node;   // in a unit's own code
+  int trace_node;  // in a trace, which must also find its way
+  int bulk_node;   // the least that a march saves for each node of a turn
+  int trace;       // to install one
+} Prices;
+
+static const Prices BYTECODE_PRICES = {60, 95, 60, 600000}, NATIVE_PRICES = {26, 52, 10, 2000000},
+                    LINKED_PRICES = {35, 200, 35, 600000};
+
+enum {
+  PROFILED_NODE_PRICE = 900,
+  RECORDED_NODE_PRICE = 3500,
+  COMPILED_NODE_PRICE = 12000,
+  EXIT_PRICE = 6000,  // of leaving compiled code and coming back
+};
+
+// When traces are worth trying: see speculate/account.h.
+static const struct {
+  double first_wait;     // work in units before the first trial
+  double share;          // of that work, which may go to tracing
+  double stake;          // that a trial needs, and that its traces may lose
+  double hopeful_gain;   // that new traces must promise for a loan, as a ratio
+  double small_unit;     // nodes up to which a unit's work may all be borrowed again
+  double most_advanced;  // before anything has been saved
+  double leverage;       // the loan for each unit of work that has been saved
+  double most_borrowed;
+  double toll;  // on all that runs in traces, since savings are only estimates
+} TRACING = {6e8, 0.03, 3e7, 2.2, 1500, 5e8, 16, 4e9, 0.1};

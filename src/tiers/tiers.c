@@ -1,0 +1,212 @@
+#include "tiers/tiers.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  MAX_UNIT_NODES = 1 << 23,
+  HEAT_PER_ENTRY = 16,  // what it costs to change tiers and back
+  FUEL_PER_HEAT = 128,  // a unit's work warms the loops round it a little, too
+  MAX_REUSE = 8,        // of the same heat, by nested loops; this keeps compile time linear
+};
+
+static void free_units(Tiers *self) {
+  while (self->units.count) {
+    Unit *unit = self->units.items[--self->units.count];
+    self->baseline.counters.items[unit->block] = (LoopCounters){0};
+    unit_free(unit);
+  }
+}
+
+void tiers_clear(Tiers *self) {
+  free_units(self);
+  tracer_free(&self->tracer);
+  self->program = NULL;
+  self->running = NULL;
+}
+
+void tiers_free(Tiers *self) {
+  tiers_clear(self);
+  free(self->units.items);
+  free(self->baseline.counters.items);
+  free(self->baseline.has_run.items);
+}
+
+static Parsing parsing_for(Tiers *self, uint32_t block) {
+  Thresholds thresholds = thresholds_for(self->program->config.tiering);
+  Parsing how = program_parsing(self->program);
+  if (!block) return how;
+  bool is_large = estimate_nodes(how.outline, block) >= thresholds.large_unit;
+  how.most_nodes = MAX_UNIT_NODES;
+  how.has_run = self->baseline.has_run.items;
+  how.large_block = is_large ? thresholds.large_block : UINT32_MAX;
+  return how;
+}
+
+// A unit that is replaced is not running: its loop has just jumped back in the baseline
+// interpreter.
+static bool compile(Tiers *self, uint32_t block) {
+  LoopCounters *counters = &self->baseline.counters.items[block];
+  Parsing how = parsing_for(self, block);
+  if (!RESERVE(self->units, self->units.count + 1)) return false;
+  double start = clock_seconds();
+  self->baseline.has_run.items[block] = true;
+  Unit *unit = unit_compile(self->program, &how, block, self->spare_cells, &self->tracer);
+  self->counts.compile_seconds += clock_seconds() - start;
+  if (!unit) return false;
+  if (counters->unit) unit_free(self->units.items[counters->unit - 1]);
+  *counters =
+      (LoopCounters){.unit = counters->unit ? counters->unit : (uint32_t)++self->units.count};
+  self->units.items[counters->unit - 1] = unit;
+  self->counts.compiled++;
+  return true;
+}
+
+// Stops counting at `most`.
+static uint64_t count_nodes(const Parsing *how, uint32_t loop, uint64_t most) {
+  const Block *blocks = how->outline->items;
+  uint64_t nodes = estimate_nodes(how->outline, loop), visited = 0;
+  if (how->large_block == UINT32_MAX) return nodes;
+  for (uint32_t block = loop + 1; block < blocks[loop].next; visited++) {
+    if (visited > most) return visited;
+    bool is_skipped = is_left_out(how, block);
+    if (is_skipped) nodes -= estimate_nodes(how->outline, block);
+    block = is_skipped ? blocks[block].next : block + 1;
+  }
+  return MIN(nodes, MAX_UNIT_NODES);
+}
+
+// A loop is compiled once the interpreter has spent about as long on it as compiling takes. To be
+// compiled again, it must also repay the traces that it would lose.
+static void compile_if_due(Tiers *self, uint32_t loop) {
+  LoopCounters *counters = &self->baseline.counters.items[loop];
+  const Unit *old = counters->unit ? self->units.items[counters->unit - 1] : NULL;
+  if (old && (!old->is_incomplete || counters->heat < counters->threshold)) return;
+  Thresholds thresholds = thresholds_for(self->program->config.tiering);
+  Parsing how = parsing_for(self, loop);
+  uint64_t heat = counters->heat, price = thresholds.hot_loop;
+  if (self->heat_spent > MAX_REUSE * self->baseline.work) {
+    price = 2 * heat + 1;
+  } else if (thresholds.hot_per_node) {
+    price += thresholds.hot_per_node * count_nodes(&how, loop, heat);
+    price += old ? speculator_investment(&old->speculator) : 0;
+    self->heat_spent += MIN(heat, price);
+  }
+  // If memory is short, the run goes on as it is.
+  if (heat < price || !compile(self, loop)) counters->threshold = MAX(price, heat + heat / 2);
+}
+
+static void enter(Tiers *self, uint32_t block, Machine *machine) {
+  uint32_t unit = self->baseline.counters.items[block].unit;
+  if (!unit) return;
+  self->running = self->units.items[unit - 1];
+  self->counts.entries++;
+  self->fuel_since_entry = 0;
+  unit_enter(self->running, machine);
+}
+
+static void leave(Tiers *self) {
+  self->baseline.work += HEAT_PER_ENTRY + self->fuel_since_entry / FUEL_PER_HEAT;
+  self->running = NULL;
+}
+
+static bool adopt(Tiers *self, const bfc_program *program) {
+  const Config *config = &program->config;
+  Baseline *baseline = &self->baseline;
+  size_t blocks = program->outline.count;
+  if (!RESET_TO_ZEROS(baseline->counters, blocks) || !RESET_TO_ZEROS(baseline->has_run, blocks))
+    return false;
+  baseline->source = &program->source;
+  baseline->outline = &program->outline;
+  baseline->config = config;
+  // Every rewrite counts on cells that wrap.
+  baseline->hot_loop =
+      config->checks_overflow ? UINT64_MAX : thresholds_for(config->tiering).hot_loop;
+  baseline->folds_loops = has_pass(program->passes, PASS_MULTIPLY) && !config->checks_overflow;
+  baseline->work = self->heat_spent = 0;
+  self->spare_cells = spare_cells_for(config);
+  self->counts = (TierCounts){0};
+  self->program = program;
+  return true;
+}
+
+bool tiers_reset(Tiers *self, const bfc_program *program, Machine *machine) {
+  if (program->config.profile) tiers_clear(self);
+  if (!self->program && !adopt(self, program)) return false;
+  self->running = NULL;
+  self->counts.baseline_fuel = self->counts.unit_fuel = self->counts.entries = self->counts.deopts =
+      0;
+  self->baseline.steps = 0;
+  baseline_arrive(&self->baseline, program->source.start);
+  self->baseline.barred = 0;
+  if (has_pass(program->passes, PASS_LAZY)) return true;
+  if (!self->baseline.counters.items[0].unit && !compile(self, 0)) return false;
+  enter(self, 0, machine);
+  return true;
+}
+
+static Stop run_unit(Tiers *self, Tape *tape, int64_t *pointer, Machine *machine) {
+  int64_t fuel = machine->fuel;
+  machine->pointer = tape_address(tape, *pointer);
+  machine->low = tape_address(tape, tape->low);
+  machine->high = tape_address(tape, tape->high);
+  Stop stop = unit_run(self->running, machine);
+  *pointer = tape_index(tape, machine->pointer);
+  tape->stray = MAX(tape->stray, machine->slice - machine->fuel + UNPAID_REACH);
+  self->counts.unit_fuel += (uint64_t)(fuel - machine->fuel);
+  self->fuel_since_entry += (uint64_t)(fuel - machine->fuel);
+  return stop;
+}
+
+Stop tiers_run(Tiers *self, Tape *tape, int64_t *pointer, Machine *machine) {
+  for (Baseline *baseline = &self->baseline;;) {
+    if (self->running) {
+      Stop stop = run_unit(self, tape, pointer, machine);
+      if (stop != STOP_END && (stop != STOP_YIELD || machine->nodes[machine->node].op != IR_DEOPT))
+        return stop;
+      if (stop == STOP_END) {
+        leave(self);
+        baseline_leave_loop(baseline);
+      } else {
+        self->running->is_incomplete = self->running->ir.count < MAX_UNIT_NODES / 2;
+        tiers_deoptimize(self, tape, pointer, machine);
+      }
+    }
+    int64_t fuel = machine->fuel;
+    Stop stop = baseline_run(baseline, tape, pointer, machine);
+    self->counts.baseline_fuel += (uint64_t)(fuel - machine->fuel);
+    if (stop != STOP_HOT) return stop;
+    compile_if_due(self, baseline->block);
+    enter(self, baseline->block, machine);
+  }
+}
+
+// Only a scan leaves the tape, and it has changed nothing on its way. One that seeks a value has
+// put off taking that value from the cell that it ends on.
+static void step_back_onto_tape(const Tiers *self, const Node *node, Tape *tape, int64_t *pointer) {
+  const Config *config = &self->program->config;
+  int64_t beyond = *pointer - nearest_on_tape(config, *pointer);
+  if (!beyond) return;
+  int64_t stride = source_stride(&self->program->source, node->position);
+  *pointer -= (ABS(beyond) + ABS(stride) - 1) / ABS(stride) * stride;
+  if (node->op != IR_SCAN) return;
+  uint8_t *cell = tape_address(tape, *pointer);
+  store_cell(cell, tape->width, load_cell(cell, tape->width) - node->value);
+}
+
+void tiers_deoptimize(Tiers *self, Tape *tape, int64_t *pointer, const Machine *machine) {
+  const Node *node = &machine->nodes[machine->node];
+  const Config *config = &self->program->config;
+  *pointer += node->cell;
+  bool is_near_right_edge = node->op == IR_BOUNDS && (node->other & CHECKS_RIGHT) &&
+                            tape_is_sized(config->tape) &&
+                            *pointer + node->high >= config->tape_size;
+  step_back_onto_tape(self, node, tape, pointer);
+  leave(self);
+  self->counts.deopts++;
+  baseline_arrive(&self->baseline, node->position);
+  // Checks that ask for spare cells would keep failing there. A profile needs its units' counts.
+  if (!is_near_right_edge || !self->spare_cells || config->profile) return;
+  self->spare_cells = 0;
+  free_units(self);
+}

@@ -1,0 +1,26 @@
+// The second tier: a unit is the optimized code of one loop with all that it holds, or of the whole
+// program. It is entered only at its start, so it assumes nothing of the tape.
+#pragma once
+
+#include "api/program.h"
+#include "speculate/speculator.h"
+
+typedef struct {
+  uint32_t block;
+  Ir ir;
+  Backend backend;
+  Speculator speculator;  // the third tier, which also runs the second
+  uint64_t fuel_left;     // until native code replaces the bytecode; UINT64_MAX for never
+  bool is_incomplete;     // it has come to a block that it left out
+} Unit;
+
+// Returns NULL if memory ran out.
+Unit *unit_compile(const bfc_program *program, const Parsing *how, uint32_t block,
+                   int32_t spare_cells, Tracer *tracer);
+void unit_free(Unit *unit);
+
+// Readies the machine for the unit's start.
+void unit_enter(Unit *unit, Machine *machine);
+
+// An Interpreter.
+Stop unit_run(Unit *unit, Machine *machine);
