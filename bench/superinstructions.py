@@ -2,31 +2,35 @@
 
 usage: superinstructions.py BFC FOLDER...
 
-The common pairs and short walks are always included, so that code unlike any measured program is
-still served. The rest are picked one at a time: each is the one that saves the largest share of
-dispatches, averaged over the `heavy` and `startup` programs. Of the `stubborn` set it sees every
-other one, and only their rules, so that the rest can check its choice.
+A few common rows are always included. The rest are picked one at a time: each is the one that saves
+the largest share of dispatches, averaged over the programs of the sets in CHOSEN_ON. A row that
+serves only one of them counts half. The other sets are left to check the choice.
 """
 
 import heapq
 import json
+import os
 import re
 import subprocess
 import sys
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import workloads
 
-TOTAL = 213
+TOTAL = 130
+CHOSEN_ON = ["heavy", "stubborn", "startup", "wide"]
 MAX_SEQUENCE = 5
 MAX_WALK = 6
+COLD = 2e-4  # as a share of the instructions run
+MAX_SOURCE = 5e6
 LEAST_WORK = 1e6  # of a program whose dispatches matter
 STORES = ["ADD", "SET", "SUM", "COPY", "DRAIN", "MUL"]
 TESTS = ["ENTER", "AGAIN", "SCAN"]
-UNFUSED = {"HALT", "DUMP", "TICK", "SHUTTLE", "SHIFT", "READ"}
+UNFUSED = {"HALT", "YIELD", "TICK", "SHUTTLE", "READ"}
 LEAVING = {"JUMP", "SWITCH"}
 
 Parts = tuple[str, ...]  # a walk's begin with "WALK"
@@ -44,9 +48,9 @@ class Instruction:
 
 
 def profile(bfc: str, work: workloads.Workload, *flags: str) -> dict[str, Any]:
-    command = [bfc, f"--cell={work.cell}", "--timeout=60", str(work.source), *flags]
+    command = [bfc, f"--cell={work.cell}", "--timeout=1", str(work.source), *flags]
     command += ["-i", str(work.input), "--profile=json"]
-    report = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    report = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
     return dict(json.loads(report.stderr.splitlines()[-1]))
 
 
@@ -57,7 +61,7 @@ def measure_rules(bfc: str, work: workloads.Workload) -> list[Instruction]:
     total = sum(runs for rule in rules for _, runs, _ in rule)
     code: list[Instruction] = []
     for rule in rules if 2 * total > report["work"] else []:
-        if rule[0][1] > total * 1e-5:
+        if rule[0][1] > total * COLD:
             first = len(code)
             code += [Instruction(name, r / total, j / total, 0, True) for name, r, j in rule]
             code[first].landings = code[first].runs
@@ -70,6 +74,8 @@ def measure(bfc: str, work: workloads.Workload) -> list[Instruction]:
     listing = subprocess.check_output(command, text=True)
     counts = {row[0]: row[1:] for row in profile(bfc, work, "-fno-speculate")["instructions"]}
     total = sum(runs for runs, _ in counts.values())
+    if total < LEAST_WORK:
+        return []
     rows = [line.split() for line in listing.splitlines()]
     # Cold code is left out, with a HALT to stand for each gap.
     code: list[Instruction] = []
@@ -77,8 +83,8 @@ def measure(bfc: str, work: workloads.Workload) -> list[Instruction]:
     for row in rows:
         runs, jumps = counts.get(int(row[1]), (0, 0))
         target = re.fullmatch(r"target=(\d+)", row[-1])
-        name = re.sub("WALK|SWEEP", "ENTER", row[2].split("_")[0])
-        name = name if runs > total * 1e-5 else "HALT"
+        name = row[2].split("_")[0].replace("WALK", "ENTER")
+        name = name if runs > total * COLD else "HALT"
         if name != "HALT" or not code or code[-1].name != "HALT":
             goal = int(target[1]) if target else 0
             code.append(Instruction(name, runs / total, jumps / total, goal, "move=0" not in row))
@@ -127,41 +133,35 @@ def dispatches(code: list[Instruction], options: list[list[Parts]], chosen: set[
 
 
 def choose(programs: list[list[Instruction]]) -> set[Parts]:
-    chosen: set[Parts] = {(a, b) for a in STORES for b in STORES + TESTS}
-    chosen |= {("WALK", a) for a in STORES}
-    # On a tape with edges a region may start with a check, and under a guard it ends with a move.
-    chosen |= {("GUARD", a) for a in STORES + TESTS} | {("SCAN", "GUARD")}
-    chosen |= {("GUARD", a, test) for a in ("ADD", "SET", "DRAIN") for test in TESTS[:2]}
-    chosen |= {(*start, "MOVE", test) for start in ((), ("ADD",), ("SET",)) for test in TESTS[:2]}
-    chosen |= {("CHECK", "GUARD"), ("CHECK", "CHECK", "GUARD")}
-    chosen |= {("MARK", "SCAN"), ("RETRACE", "SCAN")}
-    # A rule is checks, stores and a jump.
-    chosen |= {("CHECK",) * n for n in range(2, 5)} | {("CHECK", a) for a in STORES[:4]}
-    chosen |= {(a, "JUMP") for a in ("CHECK", "ADD", "SET", "FILL")}
-    chosen |= {("COUNT", a, "ENSURE") for a in ("WITHIN", "EXCEEDS", "PLUS")}
+    chosen: set[Parts] = {(a, b) for a in STORES for b in TESTS[:2]}
+    chosen |= {("WALK", a) for a in ("ADD", "SET", "DRAIN")}
+    # On a tape with edges, which is not measured, a check follows a scan or a drifting bracket.
+    chosen |= {("BOUNDS", a) for a in ("ADD", "SET", "DRAIN", *TESTS)} | {("SCAN", "BOUNDS")}
     options = [[sequences_at(code, i) for i in range(len(code))] for code in programs]
     users: dict[Parts, set[int]] = defaultdict(set)
     for number, code in enumerate(programs):
         for instruction, sequences in zip(code, options[number]):
             walks = [instruction.walk] if 1 < len(instruction.walk) <= MAX_WALK + 1 else []
-            for parts in sequences + walks if instruction.runs > 3e-4 else []:
+            for parts in sequences + walks if instruction.runs > 10 * COLD else []:
                 users[parts].add(number)
     costs = [dispatches(*pair, chosen) for pair in zip(programs, options)]
 
     def gain(parts: Parts) -> float:
         trial = chosen | {parts}
-        return sum(1 - dispatches(programs[n], options[n], trial) / costs[n] for n in users[parts])
+        saved = sum(1 - dispatches(programs[n], options[n], trial) / costs[n] for n in users[parts])
+        return saved if len(users[parts]) > 1 else saved / 2
 
     while len(chosen) < TOTAL:
         # Gains change slowly, so a ranking serves for several picks, each checked afresh.
         ranking = [(-gain(parts), parts) for parts in users if parts not in chosen]
         heapq.heapify(ranking)
-        for _ in range(min(10, TOTAL - len(chosen))):
+        for _ in range(min(40, TOTAL - len(chosen))):
             best = heapq.heappop(ranking)[1]
             while (better := heapq.heappushpop(ranking, (-gain(best), best))[1]) != best:
                 best = better
             chosen.add(best)
-            costs = [dispatches(*pair, chosen) for pair in zip(programs, options)]
+            for number in users[best]:
+                costs[number] = dispatches(programs[number], options[number], chosen)
     return chosen
 
 
@@ -171,13 +171,14 @@ def macro(name: str, rows: list[Parts]) -> str:
 
 
 def main(bfc: str, folders: list[str]) -> None:
-    heavy = [w for folder in folders for w in workloads.load(Path(folder), ["heavy"])]
-    stubborn = [w for folder in folders for w in workloads.load(Path(folder), ["stubborn"])]
-    code = [measure_rules(bfc, work) or measure(bfc, work) for work in heavy]
-    startup = [w for folder in folders for w in workloads.load(Path(folder), ["startup"])]
-    code += [measure(bfc, work) for work in startup if profile(bfc, work)["work"] > LEAST_WORK]
-    code += [rules for work in stubborn[::2] if (rules := measure_rules(bfc, work))]
-    chosen = choose(code)
+    works = [w for folder in folders for w in workloads.load(Path(folder), CHOSEN_ON)]
+    works = [w for w in works if w.source.stat().st_size < MAX_SOURCE]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        code = list(pool.map(lambda w: measure_rules(bfc, w), works))
+        # A heavy program counts without its traces too, since other input may not repay them.
+        plain = [w for w, traces in zip(works, code) if not traces or w.group == "heavy"]
+        code += pool.map(lambda w: measure(bfc, w), plain)
+    chosen = choose([program for program in code if program])
     print(
         f"""// Written by bench/superinstructions.py, from measured counts. Any row is valid: its
 // handler is made of its parts' handlers, and fuse.c finds where it applies.

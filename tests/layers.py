@@ -6,8 +6,8 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 # A folder may include from those before it.
-LAYERS = "base source ir front opt runtime vm native wasm speculate emit api".split()
-LAYERS += "tiers driver report".split()
+LAYERS = "base source ir front symbolic opt runtime vm native wasm speculate".split()
+LAYERS += "emit api tiers driver report".split()
 FORBIDDEN = {("emit", "runtime"), ("opt", "front"), ("vm", "front"), ("runtime", "front")}
 
 

@@ -43,6 +43,24 @@ static inline int64_t cell_signed(uint64_t value, unsigned width) {
   return (int64_t)(value << unused) >> unused;
 }
 
+ALWAYS_INLINE uint64_t load_cell(const uint8_t *address, unsigned width) {
+  switch (width) {
+    case 0: return *address;
+    case 1: return *(const uint16_t *)address;
+    case 2: return *(const uint32_t *)address;
+    default: return *(const uint64_t *)address;
+  }
+}
+
+ALWAYS_INLINE void store_cell(uint8_t *address, unsigned width, uint64_t value) {
+  switch (width) {
+    case 0: *address = (uint8_t)value; break;
+    case 1: *(uint16_t *)address = (uint16_t)value; break;
+    case 2: *(uint32_t *)address = (uint32_t)value; break;
+    default: *(uint64_t *)address = value;
+  }
+}
+
 static inline bool tape_is_sized(TapeMode tape) { return tape == TAPE_FIXED || tape == TAPE_WRAP; }
 
 static inline int64_t nearest_on_tape(const Config *config, int64_t index) {

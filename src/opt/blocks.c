@@ -5,8 +5,8 @@
 // The run is executed symbolically, which gives each cell's last value in terms of the first ones.
 // Writing those back is sound in any order that writes no cell before its readers. Where there is
 // no such order, as in a swap, or no gain, the run stays as it was.
-#include "opt/affine.h"
 #include "opt/passes.h"
+#include "symbolic/affine.h"
 
 enum { MAX_RUN = 64 };
 

@@ -1,24 +1,24 @@
-// From a path through a loop to straight code that takes that path as many times as it would be
-// taken in a row: a leap. Where the path's conditions fail the count is 0, and nothing changes.
+// From a cycle to straight code that repeats it as many times as the loop would in a row. It has no
+// branch: where a guard fails the count is 0, and nothing changes.
 #pragma once
 
-#include "opt/paths.h"
+#include "symbolic/cycle.h"
 
 enum { MAX_LEAP_NODES = 48 };
 
 typedef struct {
-  const Ir *ir;
-  Node loop;  // gives the source span, the counter's cell and whether the loop drifts
+  Node loop;  // gives the source span and the counter's cell
   Node nodes[MAX_LEAP_NODES + MAX_TERMS + 1];
   int count;
   bool is_whole;          // it has no guards and finishes the loop, so no fallback is needed
   bool needs_entry_test;  // it is whole, but only right if the loop is entered
 } Leap;
 
-// Both fill in the rest of a leap whose `ir` and `loop` are set, or return false.
+// Both fill in the rest of a leap whose `loop` is set, or return false.
 
-// For a path that repeats. Pins more cells of it if that makes it do so.
-bool leap_over_path(Leap *leap, Path *path);
+// For a cycle of one turn.
+bool leap_over_turns(Leap *leap, const Cycle *cycle);
 
-// For a cycle in which `steady` repeats until a timer runs out and `reset` then winds it up again.
-bool leap_over_cycle(Leap *leap, const Path *steady, const Path *reset, bool reset_first);
+// For a cycle of many turns, each of which adds `step`, 1 or -1, to the counter. It has no guard on
+// the counter, which is the cell of index 0.
+bool leap_over_periods(Leap *leap, const Cycle *cycle, uint64_t step);

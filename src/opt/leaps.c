@@ -6,9 +6,9 @@
 //                                     loop [0] { one turn as written, then the same leap }
 //                                   }
 //
-// paths.c finds what a turn does along each path, and closed_form.c makes a leap of each path that
+// search.c finds what a turn does along each way, and closed_form.c makes a leap of each way that
 // repeats: that gives products and sums, and with conditions, minimum, comparison and saturating
-// subtraction. Two paths that alternate in a cycle give division with remainder.
+// subtraction. Two ways that alternate in a cycle give division with remainder.
 //
 // Sound because a leap does exactly what some number of whole turns would do, perhaps none, and the
 // loop stays to do the rest. Only a leap without guards that must finish the loop replaces it.
@@ -17,58 +17,115 @@
 
 #include "opt/closed_form.h"
 #include "opt/passes.h"
+#include "opt/search.h"
+#include "symbolic/leap.h"
 
-enum { MAX_BODY = 96, MAX_LEAPS = 3 };
+enum { MAX_BODY = 96, MAX_LEAPS = 3, MAX_WAYS = 24, MAX_CELLS = 32 };
 
 // The steps of symbolic execution allowed: a fixed sum, and more for each node of the program.
-enum { BASE_BUDGET = 100000, BUDGET_PER_NODE = 4 };
+enum { BASE_BUDGET = 100000, BUDGET_PER_NODE = 8 };
 
 typedef struct {
-  int64_t budget;
-  Path paths[MAX_PATHS];
-  Path pinned[MAX_PATHS];
-  Leap leaps[MAX_PATHS + 1];
-  const Leap *chosen[MAX_PATHS + 1];
-  int chosen_count;
+  Search search;
+  Site site;  // for every node; it advises no guess
+  Trace turn, period;
+  Cycle turn_cycle, period_cycle;
+  Leap leaps[MAX_LEAPS + 1];
+  uint32_t choices[MAX_LEAPS + 1];  // of each
+  int leap_count;
 } Planner;
 
-// Looks for a cycle of a path that repeats and another. Such a pair then needs no other leap.
-static bool plan_cycle(Planner *planner, int steady, int path_count) {
-  Leap *cycle = &planner->leaps[MAX_PATHS];
-  for (int reset = 0; reset < path_count; reset++) {
-    for (int reset_first = 0; reset_first < 2 && reset != steady; reset_first++) {
-      if (!leap_over_cycle(cycle, &planner->pinned[steady], &planner->paths[reset], reset_first)) {
+static bool find_turn_cycle(Planner *self, bool tests_counter) {
+  Trace *turn = &self->turn;
+  search_begin(&self->search, turn);
+  self->search.forks = 0;
+  if (tests_counter)
+    trace_assume(turn, affine_cell(0), outside(exactly(0), turn->mask), (Reason){0});
+  return search_turn(&self->search, turn) && cycle_analyze(&self->turn_cycle, turn);
+}
+
+// A divisor of 1 leaves no steady turn. The formula for them holds then too, once the scratch cells
+// that they set are guarded to be so already. So the timer needs no guard.
+static void allow_no_turns(Planner *self) {
+  Trace *turn = &self->turn;
+  for (int i = 0; i < turn->cell_count; i++) {
+    const TracedCell *cell = &turn->cells[i];
+    if (self->turn_cycle.is_read[i] || trace_keeps(turn, cell)) continue;
+    if (cell->value.count ||
+        !trace_assume(turn, affine_cell(i), exactly(cell->value.constant), (Reason){0}))
+      return;
+  }
+  for (Guard *guard = turn->guards; guard < turn->guards + turn->guard_count; guard++) {
+    Affine growth = cycle_growth(&self->turn_cycle, &guard->value, &(bool){true});
+    bool bars_one_value = guard->kind != ON_ORDER && range_of(turn, guard).span == turn->mask - 1;
+    if (bars_one_value && !growth.count && growth.constant % 2)
+      *guard = turn->guards[--turn->guard_count];
+  }
+}
+
+// Adds one turn that winds a timer up, before or after the steady turns that run it down.
+static bool find_period(Planner *self, uint64_t step, bool winds_first) {
+  Trace *period = &self->period;
+  search_begin(&self->search, period);
+  self->search.forks = 0;
+  self->turn.parent = period;
+  if (!winds_first && cycle_apply(&self->turn_cycle, &(uint64_t){0}) != NESTED) return false;
+  Affine expected = period->cells[0].value;
+  expected.constant = (expected.constant + step) & period->mask;
+  if (!search_turn(&self->search, period)) return false;
+  trace_simplify(period, &expected);
+  return affine_equal(&trace_cell(period, self->search.loop->cell)->value, &expected) &&
+         (!winds_first || cycle_apply(&self->turn_cycle, &(uint64_t){0}) == NESTED) &&
+         cycle_analyze(&self->period_cycle, period);
+}
+
+// The leap over the steady turns then does the remainder, and no other is needed.
+static bool plan_division(Planner *self, int steady) {
+  self->search.choices = self->choices[steady];
+  if (!find_turn_cycle(self, false) || self->turn_cycle.bound_count != 1) return false;
+  Affine step = self->turn_cycle.steps[0];
+  if (step.count || (step.constant != 1 && step.constant != self->turn.mask)) return false;
+  allow_no_turns(self);
+  Leap division = {.loop = self->leaps[steady].loop};
+  for (int winds_first = false; winds_first <= true; winds_first++) {
+    self->search.choices = 0;
+    self->search.is_opaque = false;
+    for (int ways = 0; ways < MAX_WAYS && (!ways || search_next(&self->search)); ways++) {
+      if (!find_period(self, step.constant, winds_first) ||
+          !leap_over_periods(&division, &self->period_cycle, step.constant))
         continue;
-      }
-      planner->chosen[reset_first] = cycle;
-      planner->chosen[!reset_first] = &planner->leaps[steady];
-      planner->chosen_count = 2;
+      self->leaps[!winds_first] = self->leaps[steady];
+      self->leaps[winds_first] = division;
+      self->leap_count = 2;
       return true;
     }
   }
   return false;
 }
 
-static bool plan(Planner *planner, const Ir *ir, const Node *loop, const Node *repeat,
-                 bool guesses) {
-  int path_count = find_paths(ir, loop, repeat, guesses, planner->paths, &planner->budget);
-  for (int i = 0; i <= MAX_PATHS && path_count; i++) {
-    planner->leaps[i].ir = ir;
-    planner->leaps[i].loop = spanning(*loop, repeat);
+static bool plan(Planner *self, Node span, bool guesses) {
+  Search *search = &self->search;
+  search->guesses = guesses;
+  search->is_opaque = false;
+  search->choices = 0;
+  self->leap_count = 0;
+  int ways = 0;
+  do {
+    Leap *leap = &self->leaps[self->leap_count];
+    leap->loop = span;
+    self->choices[self->leap_count] = search->choices;
+    self->leap_count += find_turn_cycle(self, true) && leap_over_turns(leap, &self->turn_cycle);
+  } while (++ways < MAX_WAYS && self->leap_count <= MAX_LEAPS && search_next(search));
+  if (search->is_opaque || ways == MAX_WAYS) return false;
+  for (int i = 0; ways > 1 && i < self->leap_count; i++) {
+    if (plan_division(self, i)) return true;
   }
-  planner->chosen_count = 0;
-  for (int i = 0; i < path_count; i++) {
-    planner->pinned[i] = planner->paths[i];
-    if (!leap_over_path(&planner->leaps[i], &planner->pinned[i])) continue;
-    if (plan_cycle(planner, i, path_count)) break;
-    planner->chosen[planner->chosen_count++] = &planner->leaps[i];
-  }
-  return planner->chosen_count && planner->chosen_count <= MAX_LEAPS;
+  return self->leap_count && self->leap_count <= MAX_LEAPS;
 }
 
 static void put_leaps(Ir *ir, const Planner *planner) {
-  for (int i = 0; i < planner->chosen_count; i++) {
-    for (int j = 0; j < planner->chosen[i]->count; j++) ir_put(ir, planner->chosen[i]->nodes[j]);
+  for (const Leap *leap = planner->leaps; leap < planner->leaps + planner->leap_count; leap++) {
+    for (int i = 0; i < leap->count; i++) ir_put(ir, leap->nodes[i]);
   }
 }
 
@@ -77,14 +134,16 @@ static void rewrite(Ir *ir, size_t start, void *context) {
   size_t size = ir->count - start - 2;
   if (size > MAX_BODY || (start && ir->items[start - 1].op == IR_SHUTTLE)) return;
   Node loop = ir->items[start], repeat = LAST(*ir), body[MAX_BODY];
-  const Node *first = &ir->items[start], *last = &LAST(*ir);
-  if (!plan(planner, ir, first, last, false) &&
-      !((loop.flags & DRIFTS) && plan(planner, ir, first, last, true))) {
-    return;
+  for (size_t i = start; i < ir->count; i++) {
+    if (ir->items[i].op != IR_DEOPT && has_effect(&ir->items[i], MAY_YIELD)) return;
   }
+  ir_link_from(ir, start);
+  planner->search.loop = &ir->items[start];
+  Node span = spanning(loop, &repeat);
+  if (!plan(planner, span, false) && !((loop.flags & DRIFTS) && plan(planner, span, true))) return;
   memcpy(body, &ir->items[start + 1], size * sizeof(Node));
-  bool is_whole = planner->chosen_count == 1 && planner->chosen[0]->is_whole;
-  bool tests_entry = !is_whole || planner->chosen[0]->needs_entry_test;
+  bool is_whole = planner->leap_count == 1 && planner->leaps[0].is_whole;
+  bool tests_entry = !is_whole || planner->leaps[0].needs_entry_test;
   Node test = derive(&loop, IR_IF, loop.cell, 0, 0), end = derive(&repeat, IR_END, loop.cell, 0, 0);
   test.flags = end.flags = (loop.flags & DRIFTS) | CLEARS;
 
@@ -104,11 +163,15 @@ static void rewrite(Ir *ir, size_t start, void *context) {
 void pass_leaps(Ir *ir) {
   if (!ir_find_deeper(ir, 0)) return;  // the planner is large, and there is no loop to plan for
   Planner *planner = malloc(sizeof *planner);
-  if (!planner) {
-    ir->failed = true;
-    return;
-  }
-  planner->budget = BASE_BUDGET + BUDGET_PER_NODE * (int64_t)ir->count;
-  ir_rewrite_loops(ir, rewrite, planner);
+  ir->failed |= !planner;
+  if (!planner) return;
+  planner->site = (Site){.flags = NO_GUESS_OF_CELL | NO_GUESS_OF_SOURCE};
+  planner->search = (Search){{ir, &planner->site, 0},
+                             .budget = BASE_BUDGET + BUDGET_PER_NODE * (int64_t)ir->count};
+  ir->failed |= !trace_init(&planner->turn, MAX_CELLS);
+  ir->failed |= !trace_init(&planner->period, MAX_CELLS);
+  if (!ir->failed) ir_rewrite_loops(ir, rewrite, planner);
+  free(planner->turn.cells);
+  free(planner->period.cells);
   free(planner);
 }

@@ -4,8 +4,8 @@
 //
 // Sound because an odd step s has an inverse modulo the cell size: the loop makes exactly
 // [0] * inverse(-s) turns, and each turn adds the same amounts.
-#include "opt/affine.h"
 #include "opt/passes.h"
+#include "symbolic/affine.h"
 
 // Returns what a turn adds to the loop's cell, or 0 if the loop is not of this kind.
 static uint64_t counter_step(const Node *loop, const Node *end) {

@@ -75,21 +75,3 @@ ALWAYS_INLINE bool is_claimed(const Machine *machine, const uint8_t *pointer, co
   return at + range->low * size >= (intptr_t)machine->low &&
          at + range->high * size < (intptr_t)machine->high;
 }
-
-ALWAYS_INLINE uint64_t load_cell(const uint8_t *address, unsigned width) {
-  switch (width) {
-    case 0: return *address;
-    case 1: return *(const uint16_t *)address;
-    case 2: return *(const uint32_t *)address;
-    default: return *(const uint64_t *)address;
-  }
-}
-
-ALWAYS_INLINE void store_cell(uint8_t *address, unsigned width, uint64_t value) {
-  switch (width) {
-    case 0: *address = (uint8_t)value; break;
-    case 1: *(uint16_t *)address = (uint16_t)value; break;
-    case 2: *(uint32_t *)address = (uint32_t)value; break;
-    default: *(uint64_t *)address = value;
-  }
-}

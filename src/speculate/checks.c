@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "speculate/leap.h"
+#include "symbolic/leap.h"
 
 typedef struct {
   CheckList *list;

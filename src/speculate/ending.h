@@ -2,8 +2,8 @@
 // and each of those needs a rule.
 #pragma once
 
-#include "speculate/sites.h"
-#include "speculate/trace.h"
+#include "symbolic/sites.h"
+#include "symbolic/trace.h"
 
 typedef struct {
   bool is_bold;  // it ends for doubt alone: see rewrite.c

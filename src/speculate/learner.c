@@ -19,7 +19,7 @@ enum { MAX_TRACER_BYTES = 64 << 20 };
 static const double FORGETTING_PRICE = 1e9;
 
 void tracer_free(Tracer *tracer) {
-  free(tracer->rewriter);
+  rewriter_free(tracer->rewriter);
   *tracer = (Tracer){0};
 }
 
@@ -47,7 +47,7 @@ static void forget_rules(Learner *self) {
 bool learner_prepare(Learner *self) {
   if (!self->is_on || self->survey.sites) return self->is_on;
   const Ir *ir = self->backend->ir;
-  self->survey = (Survey){ir, calloc(MIN(ir->count + 1, MAX_SITES), sizeof(Site))};
+  self->survey = (Survey){ir, calloc(MIN(ir->count + 1, MAX_SITES), sizeof(Site)), MAX_SITES - 1};
   if (!self->tracer->rewriter) self->tracer->rewriter = rewriter_new();
   if (!self->survey.sites || !self->tracer->rewriter) return self->is_on = false;
   forget_rules(self);

@@ -2,18 +2,6 @@
 
 enum { MAX_OPAQUE_NODES = 96, MIN_MARCH_TURNS = 6 };
 
-static bool uses_count(const Node *node) { return has_effect(node, READS_COUNT); }
-
-const Node *end_of_closed_form(const Ir *ir, const Node *count) {
-  const Node *end = count + 1;
-  for (const Node *node = end; node < ir->items + ir->count; node++) {
-    if (node->op == IR_WHEN) return ir->items + node->other + 1;
-    if (uses_count(node)) end = node + 1;
-    if (!uses_count(node) && !is_affine(node) && node->op != IR_TICK) break;
-  }
-  return end;
-}
-
 static bool is_transfer(const Node *node) { return has_effect(node, MAY_YIELD); }
 
 bool may_march(const Survey *survey, const Node *loop) {

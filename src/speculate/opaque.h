@@ -1,7 +1,7 @@
 // The statements that a trace cannot improve, which a rule runs as they stand.
 #pragma once
 
-#include "speculate/sites.h"
+#include "symbolic/sites.h"
 
 // Returns the end of the statement at `node` if it is such a one, else NULL.
 const Node *end_of_opaque(const Survey *survey, const Node *node);
@@ -16,6 +16,3 @@ bool needs_shuttle(const Survey *survey, const Node *shuttle);
 
 // Whether a loop is worth trying as a march.
 bool may_march(const Survey *survey, const Node *loop);
-
-// Returns the end of the closed form that starts with this `count`.
-const Node *end_of_closed_form(const Ir *ir, const Node *count);

@@ -2,9 +2,9 @@
 
 #include <limits.h>
 
-#include "speculate/leap.h"
 #include "speculate/opaque.h"
-#include "speculate/symbolic.h"
+#include "symbolic/execute.h"
+#include "symbolic/leap.h"
 
 enum {
   MAX_STEPS = 24000,
@@ -35,11 +35,12 @@ static bool take_move(Recorder *self, Trace *trace, int levels, uint64_t step_li
 }
 
 static bool find_cycle(Recorder *self, Trace *trace, int level) {
+  Cycle *cycle = &self->cycles[trace - self->traces];
   uint64_t step_limit = self->course.steps + MAX_CYCLE_STEPS;
   for (int moves = 0; moves < MAX_CYCLE_MOVES + level && take_move(self, trace, level, step_limit);
        moves++) {
-    if (!trace->shift && (moves || !level) &&
-        cycle_analyze(&self->cycles[trace - self->traces], trace))
+    if (!trace->shift && (moves || !level) && cycle_analyze(cycle, trace) && cycle->bound_count &&
+        !cycle->is_second_order)
       return true;
   }
   return false;
@@ -56,7 +57,7 @@ static Landing try_leap(Recorder *self, Trace *trace, int level) {
   Cycle *cycle = &self->cycles[inner - self->traces];
   double work = self->work;
   uint64_t repeats = 0;
-  trace_begin(inner, trace, trace->machine, trace->config, trace->at);
+  trace_begin(inner, trace, trace->witness, trace->config, trace->at);
   inner->most_doubt = MAX_CYCLE_DOUBT;
   bool is_found = level == MARCH ? find_march(self, inner) : find_cycle(self, inner, level);
   Landing landing = is_found ? cycle_apply(cycle, &repeats) : NO_LEAP;
@@ -101,7 +102,7 @@ static Progress follow_test(Recorder *self, Trace *trace, const Node *node, int 
   const TracedCell *cell = cell_at(trace, node->cell);
   if (!cell) return ENDED;
   Site *site = site_of(survey, node);
-  bool is_loop = node->op == IR_LOOP, is_scan = node->op == IR_SCAN, is_done;
+  bool is_loop = node->op == IR_LOOP, is_scan = node->op == IR_SCAN;
   bool may_repeat = runs_longer(site, 1) || trace->config->speculation != THRIFTY;
   if (is_loop && levels && may_repeat && trace_evaluate(trace, &cell->value) &&
       !end_of_opaque(survey, node)) {
@@ -111,22 +112,14 @@ static Progress follow_test(Recorder *self, Trace *trace, const Node *node, int 
     cell = cell_at(trace, node->cell);
   }
   bool is_open = cell->value.count;
+  bool is_done = trace_evaluate(trace, &cell->value) == (is_scan ? node->value : 0);
   if ((node->op != IR_IF && !trace->parent &&
        ends_before(&self->course, survey, trace, node, &cell->value)) ||
-      (is_scan && !trace_reach(trace, (int64_t)trace->shift + node->other)) ||
-      !trace_decide(survey, trace, node, &cell->value, is_scan ? node->value : 0, &is_done)) {
+      trace_execute(survey, trace) != GOING)
     return ENDED;
-  }
   if (is_loop && !trace->parent) note_loop_test(&self->course, site, is_open, is_done);
-  if (is_scan && !is_done) {
-    trace->shift += node->other;
-  } else {
-    trace->at = (is_done && !is_scan ? (uint32_t)node->other : trace->at) + 1;
-  }
-  self->work += is_scan && !is_done
-                    ? scan_work(node, MAX(mean_turns(site), 1), trace->config->width) /
-                          MAX(mean_turns(site), 1)
-                    : 1.5;
+  double steps = MAX(mean_turns(site), 1);
+  self->work += is_scan && !is_done ? scan_work(node, steps, trace->config->width) / steps : 1.5;
   return GOING;
 }
 
@@ -134,44 +127,20 @@ static Progress follow_test(Recorder *self, Trace *trace, const Node *node, int 
 static Progress follow(Recorder *self, Trace *trace, int levels) {
   const Ir *ir = self->survey->ir;
   // A bounds check is no statement, so that rules end where they would on a growing tape.
-  for (; trace->at < ir->count && ir->items[trace->at].op == IR_BOUNDS; trace->at++) {
-    if (!trace_bounds(self->survey, trace, &ir->items[trace->at])) return ENDED;
+  while (trace->at < ir->count && ir->items[trace->at].op == IR_BOUNDS) {
+    if (trace_execute(self->survey, trace) != GOING) return ENDED;
   }
   if (trace->at == ir->count) return ENDED;
   const Node *node = &ir->items[trace->at];
-  int64_t shift = trace->shift;
   self->course.steps++;
-  switch (node->op) {
-    case IR_ADD:
-    case IR_SET:
-    case IR_MUL:
-    case IR_COPY:
-      if (!trace_store(self->survey, trace, node)) return ENDED;
-      self->work++;
-      break;
-    case IR_MOVE:
-      if (!trace_reach(trace, shift + node->cell)) return ENDED;
-      trace->shift += node->cell;
-      break;
-    case IR_LOOP:
-    case IR_IF:
-    case IR_SCAN: return follow_test(self, trace, node, levels);
-    case IR_REPEAT: trace->at = (uint32_t)node->other; return GOING;
-    case IR_COUNT: {
-      const Node *end = end_of_closed_form(ir, node);
-      Progress progress = trace_closed_form(self->survey, trace, node, end);
-      self->course.steps += (uint64_t)(end - node);
-      if (progress == GOING) self->work += (double)(end - node);
-      return progress;
-    }
-    case IR_SHUTTLE:
-      if (needs_shuttle(self->survey, node)) return ENDED;
-      break;
-    case IR_END:
-    case IR_TICK: break;
-    default: return ENDED;
-  }
-  trace->at++;
+  if (node->op == IR_LOOP || node->op == IR_IF || node->op == IR_SCAN)
+    return follow_test(self, trace, node, levels);
+  if (node->op == IR_SHUTTLE && needs_shuttle(self->survey, node)) return ENDED;
+  Progress progress = trace_execute(self->survey, trace);
+  if (progress != GOING || (node->op != IR_COUNT && !is_affine(node))) return progress;
+  ptrdiff_t nodes = ir->items + trace->at - node;
+  self->course.steps += (uint64_t)nodes - 1;
+  self->work += (double)nodes;
   return GOING;
 }
 // NOLINTEND(misc-no-recursion)

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "base/thresholds.h"
-#include "speculate/cycle.h"
 #include "speculate/ending.h"
+#include "symbolic/cycle.h"
 
 enum { TRACE_DEPTH = 5 };
 

@@ -3,8 +3,9 @@
 #include <stdlib.h>
 
 #include "opt/passes.h"
-#include "speculate/leap.h"
 #include "speculate/opaque.h"
+#include "symbolic/execute.h"
+#include "symbolic/leap.h"
 
 enum { MAX_DOUBT = 6, SHORT_WORK = 100, BOLD_DOUBT = 12, BOLD_WORK_PER_CELL = 12 };
 
@@ -207,8 +208,10 @@ static void put_switch(Builder *self, uint32_t exit) {
 static bool record_from_anchor(Builder *self, const Machine *machine, uint64_t most_statements,
                                int most_doubt) {
   Recorder *recorder = self->recorder;
-  trace_begin(self->trace, NULL, machine, recorder->survey->ir->config,
-              index_in(recorder->survey, self->origin));
+  const Config *config = recorder->survey->ir->config;
+  Witness tape = {machine->pointer, (machine->low - machine->pointer) >> config->width,
+                  ((machine->high - machine->pointer) >> config->width) - 1, MAX_REACH};
+  trace_begin(self->trace, NULL, tape, config, index_in(recorder->survey, self->origin));
   rules_inherit(self->rules, self->rule.exit, self->trace);
   bool is_whole = record(recorder, most_statements, most_doubt, most_doubt > MAX_DOUBT);
   self->rewriter->steps += recorder->course.steps;
@@ -229,8 +232,16 @@ static bool record_well(Builder *self, const Machine *machine, uint64_t most_sta
 Rewriter *rewriter_new(void) {
   Rewriter *rewriter = malloc(sizeof *rewriter);
   if (!rewriter) return NULL;
-  for (int i = 0; i < TRACE_DEPTH; i++) trace_init(&rewriter->recorder.traces[i]);
-  return rewriter;
+  bool has_all = true;
+  for (int i = 0; i < TRACE_DEPTH; i++)
+    has_all &= trace_init(&rewriter->recorder.traces[i], i ? CYCLE_CAPACITY : MAX_TRACED);
+  if (!has_all) rewriter_free(rewriter);
+  return has_all ? rewriter : NULL;
+}
+
+void rewriter_free(Rewriter *rewriter) {
+  for (int i = 0; rewriter && i < TRACE_DEPTH; i++) free(rewriter->recorder.traces[i].cells);
+  free(rewriter);
 }
 
 // A trace that cannot be made into code is recorded again, shorter.

@@ -17,8 +17,9 @@ typedef struct {
   uint64_t steps;  // that the recorder took for it
 } Rewriter;
 
-// For free(), or NULL. Most of it is room that a short trace never touches.
+// Returns NULL if memory ran out. Most of it is room that a short trace never touches.
 Rewriter *rewriter_new(void);
+void rewriter_free(Rewriter *rewriter);
 
 // Records what the machine does next, having come by this exit, and appends a rule that lacks only
 // its code. That may be a switch, and for an earlier exit. Returns false if there is no rule to

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "runtime/machine.h"
-#include "speculate/sites.h"
+#include "symbolic/sites.h"
 
 enum { WATCHED_LOOPS = 32 };
 

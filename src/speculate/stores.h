@@ -2,7 +2,7 @@
 // a cell is written only after its last reader.
 #pragma once
 
-#include "speculate/trace.h"
+#include "symbolic/trace.h"
 
 // Fewer evenly spaced nodes than this are faster one by one than as a row.
 enum { MIN_ROW = 12 };

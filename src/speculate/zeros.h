@@ -2,7 +2,8 @@
 // them.
 #pragma once
 
-#include "speculate/trace.h"
+#include "runtime/machine.h"
+#include "symbolic/trace.h"
 
 enum { MAX_ZEROS = 40 };
 

@@ -1,6 +1,6 @@
 #include "tiers/baseline.h"
 
-#include "opt/affine.h"
+#include "symbolic/affine.h"
 
 // A row of equal commands costs one unit of fuel, and more if it is long.
 enum { BYTES_PER_FUEL = 32 };

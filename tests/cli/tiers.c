@@ -71,9 +71,9 @@ Test(tiers, a_verdict_does_not_depend_on_earlier_jobs) {
   sh("printf '>,[[>]%%s<[<]>,]' \"$(yes '+>' | head -n 250 | tr -d '\\n')\" >p.bf");
   sh("for n in $(seq 60 5 110); do printf "
      "'{\"id\":\"%%d\",\"path\":\"p.bf\",\"input\":\"%%0*d\"}\\n' $n $n 0; done >jobs");
-  sh("for n in $(seq 11); do sed -n ${n}p jobs >one; " RECORDS "one --max-memory=20K" WITHOUT_TIMES
+  sh("for n in $(seq 11); do sed -n ${n}p jobs >one; " RECORDS "one --max-memory=20K" RESULTS_ONLY
      "; done | cut -d, -f2- >want");
-  expect_out(sh(RECORDS "jobs -j1 --max-memory=20K" WITHOUT_TIMES " | cut -d, -f2- | cmp - want && "
+  expect_out(sh(RECORDS "jobs -j1 --max-memory=20K" RESULTS_ONLY " | cut -d, -f2- | cmp - want && "
                         "grep -q passed want && grep -q 'memory limit' want"),
              0, "");
 }

@@ -1,4 +1,4 @@
-#include "speculate/march.h"
+#include "symbolic/march.h"
 
 enum { MAX_GAP = 4 };
 

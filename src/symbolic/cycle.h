@@ -6,7 +6,7 @@
 // the least of those is how far the run may leap.
 #pragma once
 
-#include "speculate/march.h"
+#include "symbolic/march.h"
 
 enum { MAX_BOUNDS = 8 };
 
@@ -17,11 +17,17 @@ typedef struct {
 
 typedef struct {
   Trace *trace;
-  Affine steps[MAX_CYCLE_CELLS];  // in terms of cells that do not move
+  bool is_read[MAX_CYCLE_CELLS];  // any other cell matters only in the last repeat
+  Affine steps[MAX_CYCLE_CELLS];  // in terms of cells that do not move,
+  bool is_second_order;           // or with this, that move by constants
   Bound bounds[MAX_BOUNDS];
   int bound_count;
   March march;  // if the trace shifts
 } Cycle;
 
-// Returns whether the trace is a march, or a cycle that must end. It may add guards to make it one.
+// Returns whether the trace is a march, or a cycle; one without bounds never ends. It may add
+// guards to make it one.
 bool cycle_analyze(Cycle *cycle, Trace *trace);
+
+// What a repeat adds to a value. Clears `*fits` if that has too many terms.
+Affine cycle_growth(const Cycle *cycle, const Affine *value, bool *fits);

@@ -1,4 +1,4 @@
-#include "speculate/leap.h"
+#include "symbolic/leap.h"
 
 static bool is_one(const Affine *value) { return !value->count && value->constant == 1; }
 
@@ -139,6 +139,7 @@ int cycle_to_nodes(const Cycle *cycle, const Node *origin, Node *out) {
 
 Landing cycle_apply(const Cycle *cycle, uint64_t *repeats) {
   const Trace *trace = cycle->trace;
+  if (cycle->is_second_order) return NO_LEAP;
   Affine starts[MAX_CYCLE_CELLS];
   for (int i = 0; i < trace->cell_count; i++) {
     const TracedCell *cell =

@@ -1,4 +1,4 @@
-#include "speculate/symbolic.h"
+#include "symbolic/execute.h"
 
 // A cell that a store has only ever found to be 0 is probably scratch, and a guard on that pays for
 // itself: sums lose a term, tests get their answer, and the cell often needs no store at all.
@@ -14,7 +14,7 @@ static TracedCell *operand(const Survey *survey, Trace *trace, int32_t offset, S
   return cell;
 }
 
-bool trace_store(const Survey *survey, Trace *trace, const Node *node) {
+static bool trace_store(const Survey *survey, Trace *trace, const Node *node) {
   bool adds = node->op == IR_ADD || node->op == IR_MUL;
   TracedCell *cell =
       adds ? operand(survey, trace, node->cell, ITS_CELL) : cell_at(trace, node->cell);
@@ -41,8 +41,9 @@ static Reason reason_for(const Survey *survey, const Node *node) {
                   repeats && !is_doubtful && is_long(site) ? TRIPS_VARY : 0};
 }
 
-bool trace_decide(const Survey *survey, Trace *trace, const Node *test, const Affine *value,
-                  uint64_t sought, bool *is_equal) {
+// Guards the answer to whether a value is `sought`, and stores it. Returns false if the trace ends.
+static bool trace_decide(const Survey *survey, Trace *trace, const Node *test, const Affine *value,
+                         uint64_t sought, bool *is_equal) {
   *is_equal = trace_evaluate(trace, value) == sought;
   if (!value->count) return true;
   Reason reason = reason_for(survey, test);
@@ -52,7 +53,7 @@ bool trace_decide(const Survey *survey, Trace *trace, const Node *test, const Af
 }
 
 // Near the edge, one that counts only for a cell that is not 0 becomes a guard that it is.
-bool trace_bounds(const Survey *survey, Trace *trace, const Node *check) {
+static bool trace_bounds(const Survey *survey, Trace *trace, const Node *check) {
   int64_t at = (int64_t)trace->shift + check->cell;
   const TracedCell *cell = check->other & IF_NONZERO ? cell_at(trace, check->cell) : NULL;
   if (cell && !cell->value.count && !cell->value.constant) return true;
@@ -113,7 +114,8 @@ static bool change_count(const Survey *survey, Trace *trace, const Node *node, A
   return true;
 }
 
-Progress trace_closed_form(const Survey *survey, Trace *trace, const Node *node, const Node *end) {
+static Progress trace_closed_form(const Survey *survey, Trace *trace, const Node *node,
+                                  const Node *end) {
   Affine n = affine_constant(0);
   bool has_stored = false, is_zero = false, fits = true;
   for (; node < end && !is_zero; node++) {
@@ -130,4 +132,56 @@ Progress trace_closed_form(const Survey *survey, Trace *trace, const Node *node,
   }
   trace->at = index_in(survey, end);
   return GOING;
+}
+
+static bool uses_count(const Node *node) { return has_effect(node, READS_COUNT); }
+
+const Node *end_of_closed_form(const Ir *ir, const Node *count) {
+  const Node *end = count + 1;
+  for (const Node *node = end; node < ir->items + ir->count; node++) {
+    if (node->op == IR_WHEN) return ir->items + node->other + 1;
+    if (uses_count(node)) end = node + 1;
+    if (!uses_count(node) && !is_affine(node) && node->op != IR_TICK) break;
+  }
+  return end;
+}
+
+static bool trace_test(const Survey *survey, Trace *trace, const Node *test) {
+  const TracedCell *cell = cell_at(trace, test->cell);
+  bool is_scan = test->op == IR_SCAN, is_done;
+  if (!cell || (is_scan && !trace_reach(trace, (int64_t)trace->shift + test->other)) ||
+      !trace_decide(survey, trace, test, &cell->value, is_scan ? test->value : 0, &is_done))
+    return false;
+  if (is_scan && !is_done) {
+    trace->shift += test->other;
+  } else {
+    trace->at = (is_done && !is_scan ? (uint32_t)test->other : trace->at) + 1;
+  }
+  return true;
+}
+
+Progress trace_execute(const Survey *survey, Trace *trace) {
+  const Node *node = &survey->ir->items[trace->at];
+  int64_t shift = trace->shift;
+  bool goes_on = true;
+  switch (node->op) {
+    case IR_LOOP:
+    case IR_IF:
+    case IR_SCAN: return trace_test(survey, trace, node) ? GOING : ENDED;
+    case IR_REPEAT: trace->at = (uint32_t)node->other; return GOING;
+    case IR_COUNT:
+      return trace_closed_form(survey, trace, node, end_of_closed_form(survey->ir, node));
+    case IR_MOVE:
+      if ((goes_on = trace_reach(trace, shift + node->cell))) trace->shift += node->cell;
+      break;
+    case IR_BOUNDS: goes_on = trace_bounds(survey, trace, node); break;
+    case IR_REGION: goes_on = trace_claim(trace, shift + node->low, shift + node->high); break;
+    case IR_SHUTTLE:
+    case IR_END:
+    case IR_REJOIN:
+    case IR_TICK: break;
+    default: goes_on = is_affine(node) && trace_store(survey, trace, node);
+  }
+  trace->at += goes_on;
+  return goes_on ? GOING : ENDED;
 }

@@ -1,7 +1,7 @@
 // Takes the repeats of a cycle at once: within the trace that came to it, or else as code.
 #pragma once
 
-#include "speculate/cycle.h"
+#include "symbolic/cycle.h"
 
 typedef enum {
   NO_LEAP,

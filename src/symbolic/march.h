@@ -8,7 +8,7 @@
 // cells, and the cells that are left behind, become rows for runtime/march.c.
 #pragma once
 
-#include "speculate/trace.h"
+#include "symbolic/trace.h"
 
 typedef struct {
   Node parts[MAX_MARCH_NODES];

@@ -1,5 +1,6 @@
-#include "speculate/trace.h"
+#include "symbolic/trace.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 // Beyond this, an offset in bytes could overflow in native code.
@@ -9,25 +10,30 @@ enum { MAX_OFFSET = 1 << 26 };
 enum { MANY_WAYS = 2, DOUBT_OF_MANY_WAYS = 2 };
 
 static size_t slot_for(const Trace *trace, int32_t offset) {
-  size_t slot = (uint32_t)offset * 0x9E3779B1U >> 16;
-  for (;; slot++) {
-    int entry = trace->slots[slot % TRACE_SLOTS];
-    if (!entry || trace->cells[entry - 1].offset == offset) return slot % TRACE_SLOTS;
+  for (size_t hash = (uint32_t)offset * 0x9E3779B1U >> 16;; hash++) {
+    size_t slot = hash & (2 * (size_t)trace->capacity - 1);
+    int entry = trace->slots[slot];
+    if (!entry || trace->cells[entry - 1].offset == offset) return slot;
   }
 }
 
-void trace_init(Trace *trace) {
-  trace->cell_count = 0;
-  memset(trace->slots, 0, sizeof trace->slots);
+bool trace_init(Trace *trace, int capacity) {
+  size_t cells = (size_t)capacity, guards = cells + MAX_SUM_GUARDS,
+         slots = 2 * cells * sizeof(uint16_t);
+  *trace = (Trace){.capacity = capacity,
+                   .cells = malloc(cells * sizeof(TracedCell) + guards * sizeof(Guard) + slots)};
+  if (!trace->cells) return false;
+  trace->guards = (Guard *)(trace->cells + cells);
+  trace->slots = memset(trace->guards + guards, 0, slots);
+  return true;
 }
 
-void trace_begin(Trace *trace, Trace *parent, const Machine *machine, const Config *config,
-                 uint32_t at) {
+void trace_begin(Trace *trace, Trace *parent, Witness witness, const Config *config, uint32_t at) {
   // Newest first, so that no search is cut short by a slot that has been cleared.
   while (trace->cell_count)
     trace->slots[slot_for(trace, trace->cells[--trace->cell_count].offset)] = 0;
   trace->parent = parent;
-  trace->machine = machine;
+  trace->witness = witness;
   trace->config = config;
   trace->mask = cell_mask(config->width);
   trace->at = at;
@@ -46,14 +52,10 @@ static Trace *find_root(Trace *trace, int64_t *offset) {
 bool trace_claim(Trace *trace, int64_t low, int64_t high) {
   int64_t offset;
   Trace *root = find_root(trace, &offset);
-  const Machine *machine = root->machine;
-  int64_t size = 1 << root->config->width, pointer = (intptr_t)machine->pointer;
   low += offset;
   high += offset;
-  if (low < -MAX_OFFSET || high > MAX_OFFSET || pointer + low * size < (intptr_t)machine->low ||
-      pointer + high * size >= (intptr_t)machine->high) {
+  if (low < MAX(root->witness.low, -MAX_OFFSET) || high > MIN(root->witness.high, MAX_OFFSET))
     return false;
-  }
   for (; trace; trace = trace->parent) {
     trace->low = MIN(trace->low, (int32_t)(low - offset));
     trace->high = MAX(trace->high, (int32_t)(high - offset));
@@ -67,7 +69,7 @@ bool trace_reach(Trace *trace, int64_t offset) {
   int64_t from_root;
   find_root(trace, &from_root);
   from_root += offset;
-  if (LIKELY(ABS(from_root) <= MAX_REACH)) return true;
+  if (LIKELY(ABS(from_root) <= trace->witness.slack)) return true;
   int64_t nearer = offset + (from_root < 0 ? MAX_REACH : -MAX_REACH);
   return trace_claim(trace, nearer, nearer);
 }
@@ -80,13 +82,15 @@ static uint64_t real_value(const Trace *trace, int64_t offset) {
     if (entry) return trace_evaluate(parent, &parent->cells[entry - 1].value);
   }
   unsigned width = trace->config->width;
-  return load_cell(trace->machine->pointer + offset * (1 << width), width);
+  // A made-up value is one that no test is likely to single out.
+  if (!trace->witness.cells) return 41 + (uint64_t)offset % 16 * 4;
+  return load_cell(trace->witness.cells + offset * (1 << width), width);
 }
 
 static TracedCell *find_or_add(Trace *trace, int32_t offset) {
   uint16_t *slot = &trace->slots[slot_for(trace, offset)];
   if (*slot) return &trace->cells[*slot - 1];
-  if (trace->cell_count == MAX_TRACED) return NULL;
+  if (trace->cell_count == trace->capacity) return NULL;
   int index = trace->cell_count++;
   *slot = (uint16_t)trace->cell_count;
   trace->cells[index] = (TracedCell){offset, -1, .first = real_value(trace, offset),
@@ -205,8 +209,34 @@ static void normalize(const Trace *trace, Affine *value, Range *range) {
   *value = scaled(value, factor, mask);
 }
 
+static bool passes_guards(const Trace *trace) {
+  for (const Guard *guard = trace->guards; guard < trace->guards + trace->guard_count; guard++) {
+    uint64_t value = trace_evaluate(trace, &guard->value);
+    if (guard->kind == ON_ORDER ? value > trace_evaluate(trace, &guard->bound)
+                                : !is_in(range_of(trace, guard), value, trace->mask))
+      return false;
+  }
+  return true;
+}
+
+// It aims well inside the range, since later tests mostly cut at its ends.
+bool trace_steer(Trace *trace, const Affine *value, Range range) {
+  enum { WELL_INSIDE = 100 };
+  uint64_t now = trace_evaluate(trace, value), wanted = range.low + MIN(range.span, WELL_INSIDE);
+  if (is_in(range, now, trace->mask)) return true;
+  for (int i = 0; !trace->witness.cells && i < value->count; i++) {
+    if (value->factors[i] % 2 == 0) continue;
+    uint64_t *first = &trace->cells[value->cells[i]].first, old = *first;
+    *first = (old + (wanted - now) * inverse(value->factors[i])) & trace->mask;
+    if (passes_guards(trace)) return true;
+    *first = old;
+  }
+  return false;
+}
+
 bool trace_assume(Trace *trace, Affine value, Range range, Reason reason) {
   trace_simplify(trace, &value);
+  if (!trace_steer(trace, &value, range)) return false;
   if (!value.count) return true;
   normalize(trace, &value, &range);
   bool is_cell = value.count == 1 && value.factors[0] == 1;
@@ -218,7 +248,8 @@ bool trace_assume(Trace *trace, Affine value, Range range, Reason reason) {
   uint64_t real = trace_evaluate(trace, &value);
   range = intersect(before, range, real, trace->mask);
   if (range.span == before.span) return true;
-  if (trace->config->speculation == BRITTLE && !trace->parent && real % 3) range = exactly(real);
+  if (trace->config->speculation == BRITTLE && !trace->parent && trace->witness.cells && real % 3)
+    range = exactly(real);
   if (!fits_in_node(trace, range.low) || !fits_in_node(trace, range.low + range.span)) return false;
   Guard *guard = index < 0 ? add_guard(trace, is_cell ? ON_CELL : ON_SUM, &value, reason)
                            : &trace->guards[index];

@@ -1,4 +1,4 @@
-#include "opt/affine.h"
+#include "symbolic/affine.h"
 
 uint64_t affine_factor(const Affine *value, int32_t cell) {
   for (int i = 0; i < value->count; i++) {

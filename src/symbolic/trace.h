@@ -1,12 +1,19 @@
 // A trace is what a stretch of the run does, in terms of the cells at its start: guards that those
 // cells must pass, and then a value for each cell that changes.
 //
-// It is made beside a real tape, which it only reads. The real values choose the path, and each
-// choice is added as a guard, so the trace is true of every tape that passes its guards.
+// It is made beside a *witness*: one tape that takes this way. During a run that is the real tape,
+// whose values choose the way. Before it there is none, so a search chooses, and the witness is
+// made up to fit. Each choice is added as a guard, so the trace is true of every tape that passes
+// them.
 #pragma once
 
-#include "opt/affine.h"
-#include "runtime/machine.h"
+#include "symbolic/affine.h"
+
+typedef struct {
+  const uint8_t *cells;  // at the start, which it only reads; NULL if they are made up
+  int64_t low, high;     // the claimed cells, by offset
+  int64_t slack;         // how far from the start any cell may be used without a check
+} Witness;
 
 // low, low + 1 ... low + span, which may wrap round.
 typedef struct {
@@ -27,7 +34,7 @@ typedef struct {
   int32_t guard;  // the index of its own, or -1
   uint32_t last_use;
   bool is_inherited;  // something was known of it before the trace began
-  uint64_t first;     // its real value at the start
+  uint64_t first;     // its value at the start, in the witness
   Range range;        // what is known or guarded of that
   Affine value;
 } TracedCell;
@@ -51,13 +58,13 @@ typedef struct {
   Affine value, bound;
 } Guard;
 
-enum { MAX_TRACED = 4096, TRACE_SLOTS = 2 * MAX_TRACED, MAX_SUM_GUARDS = 32 };
-enum { MAX_CYCLE_CELLS = 96 };
+enum { MAX_TRACED = 4096, MAX_SUM_GUARDS = 32 };
+enum { MAX_CYCLE_CELLS = 96, CYCLE_CAPACITY = 128 };
 
 typedef struct Trace {
   // A trace of one cycle of a loop starts where its parent has got to.
   struct Trace *parent;
-  const Machine *machine;
+  Witness witness;
   const Config *config;
   uint64_t mask;
 
@@ -70,19 +77,20 @@ typedef struct Trace {
   int narrowings;  // of guards that it had already
   uint32_t clock;
   int cell_count, guard_count;
-  TracedCell cells[MAX_TRACED];
-  Guard guards[MAX_TRACED + MAX_SUM_GUARDS];
-  uint16_t slots[TRACE_SLOTS];  // a hash table of 1 + each cell's index
+  int capacity;  // of cells; a power of two
+  TracedCell *cells;
+  Guard *guards;
+  uint16_t *slots;  // a hash table of 1 + each cell's index
 } Trace;
 
-// Readies raw memory for its first trace_begin.
-void trace_init(Trace *trace);
+// Returns false if memory ran out. free(trace->cells) releases it.
+bool trace_init(Trace *trace, int capacity);
 
-void trace_begin(Trace *trace, Trace *parent, const Machine *machine, const Config *config,
-                 uint32_t at);
+// One with a parent takes its witness from there.
+void trace_begin(Trace *trace, Trace *parent, Witness witness, const Config *config, uint32_t at);
 
 // Those below that can fail do so if the trace is full or the code cannot express what they ask.
-// What they may leave behind is then only more guards, which the real tape passes.
+// What they may leave behind is then only more guards, which the witness passes.
 
 // Requires these cells, by offset from the trace's start, to be claimed; or one to be addressable.
 bool trace_claim(Trace *trace, int64_t low, int64_t high);
@@ -101,7 +109,10 @@ uint64_t trace_evaluate(const Trace *trace, const Affine *value);
 // Whether a guard on this value would only narrow one that there is, or is not needed at all.
 bool trace_has_guard(const Trace *trace, const Affine *value);
 
-// Guards that the value is in the range, or that a <= b. The real tape must agree.
+// Whether the witness has the value in the range. A made-up one is changed to, if its guards allow.
+bool trace_steer(Trace *trace, const Affine *value, Range range);
+
+// Guards that the value is in the range, or that a <= b. The witness must agree.
 bool trace_assume(Trace *trace, Affine value, Range range, Reason reason);
 bool trace_assume_order(Trace *trace, Affine a, Affine b, Reason reason);
 

@@ -1,4 +1,4 @@
-#include "speculate/cycle.h"
+#include "symbolic/cycle.h"
 
 static bool is_nothing(const Affine *value) { return !value->count && !value->constant; }
 
@@ -34,8 +34,7 @@ static bool find_steps(Cycle *cycle, const bool *is_read) {
     if (!is_read[i] || affine_factor(&cell->value, i) == 1) continue;
     Affine own = affine_cell(i),
            change = combine(cell->value, &own, trace->mask, trace->mask, &fits);
-    if (!fits || trace_evaluate(trace, &change) ||
-        !trace_assume(trace, change, exactly(0), (Reason){.node = trace->at}))
+    if (!fits || !trace_assume(trace, change, exactly(0), (Reason){.node = trace->at}))
       return false;
     is_restored[i] = true;
   }
@@ -49,13 +48,15 @@ static bool find_steps(Cycle *cycle, const bool *is_read) {
                           : affine_constant(0);
   }
   for (const Affine *step = cycle->steps; step < cycle->steps + trace->cell_count; step++) {
-    for (int term = 0; term < step->count; term++)
-      fits &= is_nothing(&cycle->steps[step->cells[term]]);
+    for (int term = 0; term < step->count; term++) {
+      fits &= !cycle->steps[step->cells[term]].count;
+      cycle->is_second_order |= !is_nothing(&cycle->steps[step->cells[term]]);
+    }
   }
   return fits;
 }
 
-static Affine growth(const Cycle *cycle, const Affine *value, bool *fits) {
+Affine cycle_growth(const Cycle *cycle, const Affine *value, bool *fits) {
   Affine sum = affine_constant(0);
   for (int i = 0; i < value->count; i++) {
     *fits &=
@@ -86,7 +87,7 @@ static bool add_bound(Cycle *cycle, const Affine *from, Affine to, const Affine 
 static bool bound_range(Cycle *cycle, const Affine *value, Range range) {
   uint64_t mask = cycle->trace->mask;
   bool fits = true;
-  Affine change = growth(cycle, value, &fits);
+  Affine change = cycle_growth(cycle, value, &fits);
   if (!fits || is_nothing(&change)) return fits;
   if (!range.span) return false;
   if (range.span == mask - 1 && !change.count && change.constant % 2) {
@@ -103,7 +104,7 @@ static bool bound_range(Cycle *cycle, const Affine *value, Range range) {
 static bool bound_order(Cycle *cycle, const Affine *a, const Affine *b) {
   uint64_t mask = cycle->trace->mask;
   bool fits = true;
-  Affine of_a = growth(cycle, a, &fits), of_b = growth(cycle, b, &fits);
+  Affine of_a = cycle_growth(cycle, a, &fits), of_b = cycle_growth(cycle, b, &fits);
   bool a_moves = !is_nothing(&of_a), b_moves = !is_nothing(&of_b);
   bool a_falls = a_moves && falls(cycle, &of_a), b_rises = b_moves && !falls(cycle, &of_b);
   Affine closing = combine(of_a, &of_b, mask, mask, &fits);
@@ -120,7 +121,8 @@ static bool bound_order(Cycle *cycle, const Affine *a, const Affine *b) {
 bool cycle_analyze(Cycle *cycle, Trace *trace) {
   cycle->trace = trace;
   cycle->bound_count = 0;
-  bool is_read[MAX_CYCLE_CELLS], is_carried[MAX_CYCLE_CELLS];
+  cycle->is_second_order = false;
+  bool *is_read = cycle->is_read, is_carried[MAX_CYCLE_CELLS];
   if (trace->cell_count > MAX_CYCLE_CELLS) return false;
   if (trace->shift) march_fill_gaps(trace);
   find_reads(trace, is_read);
@@ -134,5 +136,5 @@ bool cycle_analyze(Cycle *cycle, Trace *trace) {
       return false;
     }
   }
-  return cycle->bound_count || trace->shift;
+  return true;
 }

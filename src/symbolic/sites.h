@@ -45,10 +45,11 @@ enum { MAX_SITES = 1 << 19 };
 typedef struct {
   const Ir *ir;
   Site *sites;
+  size_t site_mask;  // which a node's index is cut to
 } Survey;
 
 static inline Site *site_at(const Survey *survey, size_t node) {
-  return &survey->sites[node % MAX_SITES];
+  return &survey->sites[node & survey->site_mask];
 }
 static inline uint32_t index_in(const Survey *survey, const Node *node) {
   return (uint32_t)(node - survey->ir->items);

@@ -1,0 +1,105 @@
+// In [->>+<[->-]>[->]<<<] the two inner loops are an if and its else. With [2] and [3] guarded to
+// be 0, a turn has two ways that end where they began:
+//
+//     [1] != 0    [0] -= 1,  [1] -= 1
+//     [1] == 0    [0] -= 1
+//
+// At a test that could go either way the search steers the witness to the side that `choices`
+// names. It is run again from the top for each other combination.
+//
+// Leaving a way out is always sound, since the loop stays for the turns that no closed form covers.
+// So the search assumes the likely thing where it does not fork: that a scan or a walk which has
+// gone one step ends there, and that the guards of an inner closed form pass.
+#include "opt/search.h"
+
+enum { MAX_STEPS = 256, MAX_FORKS = 8, MAX_UNROLLED = 4 };
+
+// A loop that does not drift lies within one region, which has its own check if it is far.
+void search_begin(Search *search, Trace *trace) {
+  Witness made_up = {NULL, INT32_MIN, INT32_MAX,
+                     search->loop->flags & DRIFTS ? MAX_REACH : INT32_MAX};
+  trace_begin(trace, NULL, made_up, search->survey.ir->config,
+              index_in(&search->survey, search->loop));
+  trace_cell(trace, search->loop->cell);
+}
+
+static bool assume(Trace *trace, Affine value, uint64_t sought, bool is_equal) {
+  Range range = is_equal ? exactly(sought) : outside(exactly(sought), trace->mask);
+  return trace_assume(trace, value, range, (Reason){.node = trace->at});
+}
+
+static bool choose_side(Search *search, Trace *trace, const Node *test, bool may_fork) {
+  const TracedCell *cell = cell_at(trace, test->cell);
+  if (!cell || !cell->value.count) return true;
+  Affine value = cell->value;
+  uint64_t sought = test->op == IR_SCAN ? test->value : 0;
+  search->is_opaque |= test->op == IR_LOOP && !(test->flags & DRIFTS);
+  if (search->guesses && value.constant != sought && !affine_factor(&value, 0)) {
+    for (int i = 0; i < value.count; i++) {
+      if (!assume(trace, affine_cell(value.cells[i]), 0, true)) return false;
+    }
+    return true;
+  }
+  bool is_equal = trace_steer(trace, &value, exactly(sought));
+  if (is_equal && may_fork && trace_steer(trace, &value, outside(exactly(sought), trace->mask)))
+    is_equal = search->choices >> search->forks++ & 1;
+  search->is_opaque |= search->forks > MAX_FORKS;
+  return assume(trace, value, sought, is_equal);
+}
+
+// A closed form with guards is optional. For a few turns, the loop behind it is the better way.
+static bool is_better_skipped(Trace *trace, const Node *count) {
+  const TracedCell *cell = cell_at(trace, count->cell);
+  bool is_optional =
+      has_effect(count + 1, WRITES_COUNT) && count[1].op != IR_COUNT && count[1].op != IR_PAIRS;
+  return is_optional && cell && !cell->value.count &&
+         ((cell->value.constant * count->value + (uint64_t)count->other) & trace->mask) <=
+             MAX_UNROLLED;
+}
+
+// A minimum or a quotient of unknown values would need a guard that a closed form cannot have.
+static bool pass_guards(Search *search, Trace *trace, const Node *node) {
+  bool is_count_open = false;
+  for (const Node *end = end_of_closed_form(search->survey.ir, node); node < end; node++) {
+    if (!has_effect(node, READS_CELL) || writes_cell(node)) continue;
+    bool is_guard = node->op == IR_EXPECT || node->op == IR_EXCLUDE;
+    const TracedCell *cell = is_guard || node->value ? cell_at(trace, node->cell) : NULL;
+    bool is_open = cell && cell->value.count;
+    if (is_guard && is_open && !assume(trace, cell->value, node->value, node->op == IR_EXPECT))
+      return false;
+    is_count_open |= !is_guard && is_open;
+    search->is_opaque |= !is_guard && node->op != IR_COUNT && is_count_open;
+  }
+  return true;
+}
+
+bool search_turn(Search *search, Trace *trace) {
+  const Node *nodes = search->survey.ir->items, *last = search->loop;
+  trace->at = index_in(&search->survey, search->loop) + 1;
+  search->forks = 0;
+  for (int steps = 0; trace->at != (uint32_t)search->loop->other && !search->is_opaque; steps++) {
+    const Node *node = &nodes[trace->at];
+    if (node->op == IR_COUNT && is_better_skipped(trace, node)) {
+      trace->at = index_in(&search->survey, end_of_closed_form(search->survey.ir, node));
+      continue;
+    }
+    bool is_test = node->op == IR_IF || node->op == IR_LOOP || node->op == IR_SCAN;
+    if (node->op == IR_DEOPT || (is_test && !choose_side(search, trace, node, last < node)) ||
+        (node->op == IR_COUNT && !pass_guards(search, trace, node)))
+      return false;
+    search->is_opaque |= steps >= MAX_STEPS || --search->budget <= 0 || node->op == IR_SHUTTLE ||
+                         trace_execute(&search->survey, trace) != GOING;
+    last = node;
+  }
+  return !search->is_opaque && !trace->shift;
+}
+
+// Depth first: the last fork that found a value other than 0 now finds 0, and those after it start
+// over.
+bool search_next(Search *search) {
+  int fork = search->forks - 1;
+  while (fork >= 0 && (search->choices >> fork & 1)) fork--;
+  if (fork < 0 || search->is_opaque) return false;
+  search->choices = (search->choices & ((1U << fork) - 1)) | 1U << fork;
+  return true;
+}
