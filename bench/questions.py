@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from measure import Measurement, Race, run_for_cost, verify
 from workloads import Workload
 
 LEVEL_OF_KIND = {"interpreter": "-O2", "native": "-O3"}
+WHOLE = "-fno-lazy"  # so that no part runs in the baseline interpreter
 LARGE_SOURCE = 20_000
 TINY_JOBS = 100_000
 
@@ -64,9 +66,9 @@ class Laboratory:
         return [self.bfc, f"--cell={work.cell}", f"--eof={work.eof}", *flags, str(work.source)]
 
     def table(self, name: str) -> list[str]:
-        """The names in one of bfc's tables, less those that are another's alias."""
+        """The names in one of bfc's tables, less aliases and those that are retired."""
         lines = subprocess.check_output([self.bfc, f"--list-{name}"], text=True).splitlines()
-        return [line.split()[0] for line in lines if " same as " not in line]
+        return [line.split()[0] for line in lines if not re.search(" same as | retired;", line)]
 
     @cached_property
     def heavy(self) -> list[Workload]:
@@ -96,11 +98,11 @@ class Laboratory:
                 counts[level] = self.report(work, level, "--profile=json")["dispatches"]
                 for engine in engines:
                     contenders[f"{engine} {level}"] = self.command(
-                        work, level, f"--engine={engine}"
+                        work, level, WHOLE, f"--engine={engine}"
                     )
             for result in self.race.run("dispatch", work, contenders):
                 engine, _, level = result.contender.partition(" ")
-                probe = [self.bfc, f"--engine={engine}", "--stats=json", "-e", "+"]
+                probe = [self.bfc, WHOLE, f"--engine={engine}", "--stats=json", "-e", "+"]
                 if json.loads(run_for_cost(probe)[2][-1])["bytecode_bytes"]:
                     result.facts["dispatches"] = counts[level]
                 yield result
@@ -108,9 +110,10 @@ class Laboratory:
     def passes(self) -> Iterator[Measurement]:
         names = self.table("passes")
         for work in self.affordable:
-            contenders = {"none": self.command(work, "-O0")}
+            contenders = {"none": self.command(work, "-O0", WHOLE)}
             for count, name in enumerate(names, 1):
-                contenders[name] = self.command(work, "-O0", *(f"-f{n}" for n in names[:count]))
+                flags = (f"-f{each}" for each in names[:count])
+                contenders[name] = self.command(work, "-O0", WHOLE, *flags)
             yield from self.race.run("adding", work, contenders)
         for work in self.heavy:
             contenders = {name: self.command(work, f"-fno-{name}") for name in names}
@@ -124,13 +127,13 @@ class Laboratory:
                 yield from self.race.run(kind, work, contenders)
 
     def compile_cost(self, name: str, scale: str, code: bytes) -> Measurement:
-        """To the start of the run."""
+        """For the whole program, to the start of the run."""
         result = Measurement("cost", name, "", scale)
         with tempfile.NamedTemporaryFile(suffix=".bf") as source:
             source.write(code)
             source.flush()
             for _ in range(2 * self.race.rounds + 1):
-                command = [self.bfc, "--stats=json", "--timeout=0.000000001", source.name]
+                command = [self.bfc, WHOLE, "--stats=json", "--timeout=0.000000001", source.name]
                 _, peak, lines = run_for_cost(command)
                 stats = json.loads(lines[-1])
                 result.seconds.append(stats["compile_us"] / 1e6)

@@ -21,7 +21,7 @@ from typing import Any
 
 import workloads
 
-TOTAL = 130
+TOTAL = 136
 CHOSEN_ON = ["heavy", "stubborn", "startup", "wide"]
 MAX_SEQUENCE = 5
 MAX_WALK = 6
@@ -80,11 +80,13 @@ def measure(bfc: str, work: workloads.Workload) -> list[Instruction]:
     # Cold code is left out, with a HALT to stand for each gap.
     code: list[Instruction] = []
     index = {}
-    for row in rows:
+    for row, after in zip(rows, rows[1:] + rows[-1:]):
         runs, jumps = counts.get(int(row[1]), (0, 0))
         target = re.fullmatch(r"target=(\d+)", row[-1])
         name = row[2].split("_")[0].replace("WALK", "ENTER")
-        name = name if runs > total * COLD else "HALT"
+        # A loop that is seldom entered may still be hot.
+        heat = max(runs, counts.get(int(after[1]), (0, 0))[0])
+        name = name if heat > total * COLD else "HALT"
         if name != "HALT" or not code or code[-1].name != "HALT":
             goal = int(target[1]) if target else 0
             code.append(Instruction(name, runs / total, jumps / total, goal, "move=0" not in row))
@@ -140,15 +142,17 @@ def choose(programs: list[list[Instruction]]) -> set[Parts]:
     options = [[sequences_at(code, i) for i in range(len(code))] for code in programs]
     users: dict[Parts, set[int]] = defaultdict(set)
     for number, code in enumerate(programs):
-        for instruction, sequences in zip(code, options[number]):
-            walks = [instruction.walk] if 1 < len(instruction.walk) <= MAX_WALK + 1 else []
-            for parts in sequences + walks if instruction.runs > 10 * COLD else []:
+        for instruction, after, sequences in zip(code, code[1:], options[number]):
+            for parts in sequences if instruction.runs > 10 * COLD else []:
                 users[parts].add(number)
+            if 1 < len(instruction.walk) <= MAX_WALK + 1 and after.runs > 5 * COLD:
+                users[instruction.walk].add(number)
     costs = [dispatches(*pair, chosen) for pair in zip(programs, options)]
 
     def gain(parts: Parts) -> float:
         trial = chosen | {parts}
         saved = sum(1 - dispatches(programs[n], options[n], trial) / costs[n] for n in users[parts])
+        saved *= 2 if parts[0] == "WALK" else 1  # it also keeps its operands in registers
         return saved if len(users[parts]) > 1 else saved / 2
 
     while len(chosen) < TOTAL:

@@ -27,7 +27,7 @@ static inline Thresholds thresholds_for(Tiering tiering) {
 typedef struct {
   int unit_node;   // in a unit's own code
   int trace_node;  // in a trace, which must also find its way
-  int bulk_node;   // the least that a march saves for each node of a turn
+  int bulk_node;   // the least that a bulk walk saves for each node of a turn
   int trace;       // to install one
 } Prices;
 
@@ -41,7 +41,7 @@ enum {
   EXIT_PRICE = 6000,  // of leaving compiled code and coming back
 };
 
-// When traces are worth trying: see speculate/account.h.
+// When traces are worth trying: see speculate/budget.h.
 static const struct {
   double first_wait;     // work in units before the first trial
   double share;          // of that work, which may go to tracing

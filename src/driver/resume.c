@@ -11,11 +11,11 @@ enum {
 };
 static const double FLUSH_SECONDS = 0.04;
 
-bfc_status run_claim(bfc_run *run, int64_t index, bfc_error *error) {
+bfc_status run_commit(bfc_run *run, int64_t index, bfc_error *error) {
   const Config *config = &run->program->config;
   const char *side = index < run->tape.low ? "left" : "right";
-  switch (tape_claim(&run->tape, config, run->limits.memory, index, index)) {
-    case CLAIMED: return BFC_OK;
+  switch (tape_commit(&run->tape, config, run->limits.memory, index, index)) {
+    case COMMITTED: return BFC_OK;
     case OFF_THE_TAPE:
       return fail(error, BFC_RUN_ERROR, "cell %" PRId64 " is off the %s end of the tape", index,
                   side);
@@ -54,8 +54,8 @@ static void serve_bounds(bfc_run *run) {
   const Node *check = run_node(run);
   int64_t at = run->pointer + check->cell;
   run->machine.mark = NULL;
-  if (tape_claim(&run->tape, &run->program->config, run->limits.memory, at + check->low,
-                 at + check->high))
+  if (tape_commit(&run->tape, &run->program->config, run->limits.memory, at + check->low,
+                  at + check->high))
     tiers_deoptimize(&run->tiers, &run->tape, &run->pointer, &run->machine);
 }
 
@@ -75,7 +75,7 @@ static bfc_status serve(bfc_run *run, uint64_t *spent) {
     case STOP_FUEL: return BFC_OK;
     case STOP_END: run->finished = true; return BFC_OK;
     case STOP_BOUNDS: serve_bounds(run); return BFC_OK;
-    case STOP_TOUCH: return run_claim(run, run->pointer, &run->error) ? run_blame(run) : BFC_OK;
+    case STOP_TOUCH: return run_commit(run, run->pointer, &run->error) ? run_blame(run) : BFC_OK;
     case STOP_OVERFLOW: return serve_overflow(run);
     case STOP_NO_MEMORY: return fail_out_of_memory(&run->error);
     default: break;
@@ -97,7 +97,7 @@ static bfc_status refuel(bfc_run *run) {
   if (!run->tiers.running) return BFC_OK;
   int64_t at = nearest_on_tape(&run->program->config, run->pointer);
   run->furthest = MAX(run->furthest, at);
-  if (run_claim(run, at, &run->error)) return run_blame(run);
+  if (run_commit(run, at, &run->error)) return run_blame(run);
   if (at != run->pointer && run_node(run)->op == IR_SCAN && run_node(run)->value)
     tiers_deoptimize(&run->tiers, &run->tape, &run->pointer, machine);
   return BFC_OK;

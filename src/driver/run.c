@@ -176,7 +176,7 @@ bfc_status bfc_set_cell(bfc_run *run, int64_t index, uint64_t value) {
   bool is_preset = program->config.preset_tape && !run->started;
   if (!can_step(program) && !is_preset) return BFC_BAD_USAGE;
   if (!run->tape.memory || index < INT64_MIN / 4 || index > INT64_MAX / 4) return BFC_LIMIT;
-  bfc_status status = run_claim(run, index, NULL);
+  bfc_status status = run_commit(run, index, NULL);
   if (status) return status;
   store_cell(tape_address(&run->tape, index), run->tape.width, value);
   run->output.muted = 0;  // what follows may now differ from what was written before a step back

@@ -50,7 +50,7 @@ static inline int64_t slice_for(const bfc_run *run) {
 }
 
 // Fails unless cell `index` is on the tape and within the memory limit.
-bfc_status run_claim(bfc_run *run, int64_t index, bfc_error *error);
+bfc_status run_commit(bfc_run *run, int64_t index, bfc_error *error);
 
 // Hands a run in the baseline interpreter to the reference engine, if single steps need that.
 // Returns whether that engine is running.

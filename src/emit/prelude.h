@@ -207,7 +207,7 @@ HELPER Cell input(Cell before, unsigned line, unsigned column) {
 
 // ---- The tape ----
 
-// The memory holds the cells from `first` up to `end`, of which `low` up to `high` are claimed.
+// The memory holds the cells from `first` up to `end`, of which `low` up to `high` are committed.
 static Cell *memory;
 static int64_t first, end, low, high;
 
@@ -221,7 +221,7 @@ static int64_t index_of(const Cell *p) {
   return first + (intptr_t)((uintptr_t)p - (uintptr_t)memory) / (intptr_t)sizeof(Cell);
 }
 
-HELPER int is_claimed(const Cell *p, int64_t from, int64_t to) {
+HELPER int is_committed(const Cell *p, int64_t from, int64_t to) {
   return index_of(p) + from >= low && index_of(p) + to < high;
 }
 
@@ -243,8 +243,8 @@ static void hold(int64_t from, int64_t to) {
   end += after;
 }
 
-// Claims the cells `from` to `to` round `p` if it can, and returns where `p` now is.
-static Cell *claim(Cell *p, int64_t from, int64_t to) {
+// Commits the cells `from` to `to` round `p` if it can, and returns where `p` now is.
+static Cell *commit(Cell *p, int64_t from, int64_t to) {
   int64_t at = index_of(p);
   int64_t new_low = at + from < low ? at + from : low,
           new_high = at + to < high ? high : at + to + 1;
@@ -257,7 +257,7 @@ static Cell *claim(Cell *p, int64_t from, int64_t to) {
 }
 
 static Cell *touch(Cell *p, size_t position) {
-  if (is_claimed(p, 0, 0) || is_claimed(p = claim(p, 0, 0), 0, 0)) return p;
+  if (is_committed(p, 0, 0) || is_committed(p = commit(p, 0, 0), 0, 0)) return p;
   if (is_on_tape(index_of(p))) stop(4, 0, 0, "the tape outgrew the memory limit");
   stop(3, IN_SOURCE, (unsigned)position, "this cell is off the end of the tape");
   return p;

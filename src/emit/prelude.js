@@ -18,7 +18,7 @@ const SLICE = 1 << 16;
 const SLACK = SLICE + UNPAID_REACH;
 const FLUSH_MS = 40;
 
-// `p` and the claimed cells, `low` up to `high`, are indices in `t`, where cell 0 is at `origin`.
+// `p` and the committed cells, `low` up to `high`, are indices in `t`, where cell 0 is at `origin`.
 let t, origin, low, high, saved_fuel, saved_n;
 let io, pending, pending_at, ended, reads_at_end, out_size, out_left, start_time, flush_time;
 let start_cpu;
@@ -140,12 +140,12 @@ function input(before, line, column) {
 
 // ---- The tape ----
 
-const is_claimed = (p, from, to) => p + from >= low && p + to < high;
+const is_committed = (p, from, to) => p + from >= low && p + to < high;
 const is_on_tape = (p) =>
   TAPE_MODE === TAPE_GROW || (p >= origin && (!IS_SIZED || p < origin + TAPE_SIZE));
 
-// Claims the cells `from` to `to` round `p` if it can, and returns where `p` now is.
-function claim(p, from, to) {
+// Commits the cells `from` to `to` round `p` if it can, and returns where `p` now is.
+function commit(p, from, to) {
   const [new_low, new_high] = [Math.min(low, p + from), Math.max(high, p + to + 1)];
   if (!is_on_tape(p + from) || !is_on_tape(p + to)) return p;
   if ((new_high - new_low) * t.BYTES_PER_ELEMENT > MAX_MEMORY) return p;
@@ -165,7 +165,7 @@ function claim(p, from, to) {
 }
 
 function touch(p, position) {
-  if (is_claimed(p, 0, 0) || is_claimed((p = claim(p, 0, 0)), 0, 0)) return p;
+  if (is_committed(p, 0, 0) || is_committed((p = commit(p, 0, 0)), 0, 0)) return p;
   if (is_on_tape(p)) stop(4, "the tape outgrew the memory limit");
   stop(3, "this cell is off the end of the tape", IN_SOURCE, position);
 }

@@ -219,7 +219,7 @@
 
 ;; ---- The tape ----
 
-;; The memory from $HEAP on holds the cells from $first up to $end. $low up to $high are claimed.
+;; The memory from $HEAP on holds the cells from $first up to $end. $low up to $high are committed.
 (global $first (mut i64) (i64.const 0))
 (global $end (mut i64) (i64.const 0))
 (global $low (mut i64) (i64.const 0))
@@ -278,8 +278,8 @@
   (global.set $first (local.get $from))
   (global.set $end (local.get $to)))
 
-;; Returns whether the cells $from to $to are claimed now. The tape may have moved.
-(func $claim (param $from i64) (param $to i64) (result i32)
+;; Returns whether the cells $from to $to are committed now. The tape may have moved.
+(func $commit (param $from i64) (param $to i64) (result i32)
   (if (i32.and (i64.ge_s (local.get $from) (global.get $low))
                (i64.lt_s (local.get $to) (global.get $high)))
     (then (return (i32.const 1))))
@@ -299,7 +299,7 @@
 
 ;; Returns the cell's address.
 (func $touch (param $index i64) (param $offset i32) (result i32)
-  (if (i32.eqz (call $claim (local.get $index) (local.get $index)))
+  (if (i32.eqz (call $commit (local.get $index) (local.get $index)))
     (then
       (if (call $is_on_tape (local.get $index))
         (then (call $fail (i32.const 4) (global.get $TAPE_TOO_LONG))))
@@ -508,11 +508,11 @@
 
 (global $ran_exactly (mut i32) (i32.const 0))
 
-;; Claims the range of a guard, or else runs its region. Returns where the pointer then is.
-(func $guard (param $p i32) (param $from i64) (param $to i64) (param $at i32) (param $end i32)
+;; Commits the range of a guard, or else runs its region. Returns where the pointer then is.
+(func $check_region (param $p i32) (param $from i64) (param $to i64) (param $at i32) (param $end i32)
     (result i32) (local $index i64) (local $byte i32)
   (local.set $index (call $index_of (local.get $p)))
-  (global.set $ran_exactly (i32.eqz (call $claim (i64.add (local.get $index) (local.get $from))
+  (global.set $ran_exactly (i32.eqz (call $commit (i64.add (local.get $index) (local.get $from))
                                                  (i64.add (local.get $index) (local.get $to)))))
   (if (i32.eqz (global.get $ran_exactly)) (then (return (call $address_of (local.get $index)))))
   (local.set $index (call $run_exactly (local.get $index) (local.get $at) (local.get $end)))

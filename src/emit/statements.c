@@ -90,7 +90,7 @@ static void write_bracket(Writer *self, const Node *node) {
     case IR_IF: LINE(self, "if (%s) {", cell(self, node->cell).text); break;
     case IR_WHEN: LINE(self, "if (n) {"); break;
     case IR_REGION:
-      LINE(self, "if (is_claimed(p, %d, %d) || is_claimed(p = claim(p, %d, %d), %d, %d)) {",
+      LINE(self, "if (is_committed(p, %d, %d) || is_committed(p = commit(p, %d, %d), %d, %d)) {",
            node->low, node->high, node->low, node->high, node->low, node->high);
       break;
     case IR_REJOIN:
@@ -136,7 +136,7 @@ static void write_simple(Writer *self, const Node *node) {
     case IR_EXPECT: LINE(self, "if (%s != %s) n = %s;", own.text, value.text, zero.text); break;
     case IR_EXCLUDE: LINE(self, "if (%s == %s) n = %s;", own.text, value.text, zero.text); break;
     case IR_WITHIN:
-      LINE(self, "if (!is_claimed(p, %d, %d)) n = %s;", node->low, node->high, zero.text);
+      LINE(self, "if (!is_committed(p, %d, %d)) n = %s;", node->low, node->high, zero.text);
       break;
     case IR_PAIRS: LINE(self, "n = pairs(n);"); break;
     case IR_ACCRUE: write_addition(self, node, &n); break;

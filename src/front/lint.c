@@ -1,5 +1,5 @@
 // The warnings of -Wall. Each is given only where it is certain, so the analysis knows little: the
-// value of the current cell, and the pointer's place until it first drifts.
+// value of the current cell, and the pointer's place until the first unbalanced block.
 #include "front/parse.h"
 
 // Enough to act on, and few enough that finding their lines stays linear.
@@ -64,7 +64,7 @@ static const Node *enter_block(Linter *linter, const Ir *ir, const Node *node) {
   }
   linter->depth++;
   linter->known = false;
-  if (node->op == IR_LOOP && (node->flags & DRIFTS)) linter->located = false;
+  if (node->op == IR_LOOP && (node->flags & UNBALANCED)) linter->located = false;
   return node;
 }
 
@@ -90,7 +90,7 @@ bool lint(Source *source, Ir *ir) {
       linter.depth--;
       linter.known = node->op == IR_REPEAT;
       linter.value = 0;
-      if (node->flags & DRIFTS) linter.located = false;
+      if (node->flags & UNBALANCED) linter.located = false;
     }
   }
   return !linter.failed;

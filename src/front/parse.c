@@ -1,4 +1,5 @@
-// The parser: one sweep over code that the outline has checked. It notes the blocks that drift.
+// The parser: one sweep over code that the outline has checked. It notes the blocks that are
+// unbalanced.
 //
 //     +++>>--[<]    add [0], 3;  move 2;  add [0], -2;  loop [0] { move -1 }
 //
@@ -46,15 +47,16 @@ static void parse_add(Parser *parser, uint32_t position, uint32_t length, uint64
   node->value = (node->value + amount) & parser->ir->mask;
 }
 
-// An empty move that drifts ends a region, and so keeps the offsets in it from growing too large.
+// An empty move that is unbalanced ends a region, and so keeps the offsets in it from growing too
+// large.
 static void parse_move(Parser *parser, uint32_t position, uint32_t length, int32_t distance) {
   Ir *ir = parser->ir;
   if (UNLIKELY(ABS(parser->shift + distance) > longest_move(ir->config->width))) {
     Node *border = append_node(parser, IR_MOVE, position);
     border->length = 0;
-    border->flags = DRIFTS;
+    border->flags = UNBALANCED;
     parser->shift = 0;
-    if (parser->blocks.count) ir->items[LAST(parser->blocks).node].flags = DRIFTS;
+    if (parser->blocks.count) ir->items[LAST(parser->blocks).node].flags = UNBALANCED;
   }
   bool joins = ir->config->tape != TAPE_CLAMP || (ir->count && (LAST(*ir).cell ^ distance) >= 0);
   append_run(parser, IR_MOVE, position, length, joins)->cell += distance;
@@ -85,7 +87,7 @@ static void close_block(Parser *parser, IrOp closer, uint32_t position) {
   Node *nodes = parser->ir->items;
   // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the brackets match
   OpenBlock block = parser->blocks.items[--parser->blocks.count];
-  if (block.shift != parser->shift) nodes[block.node].flags = DRIFTS;
+  if (block.shift != parser->shift) nodes[block.node].flags = UNBALANCED;
   uint8_t flags = append_node(parser, closer, position)->flags = nodes[block.node].flags;
   if (parser->blocks.count) nodes[LAST(parser->blocks).node].flags |= flags;
 }

@@ -73,7 +73,7 @@ enum {
   X(BLANK, "blank", USES_ANY_CELL | UPDATES_COUNT)    /* n = 0 unless [c + i] is 0 for each bit i of v */ \
   /* At most n turns of stride o. The next c nodes describe a turn: first the three below, and an \
      `add` or a `set` for each cell that it hands on to the next. */ \
-  X(MARCH, "march", READS_COUNT | MOVES_POINTER | USES_ANY_CELL | HAS_RANGE) \
+  X(BULK_WALK, "bulk", READS_COUNT | MOVES_POINTER | USES_ANY_CELL | HAS_RANGE) \
   X(PASSES, "passes", READS_CELL | HAS_RANGE)         /* it finds [c] in low to high */ \
   X(SHIFTS, "shifts", WRITES_CELL | READS_SOURCE)     /* it leaves [o] + v behind in [c] */ \
   X(LAYS, "lays", WRITES_CELL)                        /* or v, which matters in the first o turns */
@@ -87,12 +87,12 @@ extern const uint16_t IR_EFFECTS[IR_OP_COUNT];
 
 // Flags. An engine may ignore the last three: see opt/round_trips.c.
 enum {
-  DRIFTS = 1,     // a block that may leave the pointer elsewhere; it always tests [0]
-  ENTERED = 2,    // a loop whose first test is known to pass
-  CLEARS = 4,     // an `if` whose cell is 0 afterwards
-  WALKS = 8,      // a short loop of stores and one move, which may pay by the round of turns
-  IS_FAR = 16,    // a march that must stay on claimed cells, and so need not pay for its travel
-  MARKS = 32,     // a scan or a walk that first sets the mark, one stride behind its start
+  UNBALANCED = 1,  // a block that may leave the pointer elsewhere; it always tests [0]
+  ENTERED = 2,     // a loop whose first test is known to pass
+  CLEARS = 4,      // an `if` whose cell is 0 afterwards
+  WALKS = 8,       // a short loop of stores and one move, which may pay by the round of turns
+  IS_FAR = 16,  // a bulk walk that must stay on committed cells, and so need not pay for its travel
+  MARKS = 32,   // a scan or a walk that first sets the mark, one stride behind its start
   RETRACES = 64,  // a scan that may first go on to the mark, if that lies ahead
   FORGETS = 128,  // a loop that first clears the mark
 };
@@ -115,7 +115,7 @@ enum {
   SCAN_OVERREAD = 256,  // bytes that vector code reads past its result
   UNPAID_REACH = 2 * MAX_REACH + MAX_DEBT + SCALAR_STEPS * MAX_STRIDE + SCAN_OVERREAD,
   MAX_SHUTTLE_NODES = 48,
-  MAX_MARCH_NODES = 48,
+  MAX_BULK_WALK_NODES = 48,
   BLANK_BYTES = 16,  // that a `blank` may span, and reads
 };
 
@@ -253,5 +253,5 @@ void ir_print(const Ir *ir, const Source *source, Text *out);
 // Prints one node.
 void ir_print_node(Text *out, const Node *node, unsigned width);
 
-// Returns the first rule of this file that the program breaks, or NULL.
+// Returns the first trace of this file that the program breaks, or NULL.
 const char *ir_verify(const Ir *ir);

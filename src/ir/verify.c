@@ -1,4 +1,4 @@
-// Checks the rules that back ends rely on. Checked builds run it after every pass.
+// Checks the traces that back ends rely on. Checked builds run it after every pass.
 #include <stdlib.h>
 
 #include "ir/ir.h"
@@ -6,13 +6,13 @@
 typedef struct {
   const Node *opener;
   int64_t shift;  // of the pointer when the block opened
-  bool drifted;   // whether the pointer was lost by then
+  bool is_lost;   // whether the pointer was lost by then
 } OpenBlock;
 
 typedef struct {
   ARRAY(OpenBlock) blocks;
   int64_t shift;
-  bool drifted;  // whether the innermost block has moved the pointer by an unknown amount
+  bool is_lost;  // whether the innermost block has moved the pointer by an unknown amount
 } Verifier;
 
 static const char *check_operands(const Ir *ir, const Node *node) {
@@ -21,7 +21,7 @@ static const char *check_operands(const Ir *ir, const Node *node) {
   bool is_fuel = node->op == IR_TICK || node->op == IR_REPEAT;
   if (is_range && node->low > node->high) return "an empty range";
   if (!is_range && !is_fuel && node->value > ir->mask) return "a value wider than a cell";
-  if ((node->flags & DRIFTS) && node->cell) return "a drifting block that does not test [0]";
+  if ((node->flags & UNBALANCED) && node->cell) return "an unbalanced block that does not test [0]";
   if (node->op == IR_SCAN && (!node->other || ABS(node->other) > MAX_STRIDE))
     return "a scan with a bad stride";
   return NULL;
@@ -35,13 +35,13 @@ static const char *close_block(Verifier *verifier, const Node *node) {
   if (node->op != closer) return "a block closed by the wrong node";
   if (opener == IR_LOOP && node->cell != block.opener->cell) return "a loop that tests two cells";
   if (opener != IR_REGION) {
-    if ((node->flags ^ block.opener->flags) & DRIFTS) return "a block that half drifts";
-    bool drifts = verifier->drifted || verifier->shift != block.shift;
-    if (drifts && !(node->flags & DRIFTS)) return "a block that drifts without saying so";
-    verifier->drifted = drifts;
+    if ((node->flags ^ block.opener->flags) & UNBALANCED) return "a block that is half unbalanced";
+    bool is_unbalanced = verifier->is_lost || verifier->shift != block.shift;
+    if (is_unbalanced && !(node->flags & UNBALANCED)) return "an unbalanced block without its flag";
+    verifier->is_lost = is_unbalanced;
     verifier->shift = block.shift;
   }
-  verifier->drifted |= block.drifted;
+  verifier->is_lost |= block.is_lost;
   return NULL;
 }
 
@@ -53,12 +53,12 @@ const char *ir_verify(const Ir *ir) {
     const Node *node = &ir->items[i];
     if ((fault = check_operands(ir, node))) break;
     if (node->op == IR_MOVE) verifier.shift += node->cell;
-    if (node->op == IR_SCAN) verifier.drifted = true;
+    if (node->op == IR_SCAN) verifier.is_lost = true;
     if (closes_block(node)) fault = close_block(&verifier, node);
     if (opens_block(node)) {
       // Without memory nothing more can be checked, which is no fault of the program.
-      if (!PUSH(verifier.blocks, (OpenBlock){node, verifier.shift, verifier.drifted})) break;
-      verifier.drifted = false;
+      if (!PUSH(verifier.blocks, (OpenBlock){node, verifier.shift, verifier.is_lost})) break;
+      verifier.is_lost = false;
     }
   }
   if (!fault && i == ir->count && verifier.blocks.count) fault = "a block left open";

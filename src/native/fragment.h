@@ -36,10 +36,10 @@ typedef struct {
 } Landmark;
 static const uint32_t NO_LOOP = UINT32_MAX;
 
-// A Door, as an offset in its fragment.
+// An Entry, as an offset in its fragment.
 typedef struct {
   uint32_t loop, offset;
-} Doorstep;
+} EntryOffset;
 
 // The code for one piece. It may be copied to any address that is a multiple of 64, and begins with
 // an Enter.
@@ -48,18 +48,18 @@ typedef struct {
   uint32_t start;
   ARRAY(Postponed) postponed;  // these will be added to the pieces, in order
   ARRAY(Landmark) landmarks;   // only for a perf map
-  ARRAY(Doorstep) doors;
+  ARRAY(EntryOffset) entries;
   bool is_out_of_reach;  // a short jump was too short, so the fragment must be made again as vast
   bool is_vast;
   bool failed;
 } Fragment;
 
 // Loads the machine's registers and jumps to its `next`.
-// `table` is the pieces, or for speculated code the machine's exits.
+// `table` is the pieces, or for trace code the machine's exits.
 typedef int Enter(Machine *machine, const void *table);
 
 // Piece 0 is the whole program.
 void generate_fragment(Fragment *fragment, const Ir *ir, const Pieces *pieces, uint32_t piece);
 
 // For the nodes from `first` on, which leave only by their exits and so postpone nothing.
-void generate_rule(Fragment *fragment, const Ir *ir, size_t first);
+void generate_trace(Fragment *fragment, const Ir *ir, size_t first);

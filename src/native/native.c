@@ -25,7 +25,7 @@ static void fragment_free(Fragment *fragment) {
   free(fragment->code.items);
   free(fragment->postponed.items);
   free(fragment->landmarks.items);
-  free(fragment->doors.items);
+  free(fragment->entries.items);
 }
 
 static bool must_make_again(Fragment *fragment) {
@@ -43,16 +43,16 @@ static bool compile(Native *native, uint32_t piece) {
     generate_fragment(&fragment, native->ir, pieces, piece);
   } while (must_make_again(&fragment));
   fragment.failed |= !RESERVE(*pieces, pieces->count + fragment.postponed.count) ||
-                     !RESERVE(native->doors, native->doors.count + fragment.doors.count);
+                     !RESERVE(native->entries, native->entries.count + fragment.entries.count);
   const uint8_t *code = install(native, &fragment);
   for (size_t i = 0; code && i < fragment.postponed.count; i++) {
     Postponed later = fragment.postponed.items[i];
     pieces->items[pieces->count++] =
         (Piece){code + later.start, code + later.after, later.first, later.end, false};
   }
-  for (size_t i = 0; code && i < fragment.doors.count; i++) {
-    native->doors.items[native->doors.count++] =
-        (Door){fragment.doors.items[i].loop, code + fragment.doors.items[i].offset};
+  for (size_t i = 0; code && i < fragment.entries.count; i++) {
+    native->entries.items[native->entries.count++] =
+        (Entry){fragment.entries.items[i].loop, code + fragment.entries.items[i].offset};
   }
   if (code) {
     pieces->items[piece].start = code + fragment.start;
@@ -92,11 +92,11 @@ Stop native_run(Native *native, Machine *machine) {
 }
 
 // Of the pieces that hold a node, one at a time is left to compile.
-const uint8_t *native_door(Native *native, uint32_t loop) {
+const uint8_t *native_entry(Native *native, uint32_t loop) {
   if (!begin(native)) return NULL;
-  for (size_t door = 0, piece = 0;; piece++) {
-    for (; door < native->doors.count; door++) {
-      if (native->doors.items[door].loop == loop) return native->doors.items[door].code;
+  for (size_t entry = 0, piece = 0;; piece++) {
+    for (; entry < native->entries.count; entry++) {
+      if (native->entries.items[entry].loop == loop) return native->entries.items[entry].code;
     }
     const Piece *next = &native->pieces.items[piece];
     if (next->is_compiled || loop < next->first || loop >= next->end) continue;
@@ -104,24 +104,24 @@ const uint8_t *native_door(Native *native, uint32_t loop) {
   }
 }
 
-const uint8_t *native_add_rule(Native *native, size_t first) {
+const uint8_t *native_add_trace(Native *native, size_t first) {
   Fragment fragment = {0};
   do {
-    generate_rule(&fragment, native->ir, first);
+    generate_trace(&fragment, native->ir, first);
   } while (must_make_again(&fragment));
   const uint8_t *code = install(native, &fragment);
   fragment_free(&fragment);
   return code ? code + fragment.start : NULL;
 }
 
-Stop native_run_rules(const Native *native, Machine *machine) {
+Stop native_run_traces(const Native *native, Machine *machine) {
   return (Stop)enter(native, machine, machine->exits);
 }
 
 void native_free(Native *native) {
   code_free(&native->memory);
   free(native->pieces.items);
-  free(native->doors.items);
+  free(native->entries.items);
   *native = (Native){0};
 }
 #else
@@ -133,17 +133,17 @@ Stop native_run(Native *native, Machine *machine) {
   return STOP_NO_MEMORY;
 }
 
-const uint8_t *native_door(Native *native, uint32_t loop) {
+const uint8_t *native_entry(Native *native, uint32_t loop) {
   (void)native, (void)loop;
   return NULL;
 }
 
-const uint8_t *native_add_rule(Native *native, size_t first) {
+const uint8_t *native_add_trace(Native *native, size_t first) {
   (void)native, (void)first;
   return NULL;
 }
 
-Stop native_run_rules(const Native *native, Machine *machine) {
+Stop native_run_traces(const Native *native, Machine *machine) {
   (void)native, (void)machine;
   return STOP_NO_MEMORY;
 }

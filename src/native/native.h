@@ -13,7 +13,7 @@ typedef struct {
   const uint8_t *enter;  // NULL until the first fragment is compiled
   CodeMemory memory;
   Pieces pieces;
-  ARRAY(Door) doors;
+  ARRAY(Entry) entries;
   size_t code_bytes;
 } Native;
 
@@ -23,13 +23,13 @@ bool native_is_available(void);
 // An Interpreter, given a Native whose `ir` and `source` are set. A NULL `next` is the start.
 Stop native_run(Native *native, Machine *machine);
 
-// Returns the door of a loop, compiling what leads there, or NULL if memory ran out.
-const uint8_t *native_door(Native *native, uint32_t loop);
+// Returns the entry of a loop, compiling what leads there, or NULL if memory ran out.
+const uint8_t *native_entry(Native *native, uint32_t loop);
 
-// For speculated code, which has a Native of its own: compiles the nodes from `first` on and
+// For trace code, which has a Native of its own: compiles the nodes from `first` on and
 // returns their code, or NULL; and runs such code.
-const uint8_t *native_add_rule(Native *native, size_t first);
-Stop native_run_rules(const Native *native, Machine *machine);
+const uint8_t *native_add_trace(Native *native, size_t first);
+Stop native_run_traces(const Native *native, Machine *machine);
 
 // Leaves the Native all zeros.
 void native_free(Native *native);

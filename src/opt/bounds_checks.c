@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
   Margins skipped;  // if it is not entered
   Margins head;     // that each turn counts on
-  size_t number;    // among the drifting blocks
+  size_t number;    // among the unbalanced blocks
 } OpenBlock;
 
 // A trial sweep counts on no margin at a loop's head and puts nothing. It finds what each loop has
@@ -40,7 +40,7 @@ typedef struct {
   Margins margins;
   ARRAY(OpenBlock) blocks;
   ARRAY(Margins) at_repeat;
-  size_t drifting_count;
+  size_t unbalanced_count;
   bool failed;
 } Checker;
 
@@ -56,7 +56,8 @@ static void put(Checker *self, Node node) {
 static Reach sure_reach(const Ir *ir, const Node *node, const Node **end) {
   Reach reach = {0};
   int32_t shift = 0;
-  for (; node < ir->items + ir->count && !(node->flags & DRIFTS) && !closes_block(node); node++) {
+  for (; node < ir->items + ir->count && !(node->flags & UNBALANCED) && !closes_block(node);
+       node++) {
     if (opens_block(node)) node = &ir->items[node->other];
     if (node->op != IR_MOVE) continue;
     shift += node->cell;
@@ -137,12 +138,12 @@ static void hoist_check(Checker *self, const Node *loop) {
 static void open_block(Checker *self, const Node *opener) {
   OpenBlock block = {.skipped = self->margins};
   const Node *end;
-  if (!(opener->flags & DRIFTS)) {
+  if (!(opener->flags & UNBALANCED)) {
     Reach reach = sure_reach(self->in, opener + 1, &end);
     // The region's own check has covered a far block.
     if (!is_far(reach)) cover(self, reach, opener->position, IF_NONZERO);
   } else if (opener->op == IR_LOOP) {
-    block.number = self->drifting_count++;
+    block.number = self->unbalanced_count++;
     self->failed |= !self->out && !PUSH(self->at_repeat, (Margins){0});
     hoist_check(self, opener);
     if (!self->failed) self->margins = least_of(self->margins, self->at_repeat.items[block.number]);
@@ -150,13 +151,13 @@ static void open_block(Checker *self, const Node *opener) {
   block.head = self->margins;
   self->failed |= !PUSH(self->blocks, block);
   put(self, *opener);
-  if (opener->flags & DRIFTS) begin_region(self, opener + 1, opener->position + 1);
+  if (opener->flags & UNBALANCED) begin_region(self, opener + 1, opener->position + 1);
 }
 
 static void close_block(Checker *self, const Node *closer) {
   // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the brackets match
   OpenBlock block = self->blocks.items[--self->blocks.count];
-  if (!(closer->flags & DRIFTS)) {
+  if (!(closer->flags & UNBALANCED)) {
     self->margins = block.skipped;
     put(self, *closer);
     return;
@@ -177,12 +178,12 @@ static void close_block(Checker *self, const Node *closer) {
 static void sweep(Checker *self, uint32_t start) {
   const Node *node = self->in->items, *end = node + self->in->count;
   self->margins = (Margins){0};
-  self->drifting_count = 0;
+  self->unbalanced_count = 0;
   for (begin_region(self, node, start); node < end && !self->failed; node++) {
-    if (node->flags & DRIFTS)
+    if (node->flags & UNBALANCED)
       self->margins = least_of(self->margins, (Margins){MAX_MARGIN, MAX_MARGIN});
     int scan_size =
-        opens_block(node) && (node->flags & DRIFTS) ? measure_scan(node, self->in->mask) : 0;
+        opens_block(node) && (node->flags & UNBALANCED) ? measure_scan(node, self->in->mask) : 0;
     if (scan_size) {
       check_scan(self, node, scan_size);
       node += scan_size - 1;
@@ -193,7 +194,7 @@ static void sweep(Checker *self, uint32_t start) {
     } else {
       put(self, *node);
       if (node->op == IR_MOVE) move(self, node->cell);
-      if (node->flags & DRIFTS) begin_region(self, node + 1, node->position);
+      if (node->flags & UNBALANCED) begin_region(self, node + 1, node->position);
     }
   }
 }

@@ -7,10 +7,11 @@
 // `debt` bounds the cost not yet paid, over all paths to a point. A jump back pays what the turn
 // added; a `tick` pays everything, and goes wherever the debt would pass MAX_DEBT.
 //
-// A far move has been checked to end on a claimed cell, with all the slack round it, so it is free.
+// A far move has been checked to end on a committed cell, with all the slack round it, so it is
+// free.
 //
-// The scalar steps of a scan, and one round of a walk, are charged whether they
-// run or not, so the short ones, which are the most, need no arithmetic on fuel at all.
+// The scalar steps of a scan, and one round of a walk, are charged whether they run or not, so the
+// short ones, which are the most, need no arithmetic on fuel at all.
 #include "opt/passes.h"
 
 enum { MAX_WALK_NODES = 24 };

@@ -17,7 +17,8 @@
   X(VALUES, "values", 2, pass_values, "known values; loops that run once as ifs")                  \
   X(BLOCKS, "blocks", 2, pass_blocks, "straight code by its net effect; dead stores")              \
   X(SHUTTLES, "shuttles", 2, pass_shuttles, "loops that carry a number across scans, in one trip") \
-  X(LEAPS, "leaps", 2, pass_leaps, "closed forms: products, sums, comparison, division")           \
+  X(CLOSED_FORMS, "leaps", 2, pass_closed_forms,                                                   \
+    "closed forms: products, sums, comparison, division")                                          \
   RETIRED(X, LADDERS, "ladders")                                                                   \
   RETIRED(X, PEEL, "peel")                                                                         \
   RETIRED(X, SWEEPS, "sweeps")                                                                     \
@@ -79,5 +80,5 @@ void pass_scan(Ir *ir);
 void pass_values(Ir *ir);
 void pass_blocks(Ir *ir);
 void pass_shuttles(Ir *ir);
-void pass_leaps(Ir *ir);
+void pass_closed_forms(Ir *ir);
 void pass_round_trips(Ir *ir);

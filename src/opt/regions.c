@@ -12,7 +12,7 @@
 
 const Node *measure_region(const Node *node, const Node *end, Reach *reach) {
   *reach = (Reach){0};
-  for (int32_t shift = 0; node < end && !(node->flags & DRIFTS); node++) {
+  for (int32_t shift = 0; node < end && !(node->flags & UNBALANCED); node++) {
     if (node->op != IR_MOVE) continue;
     shift += node->cell;
     reach->low = MIN(reach->low, shift);

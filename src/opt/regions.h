@@ -1,4 +1,4 @@
-// A region is the code between the brackets of drifting blocks. The pointer's place is known all
+// A region is the code between the brackets of unbalanced blocks. The pointer's place is known all
 // through it, so one range covers all that it can visit.
 #pragma once
 

@@ -53,7 +53,7 @@ static void find_return(Ir *ir, Node *travel, Node *node, int32_t stride) {
       continue;
     }
     if (node->op == IR_REGION || node->op == IR_REJOIN) continue;
-    if ((node->flags & DRIFTS) || has_effect(node, USES_ANY_CELL)) return;
+    if ((node->flags & UNBALANCED) || has_effect(node, USES_ANY_CELL)) return;
     depth += opens_block(node) - closes_block(node);
     if (node->op == IR_MOVE) lane.shift += node->cell;
     if (writes_cell(node) && !note_cell(&lane, node->cell, depth || !leaves_nonzero(node))) return;
@@ -75,7 +75,8 @@ static int32_t stride_of_trail(const Ir *ir, const Node *loop) {
 void pass_round_trips(Ir *ir) {
   ir_link(ir);
   for (Node *node = ir->items; node < ir->items + ir->count; node++) {
-    int32_t stride = node->op == IR_LOOP && (node->flags & DRIFTS) ? stride_of_trail(ir, node) : 0;
+    int32_t stride =
+        node->op == IR_LOOP && (node->flags & UNBALANCED) ? stride_of_trail(ir, node) : 0;
     if (stride) find_return(ir, node, &ir->items[node->other + 1], stride);
     if (node->op == IR_SCAN && !node->value) find_return(ir, node, node + 1, node->other);
   }

@@ -14,58 +14,58 @@
 
 enum { MAX_STEPS = 256, MAX_FORKS = 8, MAX_UNROLLED = 4 };
 
-// A loop that does not drift lies within one region, which has its own check if it is far.
-void search_begin(Search *search, Trace *trace) {
+// A loop that is balanced lies within one region, which has its own check if it is far.
+void search_begin(Search *search, Path *path) {
   Witness made_up = {NULL, INT32_MIN, INT32_MAX,
-                     search->loop->flags & DRIFTS ? MAX_REACH : INT32_MAX};
-  trace_begin(trace, NULL, made_up, search->survey.ir->config,
-              index_in(&search->survey, search->loop));
-  trace_cell(trace, search->loop->cell);
+                     search->loop->flags & UNBALANCED ? MAX_REACH : INT32_MAX};
+  path_begin(path, NULL, made_up, search->feedback.ir->config,
+             index_in(&search->feedback, search->loop));
+  path_cell(path, search->loop->cell);
 }
 
-static bool assume(Trace *trace, Affine value, uint64_t sought, bool is_equal) {
-  Range range = is_equal ? exactly(sought) : outside(exactly(sought), trace->mask);
-  return trace_assume(trace, value, range, (Reason){.node = trace->at});
+static bool assume(Path *path, Affine value, uint64_t sought, bool is_equal) {
+  Range range = is_equal ? exactly(sought) : outside(exactly(sought), path->mask);
+  return path_assume(path, value, range, (Reason){.node = path->at});
 }
 
-static bool choose_side(Search *search, Trace *trace, const Node *test, bool may_fork) {
-  const TracedCell *cell = cell_at(trace, test->cell);
+static bool choose_side(Search *search, Path *path, const Node *test, bool may_fork) {
+  const PathCell *cell = cell_at(path, test->cell);
   if (!cell || !cell->value.count) return true;
   Affine value = cell->value;
   uint64_t sought = test->op == IR_SCAN ? test->value : 0;
-  search->is_opaque |= test->op == IR_LOOP && !(test->flags & DRIFTS);
+  search->is_opaque |= test->op == IR_LOOP && !(test->flags & UNBALANCED);
   if (search->guesses && value.constant != sought && !affine_factor(&value, 0)) {
     for (int i = 0; i < value.count; i++) {
-      if (!assume(trace, affine_cell(value.cells[i]), 0, true)) return false;
+      if (!assume(path, affine_cell(value.cells[i]), 0, true)) return false;
     }
     return true;
   }
-  bool is_equal = trace_steer(trace, &value, exactly(sought));
-  if (is_equal && may_fork && trace_steer(trace, &value, outside(exactly(sought), trace->mask)))
+  bool is_equal = path_steer(path, &value, exactly(sought));
+  if (is_equal && may_fork && path_steer(path, &value, outside(exactly(sought), path->mask)))
     is_equal = search->choices >> search->forks++ & 1;
   search->is_opaque |= search->forks > MAX_FORKS;
-  return assume(trace, value, sought, is_equal);
+  return assume(path, value, sought, is_equal);
 }
 
 // A closed form with guards is optional. For a few turns, the loop behind it is the better way.
-static bool is_better_skipped(Trace *trace, const Node *count) {
-  const TracedCell *cell = cell_at(trace, count->cell);
+static bool is_better_skipped(Path *path, const Node *count) {
+  const PathCell *cell = cell_at(path, count->cell);
   bool is_optional =
       has_effect(count + 1, WRITES_COUNT) && count[1].op != IR_COUNT && count[1].op != IR_PAIRS;
   return is_optional && cell && !cell->value.count &&
-         ((cell->value.constant * count->value + (uint64_t)count->other) & trace->mask) <=
+         ((cell->value.constant * count->value + (uint64_t)count->other) & path->mask) <=
              MAX_UNROLLED;
 }
 
 // A minimum or a quotient of unknown values would need a guard that a closed form cannot have.
-static bool pass_guards(Search *search, Trace *trace, const Node *node) {
+static bool pass_guards(Search *search, Path *path, const Node *node) {
   bool is_count_open = false;
-  for (const Node *end = end_of_closed_form(search->survey.ir, node); node < end; node++) {
+  for (const Node *end = end_of_closed_form(search->feedback.ir, node); node < end; node++) {
     if (!has_effect(node, READS_CELL) || writes_cell(node)) continue;
     bool is_guard = node->op == IR_EXPECT || node->op == IR_EXCLUDE;
-    const TracedCell *cell = is_guard || node->value ? cell_at(trace, node->cell) : NULL;
+    const PathCell *cell = is_guard || node->value ? cell_at(path, node->cell) : NULL;
     bool is_open = cell && cell->value.count;
-    if (is_guard && is_open && !assume(trace, cell->value, node->value, node->op == IR_EXPECT))
+    if (is_guard && is_open && !assume(path, cell->value, node->value, node->op == IR_EXPECT))
       return false;
     is_count_open |= !is_guard && is_open;
     search->is_opaque |= !is_guard && node->op != IR_COUNT && is_count_open;
@@ -73,25 +73,25 @@ static bool pass_guards(Search *search, Trace *trace, const Node *node) {
   return true;
 }
 
-bool search_turn(Search *search, Trace *trace) {
-  const Node *nodes = search->survey.ir->items, *last = search->loop;
-  trace->at = index_in(&search->survey, search->loop) + 1;
+bool search_turn(Search *search, Path *path) {
+  const Node *nodes = search->feedback.ir->items, *last = search->loop;
+  path->at = index_in(&search->feedback, search->loop) + 1;
   search->forks = 0;
-  for (int steps = 0; trace->at != (uint32_t)search->loop->other && !search->is_opaque; steps++) {
-    const Node *node = &nodes[trace->at];
-    if (node->op == IR_COUNT && is_better_skipped(trace, node)) {
-      trace->at = index_in(&search->survey, end_of_closed_form(search->survey.ir, node));
+  for (int steps = 0; path->at != (uint32_t)search->loop->other && !search->is_opaque; steps++) {
+    const Node *node = &nodes[path->at];
+    if (node->op == IR_COUNT && is_better_skipped(path, node)) {
+      path->at = index_in(&search->feedback, end_of_closed_form(search->feedback.ir, node));
       continue;
     }
     bool is_test = node->op == IR_IF || node->op == IR_LOOP || node->op == IR_SCAN;
-    if (node->op == IR_DEOPT || (is_test && !choose_side(search, trace, node, last < node)) ||
-        (node->op == IR_COUNT && !pass_guards(search, trace, node)))
+    if (node->op == IR_DEOPT || (is_test && !choose_side(search, path, node, last < node)) ||
+        (node->op == IR_COUNT && !pass_guards(search, path, node)))
       return false;
     search->is_opaque |= steps >= MAX_STEPS || --search->budget <= 0 || node->op == IR_SHUTTLE ||
-                         trace_execute(&search->survey, trace) != GOING;
+                         path_execute(&search->feedback, path) != GOING;
     last = node;
   }
-  return !search->is_opaque && !trace->shift;
+  return !search->is_opaque && !path->shift;
 }
 
 // Depth first: the last fork that found a value other than 0 now finds 0, and those after it start

@@ -4,22 +4,22 @@
 #include "symbolic/execute.h"
 
 typedef struct {
-  Survey survey;     // of IR that is linked from the loop on
-  const Node *loop;  // whose `repeat` is the last node
-  bool guesses;      // that a cell which a turn adds to and then tests began as 0
-  int64_t budget;    // of statements
+  Feedback feedback;  // of IR that is linked from the loop on
+  const Node *loop;   // whose `repeat` is the last node
+  bool guesses;       // that a cell which a turn adds to and then tests began as 0
+  int64_t budget;     // of statements
 
   uint32_t choices;  // bit i set: the i-th fork finds 0
   int forks;
   bool is_opaque;  // the loop does something that cannot be followed
 } Search;
 
-// Starts a trace whose first cell is the loop's own.
-void search_begin(Search *search, Trace *trace);
+// Starts a path whose first cell is the loop's own.
+void search_begin(Search *search, Path *path);
 
-// Adds a turn to the trace, along `choices` and without the loop's test. Returns whether it ends
+// Adds a turn to the path, along `choices` and without the loop's test. Returns whether it ends
 // where it began.
-bool search_turn(Search *search, Trace *trace);
+bool search_turn(Search *search, Path *path);
 
 // Goes on to the choices after those of the last turn. Returns false if there are none.
 bool search_next(Search *search);

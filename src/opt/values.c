@@ -4,7 +4,7 @@
 //     [>+<[-]]          if [0] { add [1], 1;  set [0], 0 }
 //
 // Sound because a fact is kept only while it holds on every path: a join keeps what both sides
-// know, a loop keeps what no turn can change, and a drift or a `rejoin` keeps nothing.
+// know, a loop keeps what no turn can change, and an unbalanced block or a `rejoin` keeps nothing.
 #include <stdlib.h>
 
 #include "opt/facts.h"
@@ -55,7 +55,7 @@ static void open_block(Propagator *self, Node node) {
     return;
   }
   bool entered = tests_cell && ((node.flags & ENTERED) || known_nonzero(facts, node.cell));
-  if (!entered && !(node.flags & DRIFTS) && ir->open.count < SAVED_DEPTH) {
+  if (!entered && !(node.flags & UNBALANCED) && ir->open.count < SAVED_DEPTH) {
     self->skipped[ir->open.count] = *facts;
     if (tests_cell) learn_value(&self->skipped[ir->open.count], node.cell, 0);
   }
@@ -79,7 +79,7 @@ static void close_block(Propagator *self, Node node) {
   }
   if (start != INLINED) {
     if (!(ir->items[start].flags & ENTERED)) {
-      if ((node.flags & DRIFTS) || ir->open.count >= SAVED_DEPTH) {
+      if ((node.flags & UNBALANCED) || ir->open.count >= SAVED_DEPTH) {
         forget_all(facts);
       } else {
         facts_meet(facts, &self->skipped[ir->open.count]);

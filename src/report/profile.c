@@ -6,7 +6,7 @@
 #include "report/traces.h"
 
 // A loop's nodes may suggest several forms; the last of these that applies is reported.
-typedef enum { MERGED, CLEAR, MULTIPLY, IF, LOOP, WALK, SCAN, CLOSED, SHUTTLE, RULES } Form;
+typedef enum { MERGED, CLEAR, MULTIPLY, IF, LOOP, WALK, SCAN, CLOSED, SHUTTLE, TRACES } Form;
 static const char *const FORM_NAMES[] = {"merged", "clear", "multiply",    "if",      "loop",
                                          "walk",   "scan",  "closed form", "shuttle", "rules"};
 
@@ -88,17 +88,17 @@ static void attribute_node(Profile *profile, LoopMap *map, const Unit *unit, siz
   if (form == SCAN) loop->trips += turns;
 }
 
-// A rule's work goes to the loop that holds its anchor.
-static void attribute_rules(Profile *profile, LoopMap *map, const Unit *unit) {
-  const Learner *learner = &unit->speculator.learner;
-  const Rules *rules = &learner->rules;
-  for (size_t i = 1; i < rules->rules.count; i++) {
-    const Rule *rule = &rules->rules.items[i];
-    const Node *anchor =
-        &unit->ir.items[rules->anchors.items[rules->exits.items[rule->exit].anchor].node];
-    uint32_t number = map->loop_of[commands_find(&map->commands, anchor->position)];
-    uint64_t work = rule_work(learner->backend, rule);
-    if (work > profile->loops.items[number].work) map->forms[number] = RULES;
+// A trace's work goes to the loop that holds its head.
+static void attribute_traces(Profile *profile, LoopMap *map, const Unit *unit) {
+  const Monitor *monitor = &unit->speculator.monitor;
+  const Traces *traces = &monitor->traces;
+  for (size_t i = 1; i < traces->traces.count; i++) {
+    const Trace *trace = &traces->traces.items[i];
+    const Node *head =
+        &unit->ir.items[traces->heads.items[traces->exits.items[trace->exit].head].node];
+    uint32_t number = map->loop_of[commands_find(&map->commands, head->position)];
+    uint64_t work = trace_work(monitor->backend, trace);
+    if (work > profile->loops.items[number].work) map->forms[number] = TRACES;
     profile->loops.items[number].work += work;
     profile->work += work;
   }
@@ -117,7 +117,7 @@ static bool profile_loops(Profile *profile, const bfc_run *run) {
     for (size_t number = 0; number < run->tiers.units.count; number++) {
       const Unit *unit = run->tiers.units.items[number];
       for (size_t i = 0; i < unit->ir.count; i++) attribute_node(profile, &map, unit, i);
-      attribute_rules(profile, &map, unit);
+      attribute_traces(profile, &map, unit);
     }
     size_t kept = 0;
     for (size_t i = 1; i < profile->loops.count; i++) {

@@ -10,14 +10,14 @@
 
 enum { TEXT_ROWS = 15, CODE_SHOWN = 40 };
 
-// From the first cell that is claimed or not 0 to the last. A bounds check claims more than is
+// From the first cell that is committed or not 0 to the last. A bounds check commits more than is
 // used.
 static int64_t cells_used(const bfc_run *run) {
   const Tape *tape = &run->tape;
   int64_t first = tape->low - tape->stray, last = tape->high + tape->stray - 1;
   while (first < MIN(tape->low, run->pointer) && !tape_read(tape, first)) first++;
-  int64_t claimed = run->program->config.tape != TAPE_GROW ? run->furthest + 1 : tape->high;
-  while (last >= MAX(claimed, run->pointer + 1) && !tape_read(tape, last)) last--;
+  int64_t committed = run->program->config.tape != TAPE_GROW ? run->furthest + 1 : tape->high;
+  while (last >= MAX(committed, run->pointer + 1) && !tape_read(tape, last)) last--;
   return last - first + 1;
 }
 
@@ -159,7 +159,7 @@ static void profile_as_text(const bfc_run *run, const Profile *profile, const Pl
   }
   counts_as_text("opcode", profile->opcodes.items, profile->opcodes.count, out);
   counts_as_text("pair of primitives", profile->pairs.items, profile->pairs.count, out);
-  profile_rules(&run->tiers, places, false, out);
+  profile_traces(&run->tiers, places, false, out);
 }
 
 static void counts_as_json(const char *key, const OpcodeProfile *rows, size_t count, Text *out) {
@@ -203,7 +203,7 @@ static void profile_as_json(const bfc_run *run, const Profile *profile, const Pl
   counts_as_json("opcodes", profile->opcodes.items, profile->opcodes.count, out);
   counts_as_json("pairs", profile->pairs.items, profile->pairs.count, out);
   instructions_as_json(run, out);
-  profile_rules(&run->tiers, places, true, out);
+  profile_traces(&run->tiers, places, true, out);
   text_puts(out, "}\n");
 }
 

@@ -6,13 +6,13 @@
 // Lines of text, or members of a JSON object, each after a comma.
 void summarize_speculation(const Tiers *tiers, const Source *source, bool as_json, Text *out);
 
-// The same for each rule that has run, the busiest first. This needs a profiled run.
-void profile_rules(const Tiers *tiers, const PlaceIndex *places, bool as_json, Text *out);
+// The same for each trace that has run, the busiest first. This needs a profiled run.
+void profile_traces(const Tiers *tiers, const PlaceIndex *places, bool as_json, Text *out);
 
-// The profiling engine's counters for the instruction of a rule at this address.
-static inline const uint64_t *rule_hits(const Backend *backend, const uint8_t *instruction) {
+// The profiling engine's counters for the instruction of a trace at this address.
+static inline const uint64_t *trace_hits(const Backend *backend, const uint8_t *instruction) {
   return backend->hits + (instruction - backend->chunks.items[0]) * HIT_KINDS;
 }
 
-// The instructions that a rule has run in a profiled run.
-uint64_t rule_work(const Backend *backend, const Rule *rule);
+// The instructions that a trace has run in a profiled run.
+uint64_t trace_work(const Backend *backend, const Trace *trace);

@@ -18,8 +18,8 @@ typedef enum {
   STOP_READ,      // the input buffer is empty: the runtime does this read
   STOP_WRITE,     // the output buffer is full: the runtime does this write
   STOP_YIELD,     // a dump or a `deopt`: the runtime does it
-  STOP_BOUNDS,    // the range of a `bounds` is not all claimed
-  STOP_TOUCH,     // an interpreter of source is about to touch a cell that is not claimed
+  STOP_BOUNDS,    // the range of a `bounds` is not all committed
+  STOP_TOUCH,     // an interpreter of source is about to touch a cell that is not committed
   STOP_OVERFLOW,  // or to take a cell past its range, where that is an error
   STOP_HOT,       // or has come to a loop that belongs in a higher tier
   STOP_EXIT,      // a trace has taken an exit that leads nowhere yet; `node` is its number
@@ -33,12 +33,12 @@ typedef struct Machine {
   int64_t slice;              // the fuel that it was last given
   uint64_t count;             // the register n
   uint8_t *mark;              // where a scan may skip to; any stop may make it NULL
-  const uint8_t *low, *high;  // the claimed cells
+  const uint8_t *low, *high;  // the committed cells
   const uint8_t *in, *in_end;
   uint8_t *out, *out_end;
   uint32_t node;  // the index of the IR node that stopped
   const Node *nodes;
-  const uint8_t *const *exits;  // of speculated code: where each leads, or NULL
+  const uint8_t *const *exits;  // of trace code: where each leads, or NULL
   int64_t saved;                // by traces, as base/thresholds.h prices work
   ScanKernel *scan;
   const uint8_t *code;
@@ -58,19 +58,19 @@ int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointe
 // Does the node after `row` for each of its cells, and returns the new value of n.
 uint64_t run_row(const Node *row, uint8_t *pointer, uint64_t count, unsigned width);
 
-// Does a march on the machine's pointer, count and fuel.
-void run_march(Machine *machine, const Node *march, unsigned width);
+// Does a bulk walk on the machine's pointer, count and fuel.
+void run_bulk_walk(Machine *machine, const Node *bulk_walk, unsigned width);
 
 // A place where an engine's code can be entered: at the test of a loop, which must be going to
 // pass.
 typedef struct {
   uint32_t loop;  // the index of its first node
   const uint8_t *code;
-} Door;
+} Entry;
 
 // Whether the cells from a node's `low` to its `high` are.
-ALWAYS_INLINE bool is_claimed(const Machine *machine, const uint8_t *pointer, const Node *range,
-                              unsigned width) {
+ALWAYS_INLINE bool is_committed(const Machine *machine, const uint8_t *pointer, const Node *range,
+                                unsigned width) {
   intptr_t size = 1 << width, at = (intptr_t)pointer + range->cell * size;
   return at + range->low * size >= (intptr_t)machine->low &&
          at + range->high * size < (intptr_t)machine->high;

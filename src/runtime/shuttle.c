@@ -55,7 +55,7 @@ ALWAYS_INLINE int64_t run(const Machine *machine, const Node *shuttle, uint8_t *
       travel += ABS(end - at);
       at = end;
     } else if (node->op == IR_BOUNDS) {
-      if (!is_claimed(machine, at, node, width)) break;
+      if (!is_committed(machine, at, node, width)) break;
     } else if (node->op != IR_TICK) {
       break;
     }

@@ -4,10 +4,10 @@
 
 #include "base/platform.h"
 
-// The claims that fit in a fresh tape's memory, on each side.
+// The commitments that fit in a fresh tape's memory, on each side.
 enum { INITIAL_CELLS = 1 << 16 };
 
-// On a tape with edges a closed form needs claimed cells, and does not stop to claim them.
+// On a tape with edges a closed form needs committed cells, and does not stop to commit them.
 enum { LEAST_EXTRA = 256 };
 
 // A tape leaves this much address space, so that it is the one to fail and the rest can report it.
@@ -88,9 +88,9 @@ static bool hold(Tape *tape, int64_t from, int64_t to, int64_t limit) {
          extend_memory(tape, from, to, (to - from) / 64);
 }
 
-Claim tape_claim(Tape *tape, const Config *config, uint64_t memory_limit, int64_t from,
-                 int64_t to) {
-  if (from >= tape->low && to < tape->high) return CLAIMED;
+Commit tape_commit(Tape *tape, const Config *config, uint64_t memory_limit, int64_t from,
+                   int64_t to) {
+  if (from >= tape->low && to < tape->high) return COMMITTED;
   if (!is_on_tape(config, from) || !is_on_tape(config, to)) return OFF_THE_TAPE;
   int64_t edge = tape_is_sized(config->tape) ? config->tape_size : INT64_MAX;
   int64_t low = MIN(from, tape->low), high = MAX(to + 1, tape->high);
@@ -108,7 +108,7 @@ Claim tape_claim(Tape *tape, const Config *config, uint64_t memory_limit, int64_
   if (!hold(tape, low - TAPE_SLACK, high + TAPE_SLACK, limit)) return OUT_OF_MEMORY;
   tape->low = low;
   tape->high = high;
-  return CLAIMED;
+  return COMMITTED;
 }
 
 uint64_t tape_read(const Tape *tape, int64_t index) {

@@ -1,8 +1,8 @@
 // The tape. Cells are numbered from the starting cell, so the memory can move as it grows.
 //
-//     | blank slack | claimed cells: low ... high | blank slack |
+//     | blank slack | committed cells: low ... high | blank slack |
 //
-// Claimed cells count against the memory limit. The slack is what optimized code may reach before
+// Committed cells count against the memory limit. The slack is what optimized code may reach before
 // its fuel runs out (see opt/fuel.c); its pages cost nothing until they are touched.
 #pragma once
 
@@ -16,19 +16,20 @@ enum {
 typedef struct {
   uint8_t *memory;
   int64_t first, end;  // the cells that `memory` holds
-  int64_t low, high;   // the claimed cells are low to high - 1
-  int64_t stray;       // no cell further than this from the claimed ones has been written
+  int64_t low, high;   // the committed cells are low to high - 1
+  int64_t stray;       // no cell further than this from the committed ones has been written
   unsigned width;
 } Tape;
 
-typedef enum { CLAIMED, OFF_THE_TAPE, OVER_THE_LIMIT, OUT_OF_MEMORY } Claim;
+typedef enum { COMMITTED, OFF_THE_TAPE, OVER_THE_LIMIT, OUT_OF_MEMORY } Commit;
 
-// Makes the tape blank, with cell 0 claimed. Returns false if memory ran out.
+// Makes the tape blank, with cell 0 committed. Returns false if memory ran out.
 bool tape_reset(Tape *tape, unsigned width);
 void tape_free(Tape *tape);
 
-// Claims the cells `from` to `to`, and those between them and the cells claimed so far.
-Claim tape_claim(Tape *tape, const Config *config, uint64_t memory_limit, int64_t from, int64_t to);
+// Commits the cells `from` to `to`, and those between them and the cells committed so far.
+Commit tape_commit(Tape *tape, const Config *config, uint64_t memory_limit, int64_t from,
+                   int64_t to);
 
 // Any cell may be read; those that the memory does not hold are 0.
 uint64_t tape_read(const Tape *tape, int64_t index);

@@ -7,7 +7,7 @@ enum { CHUNK_SIZE = 1 << 17, MAX_SEEKS = 64 };
 bool backend_lower(Backend *backend) {
   bool is_profiled = backend->ir->config->profile;
   Lowering lowering = {backend->technique, backend->fuse, .with_offsets = is_profiled,
-                       .with_doors = true};
+                       .with_entries = true};
   if (!bytecode_build(&backend->bytecode, backend->ir, lowering)) return false;
   if (is_profiled)
     backend->unit_hits = calloc(backend->bytecode.size, HIT_KINDS * sizeof(uint64_t));
@@ -23,7 +23,7 @@ bool backend_go_native(Backend *backend) {
 }
 
 void backend_free(Backend *backend) {
-  backend_drop_rules(backend);
+  backend_drop_traces(backend);
   bytecode_free(&backend->bytecode);
   linked_free(backend->linked);
   native_free(&backend->native);
@@ -51,8 +51,8 @@ Stop backend_run_unit(Backend *backend, Machine *machine) {
   return stop;
 }
 
-Stop backend_run_rules(Backend *backend, Machine *machine) {
-  if (backend->native.ir) return native_run_rules(&backend->native_rules, machine);
+Stop backend_run_traces(Backend *backend, Machine *machine) {
+  if (backend->native.ir) return native_run_traces(&backend->native_traces, machine);
   return interpret(backend, backend->chunks.items[0], backend->hits, machine);
 }
 
@@ -65,9 +65,9 @@ bool backend_seek_entry(Backend *backend, const Machine *machine) {
 }
 
 const uint8_t *backend_entry(Backend *backend, uint32_t loop) {
-  if (backend->linked) return linked_door(loop);
-  return backend->native.ir ? native_door(&backend->native, loop)
-                            : bytecode_door(&backend->bytecode, loop);
+  if (backend->linked) return linked_entry(loop);
+  return backend->native.ir ? native_entry(&backend->native, loop)
+                            : bytecode_entry(&backend->bytecode, loop);
 }
 
 static bool make_room(Backend *backend, size_t size) {
@@ -76,7 +76,7 @@ static bool make_room(Backend *backend, size_t size) {
   if ((is_profiled && backend->chunks.count) ||
       !RESERVE(backend->chunks, backend->chunks.count + 1))
     return false;
-  size = MAX(size, is_profiled ? MAX_RULE_CODE / 8 : CHUNK_SIZE);
+  size = MAX(size, is_profiled ? MAX_TRACE_CODE / 8 : CHUNK_SIZE);
   if (is_profiled && !backend->hits &&
       !(backend->hits = calloc(size, HIT_KINDS * sizeof *backend->hits)))
     return false;
@@ -88,29 +88,29 @@ static bool make_room(Backend *backend, size_t size) {
   return true;
 }
 
-const uint8_t *backend_compile(Backend *backend, const Ir *rules, size_t first, size_t *size) {
+const uint8_t *backend_compile(Backend *backend, const Ir *traces, size_t first, size_t *size) {
   const uint8_t *code = NULL;
   if (!backend->native.ir) {
-    if (!make_room(backend, (rules->count - first + 1) * MAX_NODE_BYTES)) return NULL;
+    if (!make_room(backend, (traces->count - first + 1) * MAX_NODE_BYTES)) return NULL;
     Bytecode bytecode;
     Lowering lowering = {backend->technique, backend->fuse, .first = first,
                          .home = LAST(backend->chunks) + backend->chunk_used};
-    if (!bytecode_build(&bytecode, rules, lowering)) return NULL;
+    if (!bytecode_build(&bytecode, traces, lowering)) return NULL;
     backend->chunk_used += *size = bytecode.size;
     code = bytecode.code;
   } else {
-    Native *native = &backend->native_rules;
-    native->ir = rules;
+    Native *native = &backend->native_traces;
+    native->ir = traces;
     native->source = backend->source;
-    code = native_add_rule(native, first);
+    code = native_add_trace(native, first);
     *size = native->code_bytes - backend->code_bytes;
   }
   backend->code_bytes += *size;
   return code;
 }
 
-void backend_drop_rules(Backend *backend) {
-  native_free(&backend->native_rules);
+void backend_drop_traces(Backend *backend) {
+  native_free(&backend->native_traces);
   while (backend->chunks.count) free(backend->chunks.items[--backend->chunks.count]);
   free(backend->chunks.items);
   free(backend->hits);

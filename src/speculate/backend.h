@@ -20,8 +20,8 @@ typedef struct {
   unsigned seeks;       // for an entry, in a row
   bool is_seeking;
 
-  // The code of rules.
-  Native native_rules;
+  // The code of traces.
+  Native native_traces;
   ARRAY(uint8_t *) chunks;
   size_t chunk_size, chunk_used, code_bytes;
   uint64_t *hits;  // in a profile: for the first chunk, which is the only one
@@ -30,14 +30,14 @@ typedef struct {
 // A browser takes this many times as long to make native code as bfc does.
 enum { NATIVE_CODE_PRICE = HAS_LINKED_CODE ? 40 : 1 };
 
-// Rules may have this much code.
-enum { MAX_RULE_CODE = 12 << 20 };
+// Traces may have this much code.
+enum { MAX_TRACE_CODE = 12 << 20 };
 
 static inline Prices backend_prices(const Backend *backend) {
   return backend->linked ? LINKED_PRICES : backend->native.ir ? NATIVE_PRICES : BYTECODE_PRICES;
 }
 
-// These give the unit its code, or return false. Native code replaces bytecode, but no rule's.
+// These give the unit its code, or return false. Native code replaces bytecode, but no trace's.
 bool backend_lower(Backend *backend);
 bool backend_go_native(Backend *backend);
 void backend_free(Backend *backend);
@@ -46,7 +46,7 @@ void backend_free(Backend *backend);
 const uint8_t *backend_start(const Backend *backend);
 
 Stop backend_run_unit(Backend *backend, Machine *machine);
-Stop backend_run_rules(Backend *backend, Machine *machine);
+Stop backend_run_traces(Backend *backend, Machine *machine);
 
 // For a unit that has run out of fuel: whether other code can take over at the machine's node. That
 // is so at the test of a loop that is not unrolled. If not, the next run ends at its first payment.
@@ -54,6 +54,6 @@ bool backend_seek_entry(Backend *backend, const Machine *machine);
 
 // Both return NULL if memory ran out. The second compiles the nodes from `first` on.
 const uint8_t *backend_entry(Backend *backend, uint32_t loop);
-const uint8_t *backend_compile(Backend *backend, const Ir *rules, size_t first, size_t *size);
+const uint8_t *backend_compile(Backend *backend, const Ir *traces, size_t first, size_t *size);
 
-void backend_drop_rules(Backend *backend);
+void backend_drop_traces(Backend *backend);

@@ -3,7 +3,7 @@
 #include "speculate/opaque.h"
 
 enum {
-  ENOUGH_STEPS = 1000,  // after which a wayward loop is a good place to end
+  ENOUGH_STEPS = 1000,  // after which an irregular loop is a good place to end
   FAR_NODES = 500,      // run by a loop in all
   MAX_WALK_NODES = 32,
   MAX_UNROLLED_NODES = 64,
@@ -11,43 +11,43 @@ enum {
   STATEMENTS_AFTER_LOOP = 8,
 };
 
-bool ends_before(Course *course, const Survey *survey, const Trace *trace, const Node *test,
+bool ends_before(Course *course, const Feedback *feedback, const Path *path, const Node *test,
                  const Affine *tested) {
-  const Site *site = site_of(survey, test);
-  int64_t size = test->op == IR_LOOP ? test->other - (int64_t)trace->at : 0;
+  const Site *site = site_of(feedback, test);
+  int64_t size = test->op == IR_LOOP ? test->other - (int64_t)path->at : 0;
   bool is_open = tested->count, is_first = !course->statements;
-  // A long way out starts a rule, which then holds the way back as well: the trail that one lays
+  // A long way out starts a trace, which then holds the way back as well: the trail that one lays
   // and the other clears is never stored.
   if (course->has_gone_far && size && size < MAX_WALK_NODES) {
-    return is_open && trace_evaluate(trace, tested) && end_of_opaque(survey, test) &&
-           !trace_has_guard(trace, tested);
+    return is_open && path_evaluate(path, tested) && end_of_opaque(feedback, test) &&
+           !path_has_guard(path, tested);
   }
-  if (!is_wayward(site)) {
+  if (!is_irregular(site)) {
     bool is_far = is_long(site) && site->trips * size > FAR_NODES;
     if (is_far && is_open && !is_first && !course->has_gone_far) return true;
     course->has_gone_far |= is_far;
     return false;
   }
-  if (!trace_has_guard(trace, tested)) return !is_first || end_of_opaque(survey, test);
+  if (!path_has_guard(path, tested)) return !is_first || end_of_opaque(feedback, test);
   if (is_first) return false;
   if ((is_open && size > MAX_UNROLLED_NODES) || course->steps > ENOUGH_STEPS) return true;
   // A loop is unrolled for as long as its turns only narrow a guard, up to a limit.
-  if (course->unrolled_loop != trace->at) {
-    course->unrolled_loop = trace->at;
-    course->narrowings_before = trace->narrowings;
+  if (course->unrolled_loop != path->at) {
+    course->unrolled_loop = path->at;
+    course->narrowings_before = path->narrowings;
   }
-  return tested->count > 1 || trace->narrowings - course->narrowings_before >= MAX_NARROWINGS;
+  return tested->count > 1 || path->narrowings - course->narrowings_before >= MAX_NARROWINGS;
 }
 
 void note_loop_test(Course *course, Site *site, bool was_open, bool is_done) {
-  // Each number of turns gets a rule, so what follows the loop is better shared.
-  if (is_done && was_open && is_wayward(site) && !course->has_gone_far && !course->is_bold) {
+  // Each number of turns gets a trace, so what follows the loop is better shared.
+  if (is_done && was_open && is_irregular(site) && !course->has_gone_far && !course->is_bold) {
     course->most_statements =
         MIN(course->most_statements, course->statements + STATEMENTS_AFTER_LOOP);
   }
-  // The stepper leaves a loop to its rules, so it is here that other trips are first seen.
+  // The profiler leaves a loop to its traces, so it is here that other trips are first seen.
   if (!course->has_gone_back) site->recorded_trips = 0;
-  if (is_done && site->recorded_trips && !site->leap_levels)
+  if (is_done && site->recorded_trips && !site->cycle_levels)
     note_whole_run(site, site->recorded_trips);
   site->recorded_trips += site->recorded_trips < UINT16_MAX;
 }

@@ -1,9 +1,9 @@
-// Where a trace should end. A longer one saves more each time, but is tied to one way among more,
-// and each of those needs a rule.
+// Where a path should end. A longer one saves more each time, but is tied to one way among more,
+// and each of those needs a trace.
 #pragma once
 
-#include "symbolic/sites.h"
-#include "symbolic/trace.h"
+#include "symbolic/feedback.h"
+#include "symbolic/path.h"
 
 typedef struct {
   bool is_bold;  // it ends for doubt alone: see rewrite.c
@@ -15,9 +15,9 @@ typedef struct {
   int narrowings_before;  // that loop
 } Course;
 
-// Whether to leave this test of a loop or a scan to another rule, which every way here can share.
-bool ends_before(Course *course, const Survey *survey, const Trace *trace, const Node *test,
+// Whether to leave this test of a loop or a scan to another trace, which every way here can share.
+bool ends_before(Course *course, const Feedback *feedback, const Path *path, const Node *test,
                  const Affine *tested);
 
-// Notes the outcome of a loop's test. `was_open` says that the trace did not know it already.
+// Notes the outcome of a loop's test. `was_open` says that the path did not know it already.
 void note_loop_test(Course *course, Site *site, bool was_open, bool is_done);

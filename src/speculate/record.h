@@ -1,23 +1,23 @@
-// Follows the program from an anchor, on the real tape, and makes a trace of the way that it goes:
-// through branches and short loops, and over long ones by leaps.
+// Follows the program from a head, on the real tape, and makes a path of the way that it goes:
+// through branches and short loops, and over long ones by closed forms.
 #pragma once
 
 #include "base/thresholds.h"
 #include "speculate/ending.h"
 #include "symbolic/cycle.h"
 
-enum { TRACE_DEPTH = 5 };
+enum { PATH_DEPTH = 5 };
 
 typedef struct {
-  const Survey *survey;
+  const Feedback *feedback;
   Prices prices;
-  Trace traces[TRACE_DEPTH];  // the one being recorded, and cycles within cycles
-  Cycle cycles[TRACE_DEPTH];
+  Path paths[PATH_DEPTH];  // the one being recorded, and cycles within cycles
+  Cycle cycles[PATH_DEPTH];
   Course course;
-  const Cycle *final_leap;  // follows the trace, or NULL
-  double work;              // the nodes that the program's own code runs for the same
+  const Cycle *final_cycle;  // follows the path, or NULL
+  double work;               // the nodes that the program's own code runs for the same
 } Recorder;
 
-// Continues traces[0], which has been begun and told what it inherits. Returns false if the last
+// Continues paths[0], which has been begun and told what it inherits. Returns false if the last
 // statement was left half done, so that it must be recorded again with fewer.
 bool record(Recorder *recorder, uint64_t most_statements, int most_doubt, bool is_bold);

@@ -1,27 +1,27 @@
-// From a trace to the IR of a rule.
+// From a path to the IR of a trace.
 #pragma once
 
 #include "speculate/checks.h"
 #include "speculate/record.h"
 
-// The price of what a new rule stands for, and its own once it is reached.
+// The price of what a new trace stands for, and its own once it is reached.
 typedef struct {
   double before, after;
 } Forecast;
 
 typedef struct {
-  Forecast forecast;  // of the last rule; all 0 for a switch
+  Forecast forecast;  // of the last trace; all 0 for a switch
   Recorder recorder;
   CheckList checks;
   Schedule schedule;
   uint64_t steps;  // that the recorder took for it
 } Rewriter;
 
-// Returns NULL if memory ran out. Most of it is room that a short trace never touches.
+// Returns NULL if memory ran out. Most of it is room that a short path never touches.
 Rewriter *rewriter_new(void);
 void rewriter_free(Rewriter *rewriter);
 
-// Records what the machine does next, having come by this exit, and appends a rule that lacks only
-// its code. That may be a switch, and for an earlier exit. Returns false if there is no rule to
+// Records what the machine does next, having come by this exit, and appends a trace that lacks only
+// its code. That may be a switch, and for an earlier exit. Returns false if there is no trace to
 // make.
-bool rewrite(Rewriter *rewriter, Rules *rules, uint32_t exit, const Machine *machine);
+bool rewrite(Rewriter *rewriter, Traces *traces, uint32_t exit, const Machine *machine);

@@ -1,26 +1,26 @@
 // The third tier. docs/speculation.md has a worked example.
 //
-// A unit's run is in one of three places: the unit's own code, rules (rules.h), or the stepper
-// between them (stepper.h). An exit that the stepper has served often enough (learner.h) is
-// recorded as a trace (record.h) and becomes a rule (rewrite.h). An account (account.h) decides
+// A unit's run is in one of three places: the unit's own code, traces (traces.h), or the profiler
+// between them (profiler.h). An exit that the profiler has served often enough (monitor.h) is
+// recorded as a path (record.h) and becomes a trace (rewrite.h). A budget (budget.h) decides
 // when that is worth the work.
 #pragma once
 
-#include "speculate/learner.h"
+#include "speculate/monitor.h"
 
-typedef enum { IN_UNIT, IN_STEPPER, IN_RULES, AT_EXIT } Whereabouts;
+typedef enum { IN_UNIT, IN_PROFILER, IN_TRACES, AT_EXIT } Whereabouts;
 
 typedef struct {
-  Learner learner;
-  Stepper stepper;
+  Monitor monitor;
+  Profiler profiler;
   Whereabouts place;
   uint32_t exit;  // for AT_EXIT
   bool is_on_trial;
   double price_of_fuel;             // by recent samples
-  uint64_t fuel_in_rules;           // and not yet settled
+  uint64_t fuel_in_traces;          // and not yet settled
   uint64_t fuel;                    // that the unit's own code has used since the last sample
   uint64_t due;                     // and at which the next is taken
-  uint64_t sample_end, steps_paid;  // in the stepper's steps
+  uint64_t sample_end, steps_paid;  // in the profiler's steps
 } Speculator;
 
 // Without a tracer it only runs the unit's own code.
@@ -33,5 +33,5 @@ void speculator_enter(Speculator *speculator);
 // An Interpreter.
 Stop speculator_run(Speculator *speculator, Machine *machine);
 
-// What its rules have cost, as heat.
+// What its traces have cost, as heat.
 uint64_t speculator_investment(const Speculator *speculator);

@@ -4,7 +4,7 @@
 
 typedef struct {
   Schedule *schedule;
-  const Trace *trace;
+  const Path *path;
   int32_t base;
   const Node *origin;
   Ir *out;
@@ -27,9 +27,9 @@ void sort_by_offset(Pending *list, size_t count) {
 }
 
 static void write_cell(Writer *self, int index) {
-  const Trace *trace = self->trace;
-  Affine value = affine_constant(trace->cells[index].value.constant);
-  const Affine *traced = &trace->cells[index].value;
+  const Path *path = self->path;
+  Affine value = affine_constant(path->cells[index].value.constant);
+  const Affine *traced = &path->cells[index].value;
   uint64_t of_saved = 0;
   for (int i = 0; i < traced->count; i++) {
     int source = traced->cells[i];
@@ -39,11 +39,11 @@ static void write_cell(Writer *self, int index) {
       continue;
     }
     self->schedule->readers[source] -= source != index;
-    value.cells[value.count] = self->base + trace->cells[source].offset;
+    value.cells[value.count] = self->base + path->cells[source].offset;
     value.factors[value.count++] = traced->factors[i];
   }
   Node nodes[MAX_TERMS + 1];
-  int32_t cell = self->base + trace->cells[index].offset;
+  int32_t cell = self->base + path->cells[index].offset;
   int count = affine_to_nodes(&value, cell, self->origin, nodes);
   for (int i = 0; i < count; i++) ir_append(self->out, nodes[i]);
   if (of_saved) ir_append(self->out, derive(self->origin, IR_ACCRUE, cell, 0, of_saved));
@@ -72,7 +72,7 @@ static bool break_circle(Writer *self) {
   Schedule *schedule = self->schedule;
   if (self->saved >= 0) return false;
   for (const Pending *each = schedule->pending; each < schedule->pending + self->left; each++) {
-    const Affine *value = &self->trace->cells[each->index].value;
+    const Affine *value = &self->path->cells[each->index].value;
     for (int i = 0; i < value->count; i++) {
       if (value->cells[i] != each->index)
         schedule->some_reader[value->cells[i]] = (int16_t)each->index;
@@ -83,7 +83,7 @@ static bool break_circle(Writer *self) {
   self->readers_of_saved = schedule->readers[self->saved];
   schedule->readers[self->saved] = 0;
   ir_append(self->out, derive(self->origin, IR_COUNT,
-                              self->base + self->trace->cells[self->saved].offset, 0, 1));
+                              self->base + self->path->cells[self->saved].offset, 0, 1));
   return true;
 }
 
@@ -92,20 +92,20 @@ static bool reads_others(const Affine *value, int index) {
 }
 
 // The cells that read no other go last, by kind, where they make the longest runs.
-bool put_stores(Schedule *schedule, Trace *trace, int32_t base, const Node *origin, Ir *out) {
-  Writer writer = {schedule, trace, base, origin, out, .saved = -1};
-  Pending *pending = schedule->pending, *simple = pending + MAX_TRACED;
-  for (int i = 0; i < trace->cell_count; i++) schedule->readers[i] = 0;
-  for (int i = 0; i < trace->cell_count; i++) {
-    Affine *value = &trace->cells[i].value;
-    trace_simplify(trace, value);
-    if (trace_keeps(trace, &trace->cells[i])) continue;
+bool put_stores(Schedule *schedule, Path *path, int32_t base, const Node *origin, Ir *out) {
+  Writer writer = {schedule, path, base, origin, out, .saved = -1};
+  Pending *pending = schedule->pending, *simple = pending + MAX_PATH_CELLS;
+  for (int i = 0; i < path->cell_count; i++) schedule->readers[i] = 0;
+  for (int i = 0; i < path->cell_count; i++) {
+    Affine *value = &path->cells[i].value;
+    path_simplify(path, value);
+    if (path_keeps(path, &path->cells[i])) continue;
     *(reads_others(value, i) ? &pending[writer.left++] : --simple) =
-        (Pending){trace->cells[i].offset, i};
+        (Pending){path->cells[i].offset, i};
     for (int term = 0; term < value->count; term++)
       schedule->readers[value->cells[term]] += value->cells[term] != i;
   }
-  size_t simple_count = (size_t)(pending + MAX_TRACED - simple);
+  size_t simple_count = (size_t)(pending + MAX_PATH_CELLS - simple);
   sort_by_offset(pending, (size_t)writer.left);
   sort_by_offset(simple, simple_count);
   while (writer.left) {
@@ -114,7 +114,7 @@ bool put_stores(Schedule *schedule, Trace *trace, int32_t base, const Node *orig
   }
   for (int terms = 1; terms >= 0; terms--) {
     for (size_t i = 0; i < simple_count; i++) {
-      if (trace->cells[simple[i].index].value.count == terms) write_cell(&writer, simple[i].index);
+      if (path->cells[simple[i].index].value.count == terms) write_cell(&writer, simple[i].index);
     }
   }
   return true;

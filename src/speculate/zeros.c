@@ -35,26 +35,26 @@ static void set_zero(Zeros *zeros, int32_t offset, bool is_zero) {
   }
 }
 
-static bool ends_as_zero(const TracedCell *cell) {
+static bool ends_as_zero(const PathCell *cell) {
   return !cell->value.count && !cell->value.constant;
 }
 
 // If there are too many, those that were used last are the likeliest to be used again.
-void find_zeros(Zeros *zeros, const Trace *trace) {
+void find_zeros(Zeros *zeros, const Path *path) {
   zeros->count = 0;
-  for (uint32_t age = 16, newer = 0; newer <= trace->clock && zeros->count < MAX_ZEROS;
+  for (uint32_t age = 16, newer = 0; newer <= path->clock && zeros->count < MAX_ZEROS;
        newer = age, age *= 4) {
-    for (const TracedCell *cell = trace->cells; cell < trace->cells + trace->cell_count; cell++) {
-      uint32_t idle = trace->clock - cell->last_use;
+    for (const PathCell *cell = path->cells; cell < path->cells + path->cell_count; cell++) {
+      uint32_t idle = path->clock - cell->last_use;
       if (idle >= newer && idle < age && ends_as_zero(cell))
-        set_zero(zeros, cell->offset - trace->shift, true);
+        set_zero(zeros, cell->offset - path->shift, true);
     }
   }
 }
 
-void keep_zeros_after_cycle(Zeros *zeros, const Trace *cycle) {
-  for (const TracedCell *cell = cycle->cells; cell < cycle->cells + cycle->cell_count; cell++) {
-    if (!trace_keeps(cycle, cell)) set_zero(zeros, cell->offset, ends_as_zero(cell));
+void keep_zeros_after_cycle(Zeros *zeros, const Path *cycle) {
+  for (const PathCell *cell = cycle->cells; cell < cycle->cells + cycle->cell_count; cell++) {
+    if (!path_keeps(cycle, cell)) set_zero(zeros, cell->offset, ends_as_zero(cell));
   }
 }
 
@@ -62,7 +62,8 @@ void keep_zeros_after(Zeros *zeros, const Node *node, const Node *end) {
   const Node *last = end - 1;
   for (const Node *each = node; each < end; each++) {
     if (writes_cell(each)) set_zero(zeros, each->cell, false);
-    if (has_effect(each, MOVES_POINTER | USES_ANY_CELL) || (each->flags & DRIFTS)) zeros->count = 0;
+    if (has_effect(each, MOVES_POINTER | USES_ANY_CELL) || (each->flags & UNBALANCED))
+      zeros->count = 0;
   }
   bool clears =
       last->op == IR_REPEAT || ((last->op == IR_SCAN || last->op == IR_SET) && !last->value);

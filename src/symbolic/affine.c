@@ -69,7 +69,7 @@ Affine store_read(const Store *store, int32_t cell) {
   return index < 0 ? affine_cell(cell) : store->values[index];
 }
 
-int store_claim(Store *store, int32_t cell) {
+int store_add(Store *store, int32_t cell) {
   int index = store_find(store, cell);
   if (index >= 0 || store->count == MAX_STORED) return index;
   store->cells[store->count] = cell;
@@ -78,7 +78,7 @@ int store_claim(Store *store, int32_t cell) {
 }
 
 int store_apply(Store *store, const Node *node, int32_t shift, uint64_t mask) {
-  int index = store_claim(store, node->cell + shift);
+  int index = store_add(store, node->cell + shift);
   if (index < 0) return index;
   Affine *value = &store->values[index];
   if (node->op == IR_ADD) {

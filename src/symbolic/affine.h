@@ -47,9 +47,9 @@ static inline int store_find(const Store *store, int32_t cell) {
 Affine store_read(const Store *store, int32_t cell);
 
 // Returns the index of `cell`, which it adds as unchanged if need be, or -1 if the store is full.
-int store_claim(Store *store, int32_t cell);
+int store_add(Store *store, int32_t cell);
 
-// Runs an affine node with the pointer at `shift`. Returns as store_claim does, and on failure
+// Runs an affine node with the pointer at `shift`. Returns as store_add does, and on failure
 // changes no value.
 int store_apply(Store *store, const Node *node, int32_t shift, uint64_t mask);
 

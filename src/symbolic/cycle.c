@@ -12,13 +12,13 @@ static void mark_terms(const Affine *value, bool *is_read) {
   for (int i = 0; i < value->count; i++) is_read[value->cells[i]] = true;
 }
 
-static void find_reads(Trace *trace, bool *is_read) {
-  for (int i = 0; i < trace->cell_count; i++) is_read[i] = false;
-  for (int i = 0; i < trace->cell_count; i++) {
-    trace_simplify(trace, &trace->cells[i].value);
-    mark_terms(&trace->cells[i].value, is_read);
+static void find_reads(Path *path, bool *is_read) {
+  for (int i = 0; i < path->cell_count; i++) is_read[i] = false;
+  for (int i = 0; i < path->cell_count; i++) {
+    path_simplify(path, &path->cells[i].value);
+    mark_terms(&path->cells[i].value, is_read);
   }
-  for (const Guard *guard = trace->guards; guard < trace->guards + trace->guard_count; guard++) {
+  for (const Guard *guard = path->guards; guard < path->guards + path->guard_count; guard++) {
     mark_terms(&guard->value, is_read);
     if (guard->kind == ON_ORDER) mark_terms(&guard->bound, is_read);
   }
@@ -27,27 +27,24 @@ static void find_reads(Trace *trace, bool *is_read) {
 // A cell that is read and then overwritten must come back to the value that it had, as a scratch
 // cell or a timer does. One that is never read matters only in the last repeat, and has no step.
 static bool find_steps(Cycle *cycle, const bool *is_read) {
-  Trace *trace = cycle->trace;
+  Path *path = cycle->path;
   bool is_restored[MAX_CYCLE_CELLS] = {0}, fits = true;
-  for (int i = 0; i < trace->cell_count; i++) {
-    const TracedCell *cell = &trace->cells[i];
+  for (int i = 0; i < path->cell_count; i++) {
+    const PathCell *cell = &path->cells[i];
     if (!is_read[i] || affine_factor(&cell->value, i) == 1) continue;
-    Affine own = affine_cell(i),
-           change = combine(cell->value, &own, trace->mask, trace->mask, &fits);
-    if (!fits || !trace_assume(trace, change, exactly(0), (Reason){.node = trace->at}))
-      return false;
+    Affine own = affine_cell(i), change = combine(cell->value, &own, path->mask, path->mask, &fits);
+    if (!fits || !path_assume(path, change, exactly(0), (Reason){.node = path->at})) return false;
     is_restored[i] = true;
   }
-  for (int i = 0; i < trace->cell_count; i++) {
+  for (int i = 0; i < path->cell_count; i++) {
     Affine own = affine_cell(i);
-    trace_simplify(trace, &trace->cells[i].value);
-    trace_simplify(trace, &own);
+    path_simplify(path, &path->cells[i].value);
+    path_simplify(path, &own);
     bool has_step = is_read[i] && !is_restored[i];
-    cycle->steps[i] = has_step
-                          ? combine(trace->cells[i].value, &own, trace->mask, trace->mask, &fits)
-                          : affine_constant(0);
+    cycle->steps[i] = has_step ? combine(path->cells[i].value, &own, path->mask, path->mask, &fits)
+                               : affine_constant(0);
   }
-  for (const Affine *step = cycle->steps; step < cycle->steps + trace->cell_count; step++) {
+  for (const Affine *step = cycle->steps; step < cycle->steps + path->cell_count; step++) {
     for (int term = 0; term < step->count; term++) {
       fits &= !cycle->steps[step->cells[term]].count;
       cycle->is_second_order |= !is_nothing(&cycle->steps[step->cells[term]]);
@@ -59,8 +56,7 @@ static bool find_steps(Cycle *cycle, const bool *is_read) {
 Affine cycle_growth(const Cycle *cycle, const Affine *value, bool *fits) {
   Affine sum = affine_constant(0);
   for (int i = 0; i < value->count; i++) {
-    *fits &=
-        affine_add(&sum, &cycle->steps[value->cells[i]], value->factors[i], cycle->trace->mask);
+    *fits &= affine_add(&sum, &cycle->steps[value->cells[i]], value->factors[i], cycle->path->mask);
   }
   return sum;
 }
@@ -68,24 +64,24 @@ Affine cycle_growth(const Cycle *cycle, const Affine *value, bool *fits) {
 // Any answer is sound, since a step down is also a long step up.
 static bool falls(const Cycle *cycle, const Affine *change) {
   return cell_signed(change->count ? change->factors[0] : change->constant,
-                     cycle->trace->config->width) < 0;
+                     cycle->path->config->width) < 0;
 }
 
 // Bounds the repeats for which `from` can go towards `to` by `rate` each time, and not pass it.
 static bool add_bound(Cycle *cycle, const Affine *from, Affine to, const Affine *rate,
                       uint64_t sign) {
-  uint64_t mask = cycle->trace->mask;
+  uint64_t mask = cycle->path->mask;
   bool fits = cycle->bound_count < MAX_BOUNDS;
   Affine gap = combine(to, from, mask, mask, &fits), zero = affine_constant(0);
   if (!fits) return false;
   cycle->bounds[cycle->bound_count++] =
       (Bound){combine(zero, &gap, sign, mask, &fits), combine(zero, rate, sign, mask, &fits)};
-  trace_simplify(cycle->trace, &cycle->bounds[cycle->bound_count - 1].room);
+  path_simplify(cycle->path, &cycle->bounds[cycle->bound_count - 1].room);
   return true;
 }
 
 static bool bound_range(Cycle *cycle, const Affine *value, Range range) {
-  uint64_t mask = cycle->trace->mask;
+  uint64_t mask = cycle->path->mask;
   bool fits = true;
   Affine change = cycle_growth(cycle, value, &fits);
   if (!fits || is_nothing(&change)) return fits;
@@ -102,7 +98,7 @@ static bool bound_range(Cycle *cycle, const Affine *value, Range range) {
 
 // a <= b holds while a does not wrap round below, b does not above, and they do not cross.
 static bool bound_order(Cycle *cycle, const Affine *a, const Affine *b) {
-  uint64_t mask = cycle->trace->mask;
+  uint64_t mask = cycle->path->mask;
   bool fits = true;
   Affine of_a = cycle_growth(cycle, a, &fits), of_b = cycle_growth(cycle, b, &fits);
   bool a_moves = !is_nothing(&of_a), b_moves = !is_nothing(&of_b);
@@ -111,28 +107,28 @@ static bool bound_order(Cycle *cycle, const Affine *a, const Affine *b) {
   if (!fits || (a_moves && b_moves && (of_a.count || of_b.count))) return false;
   if (a_falls && !add_bound(cycle, a, affine_constant(0), &of_a, mask)) return false;
   if (b_rises && !add_bound(cycle, b, affine_constant(mask), &of_b, 1)) return false;
-  unsigned width = cycle->trace->config->width;
+  unsigned width = cycle->path->config->width;
   bool closes = a_moves && b_moves
                     ? cell_signed(of_a.constant, width) > cell_signed(of_b.constant, width)
                     : (a_moves && !a_falls) || (b_moves && !b_rises);
   return !closes || add_bound(cycle, a, *b, &closing, 1);
 }
 
-bool cycle_analyze(Cycle *cycle, Trace *trace) {
-  cycle->trace = trace;
+bool cycle_analyze(Cycle *cycle, Path *path) {
+  cycle->path = path;
   cycle->bound_count = 0;
   cycle->is_second_order = false;
   bool *is_read = cycle->is_read, is_carried[MAX_CYCLE_CELLS];
-  if (trace->cell_count > MAX_CYCLE_CELLS) return false;
-  if (trace->shift) march_fill_gaps(trace);
-  find_reads(trace, is_read);
-  if (!(trace->shift ? march_analyze(&cycle->march, trace, is_read, cycle->steps, is_carried)
-                     : find_steps(cycle, is_read)))
+  if (path->cell_count > MAX_CYCLE_CELLS) return false;
+  if (path->shift) bulk_walk_fill_gaps(path);
+  find_reads(path, is_read);
+  if (!(path->shift ? bulk_walk_analyze(&cycle->bulk_walk, path, is_read, cycle->steps, is_carried)
+                    : find_steps(cycle, is_read)))
     return false;
-  for (const Guard *guard = trace->guards; guard < trace->guards + trace->guard_count; guard++) {
-    if (trace->shift && !is_carried[guard->value.cells[0]]) continue;
+  for (const Guard *guard = path->guards; guard < path->guards + path->guard_count; guard++) {
+    if (path->shift && !is_carried[guard->value.cells[0]]) continue;
     if (!(guard->kind == ON_ORDER ? bound_order(cycle, &guard->value, &guard->bound)
-                                  : bound_range(cycle, &guard->value, range_of(trace, guard)))) {
+                                  : bound_range(cycle, &guard->value, range_of(path, guard)))) {
       return false;
     }
   }

@@ -1,12 +1,12 @@
-// A cycle is a trace that ends where it began, and moves each cell by the same step every time:
+// A cycle is a path that ends where it began, and moves each cell by the same step every time:
 //
 //     [0] in 1 to 255,  [1] in 0 to 254       [0] -= 1,  [1] += 1
 //
 // Each guard then holds for a number of repeats that is a quotient, here [0] - 1 and 254 - [1], and
-// the least of those is how far the run may leap.
+// the least of those is how far the run may skip ahead.
 #pragma once
 
-#include "symbolic/march.h"
+#include "symbolic/bulk_walk.h"
 
 enum { MAX_BOUNDS = 8 };
 
@@ -16,18 +16,18 @@ typedef struct {
 } Bound;
 
 typedef struct {
-  Trace *trace;
+  Path *path;
   bool is_read[MAX_CYCLE_CELLS];  // any other cell matters only in the last repeat
   Affine steps[MAX_CYCLE_CELLS];  // in terms of cells that do not move,
   bool is_second_order;           // or with this, that move by constants
   Bound bounds[MAX_BOUNDS];
   int bound_count;
-  March march;  // if the trace shifts
+  BulkWalk bulk_walk;  // if the path shifts
 } Cycle;
 
-// Returns whether the trace is a march, or a cycle; one without bounds never ends. It may add
+// Returns whether the path is a bulk walk, or a cycle; one without bounds never ends. It may add
 // guards to make it one.
-bool cycle_analyze(Cycle *cycle, Trace *trace);
+bool cycle_analyze(Cycle *cycle, Path *path);
 
 // What a repeat adds to a value. Clears `*fits` if that has too many terms.
 Affine cycle_growth(const Cycle *cycle, const Affine *value, bool *fits);

@@ -13,13 +13,13 @@ typedef struct {
   uint8_t sizes[PRIMITIVE_COUNT];  // of each primitive, with its opcode
   // If asked for: the offset in `code` of the instruction that each node became part of.
   size_t *offsets;
-  ARRAY(Door) doors;  // if asked for; in the order of the loops
+  ARRAY(Entry) entries;  // if asked for; in the order of the loops
 } Bytecode;
 
 typedef struct {
   const Technique *technique;
   bool fuse;
-  bool with_offsets, with_doors;
+  bool with_offsets, with_entries;
   size_t first;   // the nodes before this one are left out
   uint8_t *home;  // where the code is to lie, if the caller has room for it; else NULL
 } Lowering;
@@ -30,11 +30,11 @@ enum { MAX_NODE_BYTES = 48 };
 bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering);
 void bytecode_free(Bytecode *bytecode);
 
-// Returns the door of a loop, given bytecode with doors.
-const uint8_t *bytecode_door(const Bytecode *bytecode, uint32_t loop);
+// Returns the entry of a loop, given bytecode with entries.
+const uint8_t *bytecode_entry(const Bytecode *bytecode, uint32_t loop);
 
 // Gives each instruction its final opcode, or with `addresses` the address of that handler.
-void bytecode_seal(Bytecode *bytecode, bool fuse, const void *const *addresses);
+void bytecode_link(Bytecode *bytecode, bool fuse, const void *const *addresses);
 
 // The rest need bytecode with offsets and one-byte opcodes.
 void bytecode_print(const Bytecode *bytecode, const Ir *ir, const Source *source, Text *out);

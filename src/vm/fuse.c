@@ -89,7 +89,7 @@ static Opcode choose(const Upcoming *window, size_t first) {
   return best;
 }
 
-void bytecode_seal(Bytecode *bytecode, bool fuse, const void *const *addresses) {
+void bytecode_link(Bytecode *bytecode, bool fuse, const void *const *addresses) {
   Upcoming window[MAX_PARTS];
   uint8_t *ahead = bytecode->code;
   for (size_t i = 0; i < bytecode->instructions + MAX_PARTS; i++) {

@@ -58,7 +58,7 @@
 // Cell arithmetic is done in a type that C will not promote to a signed one.
 #define TIMES(a, b) (Cell)(1U * (a) * (b))
 #define TERM(o) (Cell)(TIMES(p[(o).cell], (o).factor) + (o).value)
-#define IS_CLAIMED(first, last)                                          \
+#define IS_COMMITTED(first, last)                                        \
   ((intptr_t)p + (first) * (intptr_t)sizeof(Cell) >= (intptr_t)m->low && \
    (intptr_t)p + (last) * (intptr_t)sizeof(Cell) < (intptr_t)m->high)
 
@@ -99,9 +99,10 @@
 #define DO_TICK(o)  \
   fuel -= (o).cost; \
   LEAVE_IF(fuel < 0, o, STOP_FUEL)
-#define DO_BOUNDS(o) LEAVE_IF(!IS_CLAIMED((o).low, (o).high), o, STOP_BOUNDS)
-#define DO_BOUNDS_IF(o) \
-  LEAVE_IF(UNLIKELY(!IS_CLAIMED((o).low, (o).high)) && p[LATE(BOUNDS_IF, o, cell)], o, STOP_BOUNDS)
+#define DO_BOUNDS(o) LEAVE_IF(!IS_COMMITTED((o).low, (o).high), o, STOP_BOUNDS)
+#define DO_BOUNDS_IF(o)                                                                  \
+  LEAVE_IF(UNLIKELY(!IS_COMMITTED((o).low, (o).high)) && p[LATE(BOUNDS_IF, o, cell)], o, \
+           STOP_BOUNDS)
 #define DO_HALT(o) LEAVE(STOP_END)
 
 // A whole loop: its ENTER, a body whose operands stay in registers, and its AGAIN.
@@ -195,7 +196,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 #define DO_DIVIDE(o) n = TERM(o) ? n / TERM(o) : 0
 #define DO_EXPECT(o) n = p[(o).cell] == (o).value ? n : 0
 #define DO_EXCLUDE(o) n = p[(o).cell] == (o).value ? 0 : n
-#define DO_WITHIN(o) n = IS_CLAIMED((o).low, (o).high) ? n : 0
+#define DO_WITHIN(o) n = IS_COMMITTED((o).low, (o).high) ? n : 0
 // One of n and n - 1 is even, and halving it first loses no bit.
 #define DO_PAIRS(o) n = TIMES(n >> 1, (n - 1U) | 1)
 #define DO_ACCRUE(o) p[(o).cell] += TIMES(n, (o).factor)
@@ -204,10 +205,10 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 #define DO_PLUS(o) n += TERM(o)
 #define DO_ROW(o) n = (Cell)run_row(m->nodes + (o).node, (uint8_t *)p, n, WIDTH)
 
-#define DO_MARCH(o)                         \
-  SAVE_REGISTERS();                         \
-  run_march(m, m->nodes + (o).node, WIDTH); \
-  p = (Cell *)m->pointer;                   \
+#define DO_BULK(o)                         \
+  SAVE_REGISTERS();                             \
+  run_bulk_walk(m, m->nodes + (o).node, WIDTH); \
+  p = (Cell *)m->pointer;                       \
   fuel = m->fuel
 
 #define PUT_4_BYTES(offset, bits) \

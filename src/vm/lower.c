@@ -34,7 +34,7 @@ static void put_operand(uint8_t *at, uint64_t operand, size_t size) {
   memcpy(at, &operand, sizeof operand);
 }
 
-// A LINK is an offset in the code until bytecode_seal.
+// A LINK is an offset in the code until bytecode_link.
 #define EMIT(op, ...) emit(self, op, (const uint64_t[MAX_OPERANDS]){__VA_ARGS__})
 static inline void emit(Lowerer *self, Opcode op, const uint64_t *operands) {
   uint8_t *at = self->code.items + self->code.count;
@@ -166,22 +166,22 @@ static void lower_node(Lowerer *self, const Node *node) {
       EMIT(OP_CHECK, node->cell, node->other, node->low, (int64_t)node->high - node->low);
       break;
     case IR_ENSURE: EMIT(OP_ENSURE, node->other, node->low, (int64_t)node->high - node->low); break;
-    case IR_MARCH:
-      EMIT(OP_MARCH, index);
+    case IR_BULK_WALK:
+      EMIT(OP_BULK, index);
       self->node += node->cell;
       break;
     case IR_FILL: lower_fill(self, node); break;
     case IR_SWITCH: EMIT(OP_SWITCH, node->cell, node->other); break;
     case IR_JUMP: EMIT(OP_JUMP, node->cell, node->low, node->high, node->other, index); break;
-    default: break;  // the ends of blocks, and the parts of a march
+    default: break;  // the ends of blocks, and the parts of a bulk walk
   }
 }
 
-// Until the code has its final place, a door holds an offset.
-static bool add_door(Lowerer *self, const Node *loop) {
-  Door door = {(uint32_t)(loop - self->ir->items),
-               (const uint8_t *)self->code.count};  // NOLINT(performance-no-int-to-ptr)
-  return PUSH(self->bytecode->doors, door);
+// Until the code has its final place, an entry holds an offset.
+static bool add_entry(Lowerer *self, const Node *loop) {
+  Entry entry = {(uint32_t)(loop - self->ir->items),
+                 (const uint8_t *)self->code.count};  // NOLINT(performance-no-int-to-ptr)
+  return PUSH(self->bytecode->entries, entry);
 }
 
 static bool lower_program(Lowerer *self) {
@@ -195,7 +195,7 @@ static bool lower_program(Lowerer *self) {
     size_t start = self->code.count;
     lower_node(self, self->node = node);
     if (opens_block(node) && !PUSH(self->blocks, self->code.count)) return false;
-    if (node->op == IR_LOOP && self->how.with_doors && !add_door(self, node)) return false;
+    if (node->op == IR_LOOP && self->how.with_entries && !add_entry(self, node)) return false;
     if (closes_block(node)) close_block(self);
     for (; offsets && node <= self->node; node++) offsets[node - nodes] = start;
   }
@@ -234,16 +234,16 @@ bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering) {
     uint8_t *trimmed = realloc(lowerer.code.items, bytecode->size);
     bytecode->code = trimmed ? trimmed : lowerer.code.items;
   }
-  for (size_t i = 0; i < bytecode->doors.count; i++) {
-    bytecode->doors.items[i].code = bytecode->code + (uintptr_t)bytecode->doors.items[i].code;
+  for (size_t i = 0; i < bytecode->entries.count; i++) {
+    bytecode->entries.items[i].code = bytecode->code + (uintptr_t)bytecode->entries.items[i].code;
   }
-  bytecode_seal(bytecode, lowering.fuse, (const void *const *)query.code);
+  bytecode_link(bytecode, lowering.fuse, (const void *const *)query.code);
   return true;
 }
 
-const uint8_t *bytecode_door(const Bytecode *bytecode, uint32_t loop) {
-  const Door *first = bytecode->doors.items;
-  for (size_t count = bytecode->doors.count; count > 1; count -= count / 2) {
+const uint8_t *bytecode_entry(const Bytecode *bytecode, uint32_t loop) {
+  const Entry *first = bytecode->entries.items;
+  for (size_t count = bytecode->entries.count; count > 1; count -= count / 2) {
     if (first[count / 2].loop <= loop) first += count / 2;
   }
   return first->code;
@@ -252,5 +252,5 @@ const uint8_t *bytecode_door(const Bytecode *bytecode, uint32_t loop) {
 void bytecode_free(Bytecode *bytecode) {
   free(bytecode->code);
   free(bytecode->offsets);
-  free(bytecode->doors.items);
+  free(bytecode->entries.items);
 }

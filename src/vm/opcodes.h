@@ -55,7 +55,7 @@
   X(Y, TICK, INT(cost) INT(node))                                                                        \
   X(Y, PLUS, INT(cell) CELL(factor) CELL(value))                                               \
   X(Y, ROW, INT(node))                                                                         \
-  X(Y, MARCH, INT(node)) \
+  X(Y, BULK, INT(node)) \
   X(Y, SWITCH, INT(cell) INT(exit))                                                            \
   X(Y, JUMP, INT(move) INT(cost) INT(saving) INT(exit) INT(node))                                          \
   /* Two stores of 4 bytes, which may overlap. Here the offsets are in bytes. */ \

@@ -57,7 +57,7 @@ uint32_t commands_find(const Commands *commands, uint32_t position) {
     stop = reason;                 \
     goto stopped;                  \
   }
-#define TOUCH() STOP_IF((uint64_t)(at - low) >= claimed, STOP_TOUCH)
+#define TOUCH() STOP_IF((uint64_t)(at - low) >= committed, STOP_TOUCH)
 #define CELL (origin + at * (1 << width))
 
 ALWAYS_INLINE Stop run(const Commands *program, uint32_t *resume, const Config *config, Tape *tape,
@@ -66,7 +66,7 @@ ALWAYS_INLINE Stop run(const Commands *program, uint32_t *resume, const Config *
   const uint32_t *operands = program->operands;
   uint8_t *origin = tape_address(tape, 0);
   int64_t at = *pointer, fuel = machine->fuel, low = tape->low;
-  uint64_t claimed = (uint64_t)(tape->high - low);
+  uint64_t committed = (uint64_t)(tape->high - low);
   bool wraps = config->tape == TAPE_WRAP, checks = config->checks_overflow;
   int64_t left_edge = wraps || config->tape == TAPE_CLAMP ? 0 : INT64_MIN;
   int64_t right_edge = wraps ? config->tape_size - 1 : INT64_MAX;

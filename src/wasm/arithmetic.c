@@ -22,20 +22,22 @@ void put_load(Writer *self, int32_t cell) {
   PUT(self, "%s offset=%" PRId64 " ", LOADS[self->width], offset);
 }
 
-static void load_local(Copier *copier, int slot, int32_t cell) {
-  put_load((Writer *)copier, cell);
-  PUT((Writer *)copier, "local.set $c%d ", slot);
+static void load_local(RegisterCache *cache, int slot, int32_t cell) {
+  put_load((Writer *)cache, cell);
+  PUT((Writer *)cache, "local.set $c%d ", slot);
 }
 
-static void move_local(Copier *copier, int to, int from) {
-  PUT((Writer *)copier, "local.get $c%d local.set $c%d ", from, to);
+static void move_local(RegisterCache *cache, int to, int from) {
+  PUT((Writer *)cache, "local.get $c%d local.set $c%d ", from, to);
 }
 
-Copier make_copier(const Ir *ir) { return (Copier){ir, load_local, .move = move_local}; }
+RegisterCache make_register_cache(const Ir *ir) {
+  return (RegisterCache){ir, load_local, .move = move_local};
+}
 
 void put_cell(Writer *self, const Node *node, int32_t cell) {
-  if (wants_copy(&self->copier, node, cell)) {
-    int slot = load_slot(&self->copier, cell);
+  if (is_worth_caching(&self->cache, node, cell)) {
+    int slot = load_slot(&self->cache, cell);
     PUT(self, "local.get $c%d ", slot);
   } else {
     put_load(self, cell);
@@ -65,7 +67,7 @@ static void cut_to_width(Writer *self) {
 void put_test(Writer *self, const Node *node, int32_t cell, uint64_t value, bool is_equal) {
   static const char *const LOADS[] = {"i64.load8_u", "i64.load16_u", "i64.load32_u", "i64.load"};
   const char *comparison = is_equal ? "eq" : "ne";
-  if (node && wants_copy(&self->copier, node, cell)) {
+  if (node && is_worth_caching(&self->cache, node, cell)) {
     put_cell(self, node, cell);
     cut_to_width(self);
     put_with_constant(self, comparison, value);
@@ -77,7 +79,7 @@ void put_test(Writer *self, const Node *node, int32_t cell, uint64_t value, bool
 }
 
 // In 64 bits, since a range may be wider than memory.
-void put_is_claimed(Writer *self, int32_t low, int32_t high) {
+void put_is_committed(Writer *self, int32_t low, int32_t high) {
   put_address(self, 0);
   PUT_FIELD(self, low);
   PUT(self, "i32.sub i64.extend_i32_s i64.const %" PRId64 " i64.ge_s ", -in_bytes(self, low));
@@ -89,7 +91,7 @@ void put_is_claimed(Writer *self, int32_t low, int32_t high) {
 
 void put_move(Writer *self, int32_t cells) {
   PUT(self, "local.get $p i32.const %d i32.add local.set $p\n", (int32_t)in_bytes(self, cells));
-  shift_copies(&self->copier, cells);
+  shift_cache(&self->cache, cells);
 }
 
 static const char *const STORES[] = {"i32.store8", "i32.store16", "i32.store", "i64.store"};
@@ -106,11 +108,11 @@ static void put_store(Writer *self, const Node *node) {
     put_cell(self, node, node->cell);
     put_operation(self, "add");
   }
-  if (is_deferred || is_read_soon(&self->copier, node, node->cell)) {
-    int slot = claim_slot(&self->copier, node->cell);
+  if (is_deferred || is_read_soon(&self->cache, node, node->cell)) {
+    int slot = allocate_slot(&self->cache, node->cell);
     PUT(self, "local.%s $c%d ", is_deferred ? "set" : "tee", slot);
   } else {
-    forget_copy(&self->copier, node->cell);
+    evict(&self->cache, node->cell);
   }
   if (!is_deferred) PUT(self, "%s offset=%" PRId64 "\n", STORES[self->width], offset);
 }
@@ -150,7 +152,7 @@ static void put_count(Writer *self, const Node *node) {
     default:
       PUT(self, "local.get $n %s.const 0 ", type);
       if (node->op == IR_WITHIN) {
-        put_is_claimed(self, node->low, node->high);
+        put_is_committed(self, node->low, node->high);
       } else {
         put_test(self, node, node->cell, node->value, node->op == IR_EXPECT);
       }

@@ -6,7 +6,7 @@
 #include "wasm/assemble.h"
 #include "wasm/writer.h"
 
-const uint8_t *linked_door(uint32_t loop) {
+const uint8_t *linked_entry(uint32_t loop) {
   return (const uint8_t *)(uintptr_t)resume_number(loop);  // NOLINT(performance-no-int-to-ptr)
 }
 

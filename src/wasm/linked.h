@@ -1,5 +1,5 @@
 // The native engine of a bfc that is itself WebAssembly: a program becomes a module of its own,
-// which the host links to bfc's memory. Rules still run on the VM, as a module for each would cost
+// which the host links to bfc's memory. Traces still run on the VM, as a module for each would cost
 // more than it saves.
 #pragma once
 
@@ -16,4 +16,4 @@
 Interpreter *linked_build(const Ir *ir);
 void linked_free(Interpreter *code);
 
-const uint8_t *linked_door(uint32_t loop);
+const uint8_t *linked_entry(uint32_t loop);

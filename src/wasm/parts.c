@@ -46,7 +46,7 @@ static const Node *end_of_statement(const Writer *self, const Node *node) {
 // The place after the last statement is one to resume at in the caller, since not every part has
 // it.
 static void put_call(Writer *self, const Node *first, const Node *end) {
-  forget_copies(&self->copier);
+  evict_all(&self->cache);
   put_count_transfer(self, true);
   if (self->is_linked) allow_way_in(self, end - 1);
   PUT(self,
@@ -69,12 +69,12 @@ static void put_call(Writer *self, const Node *first, const Node *end) {
 static void put_statements(Writer *self, const Node *first, const Node *end);
 
 static void put_loop(Writer *self, const Node *loop, const Node *repeat, uint32_t exit) {
-  Copies carried = self->copier.copies = carry_copies(&self->copier, loop);
+  CachedCells carried = self->cache.cached = cache_across_turns(&self->cache, loop);
   open_level(self);
   if (self->failed) return;
   put_statements(self, loop + 1, repeat);
   put_test(self, loop, repeat->cell, 0, true);
-  restore_copies(&self->copier, &carried);
+  restore_cache(&self->cache, &carried);
   PUT(self, "br_if $%u ", exit);
   put_payment(self, repeat->value);
   PUT(self, "i32.eqz likely br_if $turn_%u ", exit);
@@ -100,7 +100,7 @@ static void put_block(Writer *self, const Node *opener) {
     put_test(self, opener, opener->cell, 0, true);
     PUT(self, "br_if $%u\n", exit);
   }
-  Copies skipped = opener->op == IR_REGION ? (Copies){0} : self->copier.copies;
+  CachedCells skipped = opener->op == IR_REGION ? (CachedCells){0} : self->cache.cached;
   if (opener->op == IR_LOOP) {
     put_loop(self, opener, closer, exit);
   } else {
@@ -108,7 +108,7 @@ static void put_block(Writer *self, const Node *opener) {
   }
   place_label(self, exit);
   if (!(opener->flags & ENTERED) || opener->op == IR_WHEN)
-    keep_common_copies(&self->copier, &skipped);
+    keep_common_cells(&self->cache, &skipped);
 }
 
 static void put_statement(Writer *self, const Node *node) {
@@ -165,11 +165,11 @@ static void put_part(Writer *self, size_t number, Text *out) {
       "(func $part_%zu (param $p i32) (param $fuel i32) (param $resume i32) (result i32 i32)\n"
       "(local $at i32) (local $mark i32) (local $n %s) (local $term %s)\n",
       number, self->type, self->type);
-  for (int slot = 0; slot < COPY_SLOTS; slot++)
+  for (int slot = 0; slot < CACHE_SLOTS; slot++)
     text_printf(out, "(local $c%d %s) ", slot, self->type);
   text_printf(out, "\nglobal.get $machine %s.load offset=%zu local.set $n\n", self->type,
               offsetof(Machine, count));
-  forget_copies(&self->copier);
+  evict_all(&self->cache);
   self->room = PART_NODES;
   self->next_label = 0;
   open_level(self);
@@ -182,7 +182,8 @@ static void put_part(Writer *self, size_t number, Text *out) {
 
 void write_wasm_parts(const Ir *ir, const Source *source, bool is_linked, Text *out) {
   unsigned width = ir->config->width;
-  Writer writer = {make_copier(ir), ir, width, width == 3 ? "i64" : "i32", .is_linked = is_linked};
+  Writer writer = {make_register_cache(ir), ir, width, width == 3 ? "i64" : "i32",
+                   .is_linked = is_linked};
   writer.failed = !PUSH(writer.parts, (Part){ir->items, ir->items + ir->count}) ||
                   (!is_linked && !places_build(&writer.places, source));
   for (size_t i = 0; i < writer.parts.count && !writer.failed; i++) put_part(&writer, i, out);

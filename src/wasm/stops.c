@@ -16,9 +16,9 @@ void allow_resume(Writer *self, const Node *at) {
   level->code = level->ways_in;
   PUT(self, "local.get $resume i32.const %u i32.eq if i32.const 0 local.set $resume ",
       resume_number(index_of(self, at)));
-  Copies wanted = self->copier.copies;
-  forget_copies(&self->copier);
-  restore_copies(&self->copier, &wanted);
+  CachedCells wanted = self->cache.cached;
+  evict_all(&self->cache);
+  restore_cache(&self->cache, &wanted);
   PUT(self, "br $%u end\n", label);
   level->ways_in = level->code;
   level->code = code;
@@ -103,22 +103,22 @@ void put_transfer(Writer *self, const Node *node) {
   } else {
     put_linked_transfer(self, node);
   }
-  if (node->op == IR_READ) forget_copy(&self->copier, node->cell);
+  if (node->op == IR_READ) evict(&self->cache, node->cell);
   allow_resume(self, node + 1);
 }
 
 void put_region(Writer *self, const Node *region, uint32_t rejoin_label) {
-  put_is_claimed(self, region->low, region->high);
+  put_is_committed(self, region->low, region->high);
   PUT(self, "i32.eqz unlikely if ");
   put_address(self, 0);
   PUT(self, "i64.const %d i64.const %d i32.const %u i32.const %u ", region->low, region->high,
       region->position, self->ir->items[region->other].position);
-  put_moving_call(self, "guard");
+  put_moving_call(self, "check_region");
   PUT(self, "global.get $ran_exactly br_if $%u end\n", rejoin_label);
 }
 
 void put_bounds(Writer *self, const Node *check) {
-  put_is_claimed(self, check->cell + check->low, check->cell + check->high);
+  put_is_committed(self, check->cell + check->low, check->cell + check->high);
   PUT(self, "i32.eqz unlikely if $bounds ");
   if (check->other & IF_NONZERO) {
     put_test(self, NULL, check->cell, 0, true);

@@ -12,7 +12,7 @@ void put_marks(Writer *self, const Node *node) {
     PUT(self, FORGET_MARK);
   }
   if (!retraces) return;
-  forget_copies(&self->copier);
+  evict_all(&self->cache);
   PUT(self,
       "local.get $at if local.get $at local.get $p local.get $at local.get $p i32.%s_u select "
       "local.set $p end\n",
@@ -46,10 +46,11 @@ void put_travel(Writer *self, const Node *node) {
   int32_t stride = stride_of(self->ir->items, node);
   uint64_t sought = is_scan ? node->value : 0;
   PUT(self, self->is_linked ? "block $done " : "block $done loop $again ");
-  if (!self->is_linked) forget_copies(&self->copier);
+  if (!self->is_linked) evict_all(&self->cache);
   put_test(self, node, 0, sought, true);
   PUT(self, "br_if $done ");
-  Copies carried = self->copier.copies = is_scan ? (Copies){0} : carry_copies(&self->copier, node);
+  CachedCells carried = self->cache.cached =
+      is_scan ? (CachedCells){0} : cache_across_turns(&self->cache, node);
   self->limit = move;
   PUT(self, "i32.const %d local.set $at loop $round\n",
       is_scan ? scalar_steps(node, self->width) / ROUND : 0);
@@ -59,8 +60,8 @@ void put_travel(Writer *self, const Node *node) {
     put_test(self, node, 0, sought, true);
     PUT(self, "br_if $done\n");
   }
-  restore_copies(&self->copier, &carried);
-  forget_copies(&self->copier);
+  restore_cache(&self->cache, &carried);
+  evict_all(&self->cache);
   if (is_scan) {
     PUT(self, "local.get $at i32.const 1 i32.sub local.tee $at likely br_if $round end\n");
     put_scan_kernel(self, node);
@@ -75,7 +76,7 @@ void put_travel(Writer *self, const Node *node) {
 
 void put_shuttle(Writer *self, const Node *shuttle) {
   if (!self->is_linked) return;
-  forget_copies(&self->copier);
+  evict_all(&self->cache);
   put_load(self, 0);
   PUT(self, "%s.const 1 %s.gt_u if local.get $fuel i32.const %u ", self->type, self->type,
       index_of(self, shuttle));

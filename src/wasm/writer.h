@@ -8,7 +8,7 @@
 #include <inttypes.h>
 
 #include "base/text.h"
-#include "opt/copies.h"
+#include "opt/register_cache.h"
 #include "runtime/machine.h"
 
 // A load's offset cannot be negative, so $p is this many bytes below the pointer. With few, the
@@ -34,7 +34,7 @@ typedef struct {
 } Part;
 
 typedef struct {
-  Copier copier;  // its slots are the locals $c0, $c1 and so on
+  RegisterCache cache;  // its slots are the locals $c0, $c1 and so on
   const Ir *ir;
   unsigned width;
   const char *type;  // of a cell's value
@@ -66,10 +66,10 @@ static inline uint32_t resume_number(uint32_t node) { return node + 1; }
 // unless it is loaded from the tape. So is one that is tested for no node.
 void put_address(Writer *self, int32_t cell);
 void put_test(Writer *self, const Node *node, int32_t cell, uint64_t value, bool is_equal);
-void put_is_claimed(Writer *self, int32_t low, int32_t high);
+void put_is_committed(Writer *self, int32_t low, int32_t high);
 void put_cell(Writer *self, const Node *node, int32_t cell);
 void put_load(Writer *self, int32_t cell);
-Copier make_copier(const Ir *ir);
+RegisterCache make_register_cache(const Ir *ir);
 void put_move(Writer *self, int32_t cells);
 void put_arithmetic(Writer *self, const Node *node);
 

@@ -35,7 +35,7 @@ Test(edges, a_block_that_is_not_entered_meets_none) {
   expect_as_reference("printf '\\0\\0'", "--tape=right -e ',[>],+[-<+>].'", 3);
 }
 
-Test(edges, no_margin_outlasts_a_drifting_if) {
+Test(edges, no_margin_outlasts_an_unbalanced_if) {
   expect_as_reference("printf '\\0\\0'",
                       "--tape=right --ext=if -e ',[>]>>,{>}[<<[-<+>]>>[-]]<<{>}<+'", 3);
 }

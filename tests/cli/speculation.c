@@ -1,8 +1,8 @@
-// Rules as a user meets them. The differential tests hold them to the reference engine; these check
+// Traces as a user meets them. The differential tests hold them to the reference engine; these check
 // what that cannot: runs too long for it, limits, batches and the reports.
 #include "../support/support.h"
 
-// Takes [0] from [1], stopping at 0. Its branch is a drifting loop, and a scan joins the two ways.
+// Takes [0] from [1], stopping at 0. Its branch is an unbalanced loop, and a scan joins the two ways.
 #define SUBTRACT ">>>+>+<<<<[->[->]>>[<]<<]"
 
 // Adds each second input to nine cells, which seem to be scratch as long as those inputs are 0.
@@ -14,7 +14,7 @@ static const char *const WAYS[] = {"-O2", "-O3", "-O2 --speculation=eager",
 #define EACH_WAY(way) for (const char *const *way = WAYS; way < WAYS + COUNT_OF(WAYS); way++)
 
 // No engine could make these 2^64 turns one by one.
-Test(speculation, leaps_over_a_loop_that_no_pass_can) {
+Test(speculation, closes_a_loop_that_no_pass_can) {
   EACH_WAY(way) {
     expect_out(sh("bfc %s --cell=64 -e '------>-<" SUBTRACT ">.'", *way), 0, "\5");
     expect_out(sh("bfc %s --cell=64 --tape=right -e '->------<" SUBTRACT ">+.'", *way), 0, "\1");
@@ -23,7 +23,7 @@ Test(speculation, leaps_over_a_loop_that_no_pass_can) {
                "--timeout");
 }
 
-Test(speculation, limits_hold_in_rules) {
+Test(speculation, limits_hold_in_traces) {
   EACH_WAY(way) {
     expect_error(sh("bfc %s --timeout=0.1 -e '+[>->-<" SUBTRACT ">>>->-<<<<<]'", *way), 4,
                  "--timeout");
@@ -34,8 +34,8 @@ Test(speculation, limits_hold_in_rules) {
   }
 }
 
-// Each region is short enough to need no guard, but a turn goes further than its fuel pays for.
-Test(speculation, a_rule_that_goes_far_stays_within_the_memory_limit) {
+// Each region is short enough to need no check, but a turn goes further than its fuel pays for.
+Test(speculation, a_trace_that_goes_far_stays_within_the_memory_limit) {
   sh("far=$(printf '>%%.0s' $(seq 1500))'[>]'; echo \"+[$far$far$far$far$far$far+]\" >p.bf");
   EACH_WAY(way) { expect_error(sh("bfc %s --max-memory=8M p.bf", *way), 4, "--max-memory"); }
 }
@@ -49,7 +49,7 @@ Test(speculation, an_edge_is_met_at_the_same_command) {
   }
 }
 
-Test(batch, jobs_use_the_rules_of_earlier_jobs) {
+Test(batch, jobs_use_the_traces_of_earlier_jobs) {
   require_json();
   sh("for a in $(seq 65 90); do for b in $(seq 97 122); do printf '{\"code\":\",>,<" SUBTRACT
      ">.\",\"input\":\"\\\\u%%04x\\\\u%%04x\",\"expected\":\"\\\\u%%04x\"}\\n' $a $b $((b - a)); "
@@ -69,7 +69,7 @@ Test(speculation, stats_name_the_guess_that_failed) {
                0, "\"speculation\":{\"rules\":0,");
 }
 
-Test(speculation, the_profile_lists_rules_and_their_guards) {
+Test(speculation, the_profile_lists_traces_and_their_guards) {
   expect_error(sh("printf dz | bfc --speculation=eager --profile -e ',>,<" SUBTRACT "'"), 0,
                "    mul [1], [0] * -1\n    set [0], 0\n");
   expect_error(sh(ZEROS_THEN_ONES "bfc --speculation=eager --profile -e " SPREAD), 0,

@@ -69,7 +69,8 @@ static bfc_status drive(bfc_run *run, const Text *input, uint64_t slice, uint64_
   }
 }
 
-// Rules that were learned on other input meet tapes that they did not expect, and take their exits.
+// Traces that were learned on other input meet tapes that they did not expect, and take their
+// exits.
 void rehearse(bfc_run *run, const bfc_program *program, const Case *test) {
   uint64_t unused = 0;
   bfc_set_writer(run, hash_bytes, &unused, false);

@@ -210,7 +210,7 @@ static void put_block(Generator *self, int depth) {
   put_pattern(self, brackets[1]);
 }
 
-// Short blocks that drift either way, one within another, and mostly end soon.
+// Short blocks that are unbalanced either way, one within another, and mostly end soon.
 // NOLINTNEXTLINE(misc-no-recursion)
 static void put_wandering(Generator *self, int depth) {
   static const char *const STEPS[] = {

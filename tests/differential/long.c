@@ -42,7 +42,7 @@ bool lengthen_case(Case *test, uint64_t steps) {
   memmove(test->code.items + 2, test->code.items, size);
   memcpy(test->code.items, "+[", 2);  // NOLINT(bugprone-not-null-terminated-result)
   text_puts(&test->code, ".[-]+]");
-  // With a period that drifts, so that the turns differ.
+  // With a period that shifts, so that the turns differ.
   for (size_t i = input_size; i < test->input.count; i++)
     test->input.items[i] = (char)(input_size ? test->input.items[(i + i / 97) % input_size] : 1);
   uint64_t written;
@@ -59,7 +59,7 @@ static double count_work(const Case *test, const char *pass_off) {
   Profile profile;
   if (!profile_build(&profile, run)) abort();
   double work = (double)(profile.work + run->tiers.counts.baseline_fuel) +
-                run->tiers.tracer.account.spent / BYTECODE_PRICES.unit_node;
+                run->tiers.tracer.budget.spent / BYTECODE_PRICES.unit_node;
   profile_free(&profile);
   bfc_run_free(run);
   bfc_program_free(program);

@@ -93,7 +93,7 @@ Test(passes, blocks) {
 }
 Test(passes, shuttles) { expect_ir("[->>>>[>>]>+<<<[<<]<<]", "", "*shuttle; loop [0]"); }
 
-Test(passes, leaps) {
+Test(passes, closed_forms) {
   expect_ir("[->[->+>+<<]>>[-<<+>>]<<<]", "", "*product [2], n * [1]");
   expect_ir("[[->+>+<<]>>[-<<+>>]<<-]", "", "*pairs");
   expect_ir("[->-[>+>>]>[+[-<+>]>+>>]<<<<<]", "", "*divide");
@@ -103,8 +103,8 @@ Test(passes, leaps) {
 Test(passes, the_verifier_finds_broken_blocks) {
   Node nodes[] = {{.op = IR_LOOP}, {.op = IR_MOVE, .cell = 1}, {.op = IR_REPEAT}};
   Ir ir = {.items = nodes, .count = 3, .config = &(Config){0}, .mask = 255};
-  cr_expect_str_eq(ir_verify(&ir), "a block that drifts without saying so");
-  nodes[0].flags = nodes[2].flags = DRIFTS;
+  cr_expect_str_eq(ir_verify(&ir), "an unbalanced block without its flag");
+  nodes[0].flags = nodes[2].flags = UNBALANCED;
   cr_expect_null(ir_verify(&ir));
   ir.count = 2;
   cr_expect_str_eq(ir_verify(&ir), "a block left open");

@@ -5,13 +5,13 @@
 static unsigned register_width(const Generator *self) { return MAX(self->width, DWORD); }
 static bool fits_in_immediate(int64_t value) { return value == (int32_t)value; }
 
-static void load_register(Copier *copier, int slot, int32_t cell) {
-  Generator *self = (Generator *)copier;
-  CPU.load(self->fragment, self->width, FIRST_COPY + slot, cell_address(self, cell));
+static void load_register(RegisterCache *cache, int slot, int32_t cell) {
+  Generator *self = (Generator *)cache;
+  CPU.load(self->fragment, self->width, FIRST_CACHED + slot, cell_address(self, cell));
 }
 
-static void move_register(Copier *copier, int to, int from) {
-  CPU.load(((Generator *)copier)->fragment, QWORD, FIRST_COPY + to, direct(FIRST_COPY + from));
+static void move_register(RegisterCache *cache, int to, int from) {
+  CPU.load(((Generator *)cache)->fragment, QWORD, FIRST_CACHED + to, direct(FIRST_CACHED + from));
 }
 
 Generator make_generator(Fragment *fragment, const Ir *ir) {
@@ -29,8 +29,8 @@ void compute_wide(Generator *self, Arithmetic op, unsigned width, Operand to, in
 }
 
 void compare_cell(Generator *self, const Node *node, int32_t cell, uint64_t value) {
-  bool is_copied = wants_copy(&self->copier, node, cell);
-  Operand operand = is_copied ? direct(load_copy(self, cell)) : cell_address(self, cell);
+  bool is_copied = is_worth_caching(&self->cache, node, cell);
+  Operand operand = is_copied ? direct(load_cached(self, cell)) : cell_address(self, cell);
   if (is_copied && !value) {
     CPU.test(self->fragment, self->width, operand.base);
   } else {
@@ -91,11 +91,11 @@ static void write_through(Generator *self, const Node *node, Register copy) {
 }
 
 static void add_constant(Generator *self, const Node *node, int64_t value) {
-  if (!wants_copy(&self->copier, node, node->cell)) {
+  if (!is_worth_caching(&self->cache, node, node->cell)) {
     compute_wide(self, ADD, self->width, cell_address(self, node->cell), value);
     return;
   }
-  Register copy = load_copy(self, node->cell);
+  Register copy = load_cached(self, node->cell);
   compute_wide(self, ADD, register_width(self), direct(copy), value);
   write_through(self, node, copy);
 }
@@ -103,33 +103,33 @@ static void add_constant(Generator *self, const Node *node, int64_t value) {
 static void add_multiple(Generator *self, const Node *node, Register from, int64_t factor) {
   Arithmetic op = factor < 0 && factor != INT64_MIN ? SUB : ADD;
   from = scale(self, from, op == SUB ? -factor : factor);
-  if (!wants_copy(&self->copier, node, node->cell)) {
+  if (!is_worth_caching(&self->cache, node, node->cell)) {
     CPU.compute(self->fragment, op, self->width, cell_address(self, node->cell), from);
     return;
   }
-  Register copy = load_copy(self, node->cell);
+  Register copy = load_cached(self, node->cell);
   CPU.compute(self->fragment, op, register_width(self), direct(copy), from);
   write_through(self, node, copy);
 }
 
 static void set_constant(Generator *self, const Node *node, int64_t value) {
-  forget_copy(&self->copier, node->cell);
-  if (fits_in_immediate(value) && !is_read_soon(&self->copier, node, node->cell)) {
+  evict(&self->cache, node->cell);
+  if (fits_in_immediate(value) && !is_read_soon(&self->cache, node, node->cell)) {
     CPU.store_constant(self->fragment, self->width, cell_address(self, node->cell), (int32_t)value);
     return;
   }
-  Register copy = claim_copy(self, node->cell);
+  Register copy = allocate_register(self, node->cell);
   CPU.load_constant(self->fragment, copy, node->value);
   write_through(self, node, copy);
 }
 
 static void set_from(Generator *self, const Node *node, Register from) {
-  if (!is_read_soon(&self->copier, node, node->cell)) {
-    forget_copy(&self->copier, node->cell);
+  if (!is_read_soon(&self->cache, node, node->cell)) {
+    evict(&self->cache, node->cell);
     CPU.store(self->fragment, self->width, cell_address(self, node->cell), from);
     return;
   }
-  Register copy = claim_copy(self, node->cell);
+  Register copy = allocate_register(self, node->cell);
   CPU.load(self->fragment, register_width(self), copy, direct(from));
   write_through(self, node, copy);
 }
@@ -139,7 +139,7 @@ static void load_term(Generator *self, const Node *node, Register to) {
     CPU.load_constant(self->fragment, to, (uint64_t)node->other & self->ir->mask);
     return;
   }
-  Register term = scale(self, load_copy(self, node->cell), cell_signed(node->value, self->width));
+  Register term = scale(self, load_cached(self, node->cell), cell_signed(node->value, self->width));
   if (node->other) {
     CPU.load_address(self->fragment, RESULT, memory(term, node->other));
     term = RESULT;
@@ -186,8 +186,8 @@ void generate_arithmetic(Generator *self, const Node *node) {
   switch (node->op) {
     case IR_ADD: add_constant(self, node, value); break;
     case IR_SET: set_constant(self, node, value); break;
-    case IR_MUL: add_multiple(self, node, load_copy(self, node->other), value); break;
-    case IR_COPY: set_from(self, node, scale(self, load_copy(self, node->other), value)); break;
+    case IR_MUL: add_multiple(self, node, load_cached(self, node->other), value); break;
+    case IR_COPY: set_from(self, node, scale(self, load_cached(self, node->other), value)); break;
     case IR_COUNT: load_term(self, node, COUNT); break;
     case IR_PLUS:
       load_term(self, node, SPARE);
@@ -202,7 +202,7 @@ void generate_arithmetic(Generator *self, const Node *node) {
     case IR_PAIRS: count_pairs(self); break;
     case IR_ACCRUE: add_multiple(self, node, COUNT, value); break;
     case IR_PRODUCT:
-      CPU.load(self->fragment, QWORD, RESULT, direct(load_copy(self, node->other)));
+      CPU.load(self->fragment, QWORD, RESULT, direct(load_cached(self, node->other)));
       CPU.multiply(self->fragment, register_width(self), RESULT, COUNT);
       add_multiple(self, node, RESULT, value);
       break;

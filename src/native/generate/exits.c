@@ -4,7 +4,7 @@
 #if HAS_NATIVE_CODE
 void resume_here(const Generator *self, Exit *exit) {
   exit->resume = here(self->fragment);
-  exit->copies = self->copier.copies;
+  exit->cached = self->cache.cached;
   exit->lag = self->lag;
 }
 
@@ -25,7 +25,7 @@ void spend_fuel(Generator *self, const Node *node) {
 
 // An Enter, and then the code that leaves with the stop in RESULT, its node in SPARE and `next` in
 // ARGUMENT_3.
-void generate_doorway(Generator *self) {
+void generate_prologue(Generator *self) {
   Fragment *fragment = self->fragment;
   CPU.enter(fragment);
   CPU.load(fragment, QWORD, MACHINE, direct(ARGUMENT_0));
@@ -73,17 +73,17 @@ static void generate_exit(Generator *self, const Exit *exit) {
   CPU.load_constant(fragment, SPARE, exit->node);
   Label next = CPU.load_label(fragment, ARGUMENT_3);
   CPU.jump_back(fragment, ALWAYS, self->leave);
-  bool is_ready = !exit->copies.held && !exit->lag;
-  Label door = is_ready ? exit->resume : here(fragment);
-  CPU.link(fragment, next, door);
+  bool is_ready = !exit->cached.held && !exit->lag;
+  Label entry = is_ready ? exit->resume : here(fragment);
+  CPU.link(fragment, next, entry);
   if (exit->stop == STOP_FUEL && self->ir->items[exit->node].op == IR_LOOP) {
-    fragment->failed |= !PUSH(fragment->doors, (Doorstep){exit->node, door});
+    fragment->failed |= !PUSH(fragment->entries, (EntryOffset){exit->node, entry});
   }
   if (is_ready) return;
-  forget_copies(&self->copier);
+  evict_all(&self->cache);
   self->lag = 0;
   set_lag(self, exit->lag);
-  restore_copies(&self->copier, &exit->copies);
+  restore_cache(&self->cache, &exit->cached);
   CPU.jump_back(fragment, ALWAYS, exit->resume);
 }
 

@@ -1,10 +1,10 @@
 // The code generator, which is the same for every CPU. layout.c lays out a fragment and its blocks,
-// opt/copies.c keeps cells in registers, arithmetic.c computes, walks.c does the loops that travel,
-// kernels.c calls the runtime, and exits.c leaves.
+// opt/register_cache.c keeps cells in registers, arithmetic.c computes, walks.c does the loops that
+// travel, kernels.c calls the runtime, and exits.c leaves.
 #pragma once
 
 #include "native/targets/target.h"
-#include "opt/copies.h"
+#include "opt/register_cache.h"
 
 #ifdef __aarch64__
 #define CPU AARCH64
@@ -16,7 +16,7 @@ static inline void land(Fragment *fragment, Label reference) {
   CPU.link(fragment, reference, here(fragment));
 }
 
-#define EXITS PIECES  // speculated code has no pieces
+#define EXITS PIECES  // trace code has no pieces
 #define MACHINE_FIELD(name) memory(MACHINE, offsetof(Machine, name))
 
 // A way out to the runtime. Its code goes after the fragment's, clear of the hot path.
@@ -27,12 +27,12 @@ typedef struct {
   bool has_detour;  // a kernel runs first, and goes on at `rejoin` if it leaves fuel
   Label resume, rejoin;
   // What the code at `resume` expects.
-  Copies copies;
+  CachedCells cached;
   int32_t lag;
 } Exit;
 
 typedef struct {
-  Copier copier;
+  RegisterCache cache;
   Fragment *fragment;
   const Ir *ir;
   unsigned width;
@@ -50,12 +50,12 @@ static inline Operand cell_address(const Generator *self, int32_t cell) {
   return memory(POINTER, in_bytes(self, cell + self->lag));
 }
 
-static inline Register load_copy(Generator *self, int32_t cell) {
-  return FIRST_COPY + load_slot(&self->copier, cell);
+static inline Register load_cached(Generator *self, int32_t cell) {
+  return FIRST_CACHED + load_slot(&self->cache, cell);
 }
 
-static inline Register claim_copy(Generator *self, int32_t cell) {
-  return FIRST_COPY + claim_slot(&self->copier, cell);
+static inline Register allocate_register(Generator *self, int32_t cell) {
+  return FIRST_CACHED + allocate_slot(&self->cache, cell);
 }
 
 // arithmetic.c
@@ -85,10 +85,10 @@ void generate_scan(Generator *self, const Node *scan);
 void generate_detour(Generator *self, const Exit *exit);
 void generate_shuttle(Generator *self, const Node *shuttle);
 void generate_row(Generator *self, const Node *row);
-void generate_march(Generator *self, const Node *march);
+void generate_bulk_walk(Generator *self, const Node *bulk_walk);
 
-// rules.c: for the nodes that only speculated code has. Returns the next node to do.
-const Node *generate_speculated(Generator *self, const Node *node);
+// traces.c: for the nodes that only trace code has. Returns the next node to do.
+const Node *generate_trace_node(Generator *self, const Node *node);
 
 // exits.c. An exit resumes where it was made, unless its record is changed; the record lasts until
 // the next is made.
@@ -96,5 +96,5 @@ Exit *exit_if(Generator *self, Condition condition, int stop, uint32_t node);
 void resume_here(const Generator *self, Exit *exit);
 void spend_fuel(Generator *self, const Node *node);
 void take_exit(Generator *self, Operand entry);  // whose number is in SPARE
-void generate_doorway(Generator *self);
+void generate_prologue(Generator *self);
 void generate_exits(Generator *self);

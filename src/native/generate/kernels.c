@@ -30,7 +30,7 @@ void generate_detour(Generator *self, const Exit *exit) {
 
 void generate_shuttle(Generator *self, const Node *shuttle) {
   compare_cell(self, shuttle, 0, 1);
-  forget_copies(&self->copier);
+  evict_all(&self->cache);
   Label one_trip = CPU.jump(self->fragment, IF_NOT_ABOVE);
   CPU.load(self->fragment, QWORD, ARGUMENT_0, direct(MACHINE));
   load_node_address(self, ARGUMENT_1, shuttle);
@@ -44,7 +44,7 @@ void generate_shuttle(Generator *self, const Node *shuttle) {
 }
 
 void generate_row(Generator *self, const Node *row) {
-  forget_copies(&self->copier);
+  evict_all(&self->cache);
   load_node_address(self, ARGUMENT_0, row);
   CPU.load_address(self->fragment, ARGUMENT_1, cell_address(self, 0));
   CPU.load(self->fragment, QWORD, ARGUMENT_2, direct(COUNT));
@@ -53,17 +53,17 @@ void generate_row(Generator *self, const Node *row) {
   CPU.load(self->fragment, QWORD, COUNT, direct(RESULT));
 }
 
-void generate_march(Generator *self, const Node *march) {
+void generate_bulk_walk(Generator *self, const Node *bulk_walk) {
   Fragment *fragment = self->fragment;
   set_lag(self, 0);
-  forget_copies(&self->copier);
+  evict_all(&self->cache);
   CPU.store(fragment, QWORD, MACHINE_FIELD(pointer), POINTER);
   CPU.store(fragment, QWORD, MACHINE_FIELD(count), COUNT);
   CPU.store(fragment, QWORD, MACHINE_FIELD(fuel), FUEL);
   CPU.load(fragment, QWORD, ARGUMENT_0, direct(MACHINE));
-  load_node_address(self, ARGUMENT_1, march);
+  load_node_address(self, ARGUMENT_1, bulk_walk);
   CPU.load_constant(fragment, ARGUMENT_2, self->width);
-  call_function(self, (uintptr_t)run_march);
+  call_function(self, (uintptr_t)run_bulk_walk);
   CPU.load(fragment, QWORD, POINTER, MACHINE_FIELD(pointer));
   CPU.load(fragment, QWORD, FUEL, MACHINE_FIELD(fuel));
 }

@@ -20,7 +20,7 @@ enum { SHORT_LOOP = 32, MAX_LAG_BYTES = 64 };
 typedef struct {
   const Node *node;
   Label skip, head;
-  Copies skipped, carried;
+  CachedCells skipped, carried;
   int32_t lag;
   uint32_t outer_loop;
 } OpenBlock;
@@ -54,7 +54,7 @@ static void postpone(Layout *layout, const Node *first, const Node *end) {
   Fragment *fragment = self->fragment;
   uint32_t piece = layout->next_piece++;
   set_lag(self, 0);
-  forget_copies(&self->copier);
+  evict_all(&self->cache);
   Label jump = here(fragment);
   CPU.jump_through(fragment, piece_field(piece, offsetof(Piece, start)));
   Label uncompiled = here(fragment);
@@ -82,11 +82,11 @@ static void open_block(Layout *layout, const Node *node) {
       compare_cell(self, node, node->cell, 0);
     }
     block.skip = CPU.jump(self->fragment, IF_EQUAL);
-    block.skipped = self->copier.copies;
+    block.skipped = self->cache.cached;
   }
   if (node->op == IR_LOOP) {
     mark_loop(layout, node->position);
-    block.carried = self->copier.copies = carry_copies(&self->copier, node);
+    block.carried = self->cache.cached = cache_across_turns(&self->cache, node);
     block.head = here(self->fragment);
   }
   if (!PUSH(layout->blocks, block)) self->fragment->failed = true;
@@ -100,13 +100,13 @@ static void close_block(Layout *layout, const Node *node) {
     // The last turn pays as well, which leaves one taken branch a turn.
     spend_fuel(self, node);
     compare_cell(self, block->node, node->cell, 0);
-    restore_copies(&self->copier, &block->carried);
+    restore_cache(&self->cache, &block->carried);
     CPU.jump_back(self->fragment, IF_NOT_EQUAL, block->head);
     mark_loop(layout, block->outer_loop);
   }
   if (!block->skip) return;
   land(self->fragment, block->skip);
-  keep_common_copies(&self->copier, &block->skipped);
+  keep_common_cells(&self->cache, &block->skipped);
 }
 
 // Moves one byte through a cursor of the machine, or has the runtime do it.
@@ -119,11 +119,11 @@ static void generate_transfer(Generator *self, const Node *node) {
                    reads ? MACHINE_FIELD(in_end) : MACHINE_FIELD(out_end));
   Exit *exit = exit_if(self, IF_EQUAL, reads ? STOP_READ : STOP_WRITE, index_of(self, node));
   if (reads) {
-    Register copy = claim_copy(self, node->cell);
+    Register copy = allocate_register(self, node->cell);
     CPU.load(fragment, BYTE, copy, memory(RESULT, 0));
     CPU.store(fragment, self->width, cell_address(self, node->cell), copy);
   } else {
-    CPU.store(fragment, BYTE, memory(RESULT, 0), load_copy(self, node->cell));
+    CPU.store(fragment, BYTE, memory(RESULT, 0), load_cached(self, node->cell));
   }
   CPU.compute_constant(fragment, ADD, QWORD, direct(RESULT), 1);
   CPU.store(fragment, QWORD, cursor, RESULT);
@@ -156,7 +156,7 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     case IR_MOVE:
       self->lag += node->cell;
       if (!may_lag(layout)) set_lag(self, 0);
-      shift_copies(&self->copier, node->cell);
+      shift_cache(&self->cache, node->cell);
       break;
     case IR_READ:
     case IR_WRITE: generate_transfer(self, node); break;
@@ -172,12 +172,12 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     case IR_BOUNDS: check_range(self, node, node->other); break;
     case IR_TICK: spend_fuel(self, node); break;
     case IR_ROW:
-    case IR_MARCH:
+    case IR_BULK_WALK:
     case IR_FILL:
     case IR_CHECK:
     case IR_ENSURE:
     case IR_SWITCH:
-    case IR_JUMP: return generate_speculated(self, node);
+    case IR_JUMP: return generate_trace_node(self, node);
     default: generate_arithmetic(self, node); break;
   }
   return node + 1;
@@ -215,7 +215,7 @@ static const Node *postpone_if_due(Layout *layout, const Node *node) {
 static bool begin_fragment(Layout *layout) {
   Generator *self = &layout->generator;
   self->fragment->failed = !RESERVE(self->exits, 1);
-  generate_doorway(self);
+  generate_prologue(self);
   self->fragment->start = here(self->fragment);
   mark_loop(layout, layout->loop);
   return !self->fragment->failed;
@@ -243,7 +243,7 @@ static void generate_piece(Layout *layout, const Node *node, uint32_t piece) {
   if (piece) {
     CPU.jump_through(self->fragment, piece_field(piece, offsetof(Piece, after)));
   } else {
-    exit_if(self, ALWAYS, STOP_END, 0)->copies.held = 0;
+    exit_if(self, ALWAYS, STOP_END, 0)->cached.held = 0;
   }
 }
 
@@ -258,7 +258,7 @@ void generate_fragment(Fragment *fragment, const Ir *ir, const Pieces *pieces, u
   end_fragment(&layout);
 }
 
-void generate_rule(Fragment *fragment, const Ir *ir, size_t first) {
+void generate_trace(Fragment *fragment, const Ir *ir, size_t first) {
   const Node *node = ir->items + first, *end = ir->items + ir->count;
   Layout layout = {.generator = make_generator(fragment, ir), .loop = node->position};
   layout.generator.limit = end;

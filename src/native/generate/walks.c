@@ -21,7 +21,7 @@ typedef struct {
   int rounds;    // before the detour, which have been paid for; 0 if there is no kernel
   int32_t cost;  // of a round, if there is none
   Exit restart;  // the first test
-  Copies carried;
+  CachedCells carried;
 } Travel;
 
 // Counts a round, or else pays for it.
@@ -33,7 +33,7 @@ static void meter(Generator *self, const Travel *travel) {
 static Exit *leave_if(Generator *self, Condition condition, const Travel *travel) {
   Exit *exit = exit_if(self, condition, STOP_FUEL, (uint32_t)(travel->node - self->ir->items));
   exit->resume = travel->restart.resume;
-  exit->copies = travel->restart.copies;
+  exit->cached = travel->restart.cached;
   exit->has_detour = travel->rounds;
   return exit;
 }
@@ -41,7 +41,7 @@ static Exit *leave_if(Generator *self, Condition condition, const Travel *travel
 static void generate_turn(Generator *self, const Travel *travel) {
   for (const Node *node = travel->body; node < travel->end; node++) generate_arithmetic(self, node);
   self->lag += travel->stride;
-  shift_copies(&self->copier, travel->stride);
+  shift_cache(&self->cache, travel->stride);
 }
 
 static Exit *generate_unrolled(Generator *self, const Travel *travel) {
@@ -52,7 +52,7 @@ static Exit *generate_unrolled(Generator *self, const Travel *travel) {
     left[turn] = CPU.jump(self->fragment, IF_EQUAL);
   }
   set_lag(self, travel->restart.lag);
-  restore_copies(&self->copier, &travel->carried);
+  restore_cache(&self->cache, &travel->carried);
   meter(self, travel);
   CPU.jump_back(self->fragment, IF_GREATER, head);
   Exit *exit = leave_if(self, ALWAYS, travel);
@@ -73,7 +73,7 @@ static Exit *generate_rolled(Generator *self, const Travel *travel) {
   generate_turn(self, travel);
   set_lag(self, travel->restart.lag);
   compare_cell(self, travel->node, 0, 0);
-  restore_copies(&self->copier, &travel->carried);
+  restore_cache(&self->cache, &travel->carried);
   CPU.jump_back(self->fragment, IF_NOT_EQUAL, head);
   return exit;
 }
@@ -84,12 +84,12 @@ static void generate_rounds(Generator *self, Travel *travel,
   compare_cell(self, travel->node, 0, travel->sought);
   Label done = CPU.jump(self->fragment, IF_EQUAL);
   if (travel->rounds) CPU.load_constant(self->fragment, ROUNDS, (uint64_t)travel->rounds);
-  if (travel->body) travel->carried = carry_copies(&self->copier, travel->node);
-  self->copier.copies = travel->carried;
+  if (travel->body) travel->carried = cache_across_turns(&self->cache, travel->node);
+  self->cache.cached = travel->carried;
   Exit *exit = shape(self, travel);
   land(self->fragment, done);
   exit->rejoin = here(self->fragment);
-  forget_copies(&self->copier);
+  evict_all(&self->cache);
 }
 
 void generate_marks(Generator *self, const Node *node) {
@@ -102,7 +102,7 @@ void generate_marks(Generator *self, const Node *node) {
     CPU.store(fragment, QWORD, MACHINE_FIELD(mark), RESULT);
   }
   if (!retraces) return;
-  forget_copies(&self->copier);
+  evict_all(&self->cache);
   CPU.test(fragment, QWORD, SPARE);
   Label no_mark = CPU.jump(fragment, IF_EQUAL);
   if (self->lag) CPU.load_address(fragment, SPARE, memory(SPARE, -in_bytes(self, self->lag)));

@@ -11,7 +11,7 @@ enum { VALUE = 16, HELPER = 17, ZERO = 31 };
 static const uint8_t NUMBERS[REGISTER_COUNT] = {
     [POINTER] = 19, 20, 21, 22, 23,
     [RESULT] = 0, 7,
-    [FIRST_COPY] = 8, 9, 10, 11, 12, 13, 14, 15,
+    [FIRST_CACHED] = 8, 9, 10, 11, 12, 13, 14, 15,
     [ARGUMENT_0] = 0, 1, 2, 3, 4,
     [CALLEE] = 6};
 // clang-format on

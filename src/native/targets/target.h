@@ -6,7 +6,7 @@
 #pragma once
 
 #include "native/fragment.h"
-#include "opt/copies.h"
+#include "opt/register_cache.h"
 
 // Registers go by their roles. The first five outlast a call. Those from ARGUMENT_0 on are used
 // only to make a call or to leave, and may be other names for RESULT, SPARE or a copy.
@@ -18,8 +18,8 @@ typedef enum {
   PIECES,
   RESULT,
   SPARE,
-  FIRST_COPY,
-  ARGUMENT_0 = FIRST_COPY + COPY_SLOTS,
+  FIRST_CACHED,
+  ARGUMENT_0 = FIRST_CACHED + CACHE_SLOTS,
   ARGUMENT_1,
   ARGUMENT_2,
   ARGUMENT_3,  // which is neither RESULT nor SPARE

@@ -9,7 +9,7 @@ enum { RAX, RCX, RDX, RBX, RSP, RBP, RSI, RDI, R8, R9, R10, R11, R12, R13, R14, 
 static const uint8_t NUMBERS[REGISTER_COUNT] = {
     [POINTER] = RBX, RBP, R12, R13, R14,
     [RESULT] = RAX, RDX,
-    [FIRST_COPY] = RCX, RSI, RDI, R8, R9, R10, R11, R15,
+    [FIRST_CACHED] = RCX, RSI, RDI, R8, R9, R10, R11, R15,
     [ARGUMENT_0] = RDI, RSI, RDX, RCX, R8,
     [CALLEE] = RAX};
 // clang-format on

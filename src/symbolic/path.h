@@ -1,9 +1,9 @@
-// A trace is what a stretch of the run does, in terms of the cells at its start: guards that those
+// A path is what a stretch of the run does, in terms of the cells at its start: guards that those
 // cells must pass, and then a value for each cell that changes.
 //
 // It is made beside a *witness*: one tape that takes this way. During a run that is the real tape,
 // whose values choose the way. Before it there is none, so a search chooses, and the witness is
-// made up to fit. Each choice is added as a guard, so the trace is true of every tape that passes
+// made up to fit. Each choice is added as a guard, so the path is true of every tape that passes
 // them.
 #pragma once
 
@@ -11,7 +11,7 @@
 
 typedef struct {
   const uint8_t *cells;  // at the start, which it only reads; NULL if they are made up
-  int64_t low, high;     // the claimed cells, by offset
+  int64_t low, high;     // the committed cells, by offset
   int64_t slack;         // how far from the start any cell may be used without a check
 } Witness;
 
@@ -28,16 +28,16 @@ static inline Range outside(Range range, uint64_t mask) {
   return (Range){(range.low + range.span + 1) & mask, mask - range.span - 1};
 }
 
-// In the terms of an Affine, a cell is its index in the trace.
+// In the terms of an Affine, a cell is its index in the path.
 typedef struct {
   int32_t offset;
   int32_t guard;  // the index of its own, or -1
   uint32_t last_use;
-  bool is_inherited;  // something was known of it before the trace began
+  bool is_inherited;  // something was known of it before the path began
   uint64_t first;     // its value at the start, in the witness
   Range range;        // what is known or guarded of that
   Affine value;
-} TracedCell;
+} PathCell;
 
 // Why a guard is made.
 typedef struct {
@@ -52,25 +52,25 @@ typedef enum { ON_CELL, ON_SUM, ON_ORDER } GuardKind;
 typedef struct {
   GuardKind kind;
   Reason reason;
-  int doubt;  // of the trace, before this guard
+  int doubt;  // of the path, before this guard
   int narrowings;
   Range range;
   Affine value, bound;
 } Guard;
 
-enum { MAX_TRACED = 4096, MAX_SUM_GUARDS = 32 };
+enum { MAX_PATH_CELLS = 4096, MAX_SUM_GUARDS = 32 };
 enum { MAX_CYCLE_CELLS = 96, CYCLE_CAPACITY = 128 };
 
-typedef struct Trace {
-  // A trace of one cycle of a loop starts where its parent has got to.
-  struct Trace *parent;
+typedef struct Path {
+  // A path of one cycle of a loop starts where its parent has got to.
+  struct Path *parent;
   Witness witness;
   const Config *config;
   uint64_t mask;
 
   uint32_t at;        // the next node
   int32_t shift;      // of the pointer
-  int32_t low, high;  // the cells that must be claimed; none if low > high
+  int32_t low, high;  // the cells that must be committed; none if low > high
   int doubt;          // about how many branches it took that could well go the other way
   int most_doubt;     // past which it takes no more
   int sum_guards;
@@ -78,55 +78,55 @@ typedef struct Trace {
   uint32_t clock;
   int cell_count, guard_count;
   int capacity;  // of cells; a power of two
-  TracedCell *cells;
+  PathCell *cells;
   Guard *guards;
   uint16_t *slots;  // a hash table of 1 + each cell's index
-} Trace;
+} Path;
 
-// Returns false if memory ran out. free(trace->cells) releases it.
-bool trace_init(Trace *trace, int capacity);
+// Returns false if memory ran out. free(path->cells) releases it.
+bool path_init(Path *path, int capacity);
 
 // One with a parent takes its witness from there.
-void trace_begin(Trace *trace, Trace *parent, Witness witness, const Config *config, uint32_t at);
+void path_begin(Path *path, Path *parent, Witness witness, const Config *config, uint32_t at);
 
-// Those below that can fail do so if the trace is full or the code cannot express what they ask.
+// Those below that can fail do so if the path is full or the code cannot express what they ask.
 // What they may leave behind is then only more guards, which the witness passes.
 
-// Requires these cells, by offset from the trace's start, to be claimed; or one to be addressable.
-bool trace_claim(Trace *trace, int64_t low, int64_t high);
-bool trace_reach(Trace *trace, int64_t offset);
+// Requires these cells, by offset from the path's start, to be committed; or one to be addressable.
+bool path_commit(Path *path, int64_t low, int64_t high);
+bool path_reach(Path *path, int64_t offset);
 
-// Returns the cell at this offset from the trace's start, with its value up to date, or NULL.
-TracedCell *trace_cell(Trace *trace, int64_t offset);
+// Returns the cell at this offset from the path's start, with its value up to date, or NULL.
+PathCell *path_cell(Path *path, int64_t offset);
 
 // Notes what is true at the start without a guard.
-void trace_inherit(Trace *trace, int32_t offset, Range range);
+void path_inherit(Path *path, int32_t offset, Range range);
 
 // Puts in the values of the cells that are known exactly.
-void trace_simplify(const Trace *trace, Affine *value);
-uint64_t trace_evaluate(const Trace *trace, const Affine *value);
+void path_simplify(const Path *path, Affine *value);
+uint64_t path_evaluate(const Path *path, const Affine *value);
 
 // Whether a guard on this value would only narrow one that there is, or is not needed at all.
-bool trace_has_guard(const Trace *trace, const Affine *value);
+bool path_has_guard(const Path *path, const Affine *value);
 
 // Whether the witness has the value in the range. A made-up one is changed to, if its guards allow.
-bool trace_steer(Trace *trace, const Affine *value, Range range);
+bool path_steer(Path *path, const Affine *value, Range range);
 
 // Guards that the value is in the range, or that a <= b. The witness must agree.
-bool trace_assume(Trace *trace, Affine value, Range range, Reason reason);
-bool trace_assume_order(Trace *trace, Affine a, Affine b, Reason reason);
+bool path_assume(Path *path, Affine value, Range range, Reason reason);
+bool path_assume_order(Path *path, Affine a, Affine b, Reason reason);
 
 // Whether a node can hold this constant.
-static inline bool fits_in_node(const Trace *trace, uint64_t value) {
-  int64_t wide = cell_signed(value, trace->config->width);
+static inline bool fits_in_node(const Path *path, uint64_t value) {
+  int64_t wide = cell_signed(value, path->config->width);
   return wide == (int32_t)wide;
 }
 
-static inline bool may_doubt(const Trace *trace) { return trace->doubt < trace->most_doubt; }
+static inline bool may_doubt(const Path *path) { return path->doubt < path->most_doubt; }
 
-static inline Range range_of(const Trace *trace, const Guard *guard) {
-  return guard->kind == ON_CELL ? trace->cells[guard->value.cells[0]].range : guard->range;
+static inline Range range_of(const Path *path, const Guard *guard) {
+  return guard->kind == ON_CELL ? path->cells[guard->value.cells[0]].range : guard->range;
 }
 
-// Whether the trace leaves the cell as it found it.
-bool trace_keeps(const Trace *trace, const TracedCell *cell);
+// Whether the path leaves the cell as it found it.
+bool path_keeps(const Path *path, const PathCell *cell);

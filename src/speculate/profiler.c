@@ -1,25 +1,25 @@
-#include "speculate/stepper.h"
+#include "speculate/profiler.h"
 
 #include "speculate/opaque.h"
 
 enum { GOING = -1 };
 
-static void watch(Stepper *self, bool is_whole) {
+static void watch(Profiler *self, bool is_whole) {
   self->depth++;
-  *stepper_watch(self) = (Watch){self->at, !is_whole, is_whole};
+  *profiler_watch(self) = (Watch){self->at, !is_whole, is_whole};
 }
 
-void stepper_start(Stepper *stepper, uint32_t node, bool is_entering) {
-  stepper->at = node;
-  stepper->depth = 0;
-  stepper->is_at_junction = false;
-  if (node < stepper->survey->ir->count && stepper->survey->ir->items[node].op == IR_LOOP)
-    watch(stepper, is_entering);
+void profiler_start(Profiler *profiler, uint32_t node, bool is_entering) {
+  profiler->at = node;
+  profiler->depth = 0;
+  profiler->is_at_junction = false;
+  if (node < profiler->feedback->ir->count && profiler->feedback->ir->items[node].op == IR_LOOP)
+    watch(profiler, is_entering);
 }
 
 // A run that it joined late is mostly one that was about to end, and would lower the mean.
-ALWAYS_INLINE void test_loop(Stepper *self, Site *site, bool goes_in) {
-  Watch *watch = stepper_watch(self);
+ALWAYS_INLINE void test_loop(Profiler *self, Site *site, bool goes_in) {
+  Watch *watch = profiler_watch(self);
   bool ends = !goes_in && watch->trips;
   if (!watch->trips) note_way(site, goes_in);
   if (ends && watch->is_whole) note_whole_run(site, watch->trips);
@@ -28,8 +28,8 @@ ALWAYS_INLINE void test_loop(Stepper *self, Site *site, bool goes_in) {
   self->depth -= !goes_in;
 }
 
-ALWAYS_INLINE void scan(Stepper *self, const Node *node, Machine *m, unsigned width) {
-  Site *site = site_at(self->survey, self->at);
+ALWAYS_INLINE void scan(Profiler *self, const Node *node, Machine *m, unsigned width) {
+  Site *site = site_at(self->feedback, self->at);
   ptrdiff_t stride = node->other * (ptrdiff_t)(1 << width);
   uint8_t *from = m->pointer;
   for (int steps = 0; steps < ROUND && load_cell(m->pointer, width) != node->value; steps++)
@@ -55,9 +55,9 @@ ALWAYS_INLINE void scan(Stepper *self, const Node *node, Machine *m, unsigned wi
 #define STORE(value) store_cell(AT(node->cell), width, value)
 
 // A loop's first node is its test, and `repeat` goes back there.
-ALWAYS_INLINE int step(Stepper *self, Machine *m, unsigned width) {
-  const Node *node = &self->survey->ir->items[self->at];
-  Site *site = site_at(self->survey, self->at);
+ALWAYS_INLINE int step(Profiler *self, Machine *m, unsigned width) {
+  const Node *node = &self->feedback->ir->items[self->at];
+  Site *site = site_at(self->feedback, self->at);
   uint64_t mask = cell_mask(width);
   uint32_t next = self->at + 1;
   int stop = GOING;
@@ -101,12 +101,12 @@ ALWAYS_INLINE int step(Stepper *self, Machine *m, unsigned width) {
       break;
     }
     case IR_BOUNDS:
-      if (!is_claimed(m, m->pointer, node, width) && (!(node->other & IF_NONZERO) || CELL))
+      if (!is_committed(m, m->pointer, node, width) && (!(node->other & IF_NONZERO) || CELL))
         stop = STOP_BOUNDS;
       break;
     case IR_SCAN: scan(self, node, m, width); return GOING;
     case IR_SHUTTLE:
-      if (load_cell(m->pointer, width) > 1 && needs_shuttle(self->survey, node))
+      if (load_cell(m->pointer, width) > 1 && needs_shuttle(self->feedback, node))
         m->fuel -= run_shuttle(m, node, m->pointer, m->fuel, width);
       break;
     case IR_COUNT: m->count = TERM; break;
@@ -120,7 +120,7 @@ ALWAYS_INLINE int step(Stepper *self, Machine *m, unsigned width) {
       note_way(site, CELL != node->value);
       if ((CELL == node->value) != (node->op == IR_EXPECT)) m->count = 0;
       break;
-    case IR_WITHIN: m->count = is_claimed(m, m->pointer, node, width) ? m->count : 0; break;
+    case IR_WITHIN: m->count = is_committed(m, m->pointer, node, width) ? m->count : 0; break;
     case IR_PAIRS: m->count = (m->count >> 1) * ((m->count - 1) | 1) & mask; break;
     case IR_ACCRUE: STORE(CELL + m->count * node->value); break;
     case IR_PRODUCT: STORE(CELL + m->count * SOURCE * node->value); break;
@@ -130,31 +130,31 @@ ALWAYS_INLINE int step(Stepper *self, Machine *m, unsigned width) {
   return stop;
 }
 
-ALWAYS_INLINE int run(Stepper *self, Machine *m, unsigned width) {
-  const Node *nodes = self->survey->ir->items;
-  while (self->at < self->survey->ir->count) {
+ALWAYS_INLINE int run(Profiler *self, Machine *m, unsigned width) {
+  const Node *nodes = self->feedback->ir->items;
+  while (self->at < self->feedback->ir->count) {
     if (m->fuel < 0) return STOP_FUEL;
     bool goes_back = nodes[self->at].op == IR_REPEAT;
     int stop = step(self, m, width);
     self->steps++;
     self->work++;
-    if (self->at == self->survey->ir->count && stop == GOING) break;
-    bool is_loop = self->at < self->survey->ir->count && nodes[self->at].op == IR_LOOP;
-    if (is_loop && (!goes_back || !self->depth || stepper_watch(self)->loop != self->at))
+    if (self->at == self->feedback->ir->count && stop == GOING) break;
+    bool is_loop = self->at < self->feedback->ir->count && nodes[self->at].op == IR_LOOP;
+    if (is_loop && (!goes_back || !self->depth || profiler_watch(self)->loop != self->at))
       watch(self, !goes_back);
-    bool is_junction = is_loop || site_at(self->survey, self->at)->anchor;
+    bool is_junction = is_loop || site_at(self->feedback, self->at)->head;
     if (stop == GOING && !is_junction) continue;
-    self->is_at_junction = is_junction && stop != GOING && self->at < self->survey->ir->count;
+    self->is_at_junction = is_junction && stop != GOING && self->at < self->feedback->ir->count;
     return stop == GOING ? STOP_JUNCTION : stop;
   }
   return STOP_END;
 }
 
-int stepper_run(Stepper *stepper, Machine *machine) {
-  if (stepper->is_at_junction) {
-    stepper->is_at_junction = false;
+int profiler_run(Profiler *profiler, Machine *machine) {
+  if (profiler->is_at_junction) {
+    profiler->is_at_junction = false;
     return STOP_JUNCTION;
   }
-  unsigned width = stepper->survey->ir->config->width;
-  return width ? run(stepper, machine, width) : run(stepper, machine, 0);
+  unsigned width = profiler->feedback->ir->config->width;
+  return width ? run(profiler, machine, width) : run(profiler, machine, 0);
 }

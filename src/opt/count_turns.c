@@ -8,13 +8,13 @@
 // Each guard must test one cell against a few values. If that cell does not move, the guard is
 // checked once. If it moves by a constant, the guard fails after a number of turns that can be
 // computed, and the least of those is the count.
-#include "opt/closed_form.h"
+#include "opt/count_turns.h"
 
-#include "symbolic/leap.h"
+#include "symbolic/repeat.h"
 
 enum { MAX_CONDITIONS = 20, MAX_BARRED = 3 };
 
-// The cell of this index in the trace has this value, or has any other.
+// The cell of this index in the path has this value, or has any other.
 typedef struct {
   int32_t index;
   uint64_t value;
@@ -22,9 +22,9 @@ typedef struct {
 } Condition;
 
 typedef struct {
-  Leap *leap;
+  ClosedForm *form;
   const Cycle *cycle;
-  const Trace *trace;
+  const Path *path;
   Condition conditions[MAX_CONDITIONS];
   int condition_count;
 } Emitter;
@@ -39,30 +39,28 @@ static bool add_condition(Emitter *self, Condition condition) {
 }
 
 static bool gather_conditions(Emitter *self) {
-  const Trace *trace = self->trace;
-  for (const Guard *guard = trace->guards; guard < trace->guards + trace->guard_count; guard++) {
+  const Path *path = self->path;
+  for (const Guard *guard = path->guards; guard < path->guards + path->guard_count; guard++) {
     if (guard->kind == ON_ORDER) return false;
     Affine value = guard->value;
-    if (guard->kind == ON_SUM) trace_simplify(trace, &value);
+    if (guard->kind == ON_SUM) path_simplify(path, &value);
     if (!value.count) continue;
-    Range passing = range_of(trace, guard),
-          named = passing.span ? outside(passing, trace->mask) : passing;
+    Range passing = range_of(path, guard),
+          named = passing.span ? outside(passing, path->mask) : passing;
     if (value.count > 1 || value.factors[0] % 2 == 0 || named.span >= MAX_BARRED) return false;
     for (uint64_t i = 0; i <= named.span; i++) {
       uint64_t solution =
-          ((named.low + i - value.constant) * inverse(value.factors[0])) & trace->mask;
+          ((named.low + i - value.constant) * inverse(value.factors[0])) & path->mask;
       if (!add_condition(self, (Condition){value.cells[0], solution, !passing.span})) return false;
     }
   }
   return true;
 }
 
-static int32_t offset_of(const Emitter *self, int index) {
-  return self->trace->cells[index].offset;
-}
+static int32_t offset_of(const Emitter *self, int index) { return self->path->cells[index].offset; }
 
 static bool is_overwritten(const Emitter *self, int index) {
-  return !self->cycle->is_read[index] && !trace_keeps(self->trace, &self->trace->cells[index]);
+  return !self->cycle->is_read[index] && !path_keeps(self->path, &self->path->cells[index]);
 }
 
 // What a turn adds to a value, if that is a constant.
@@ -73,28 +71,28 @@ static bool find_growth(const Emitter *self, const Affine *value, uint64_t *cons
   return fits && !growth.count;
 }
 
-// One node past the limit is kept, to show that the leap is too long.
+// One node past the limit is kept, to show that the closed form is too long.
 static void put(Emitter *self, Node node) {
-  if (self->leap->count <= MAX_LEAP_NODES) self->leap->nodes[self->leap->count++] = node;
+  if (self->form->count <= MAX_FORM_NODES) self->form->nodes[self->form->count++] = node;
 }
 
 static void emit(Emitter *self, IrOp op, int32_t cell, int32_t other, uint64_t value) {
-  put(self, derive(&self->leap->loop, op, cell, other, value & self->trace->mask));
+  put(self, derive(&self->form->loop, op, cell, other, value & self->path->mask));
 }
 
 // Emits a node whose term is `value` * `factor`, if that fits in one.
 static bool emit_term(Emitter *self, IrOp op, Affine value, uint64_t factor) {
   Affine term = affine_constant(0);
-  affine_add(&term, &value, factor, self->trace->mask);
-  if (term.count > 1 || !fits_in_node(self->trace, term.constant)) return false;
-  Node node = term_to_node(self->trace, op, &term, 0, &self->leap->loop);
-  if (!term.count) node.cell = self->leap->loop.cell;
+  affine_add(&term, &value, factor, self->path->mask);
+  if (term.count > 1 || !fits_in_node(self->path, term.constant)) return false;
+  Node node = term_to_node(self->path, op, &term, 0, &self->form->loop);
+  if (!term.count) node.cell = self->form->loop.cell;
   put(self, node);
   return true;
 }
 
 static bool emit_count(Emitter *self) {
-  uint64_t mask = self->trace->mask;
+  uint64_t mask = self->path->mask;
   int limits = 0;
   bool divided = false;
   for (const Condition *c = self->conditions; c < self->conditions + self->condition_count; c++) {
@@ -103,7 +101,7 @@ static bool emit_count(Emitter *self) {
     if (divided || (step % 2 == 0 && limits)) return false;
     // An even step may jump over 0, so it counts just the turns that do not wrap round.
     divided = step % 2 == 0;
-    uint64_t sign = cell_signed(step, self->trace->config->width) < 0 ? 1 : UINT64_MAX;
+    uint64_t sign = cell_signed(step, self->path->config->width) < 0 ? 1 : UINT64_MAX;
     Affine distance = affine_cell(c->index);
     distance.constant = -c->value & mask;
     if (!emit_term(self, limits++ ? IR_LIMIT : IR_COUNT, distance,
@@ -121,14 +119,14 @@ static void emit_guards(Emitter *self) {
         emit(self, is_equal ? IR_EXPECT : IR_EXCLUDE, offset_of(self, c->index), 0, c->value);
     }
   }
-  Node within = derive(&self->leap->loop, IR_WITHIN, 0, 0, 0);
-  within.low = self->trace->low;
-  within.high = self->trace->high;
+  Node within = derive(&self->form->loop, IR_WITHIN, 0, 0, 0);
+  within.low = self->path->low;
+  within.high = self->path->high;
   if (within.low <= within.high) put(self, within);
 }
 
 static void emit_sums(Emitter *self) {
-  for (int i = 0; i < self->trace->cell_count; i++) {
+  for (int i = 0; i < self->path->cell_count; i++) {
     const Affine *step = &self->cycle->steps[i];
     for (int term = 0; term < step->count; term++)
       emit(self, IR_PRODUCT, offset_of(self, i), offset_of(self, step->cells[term]),
@@ -137,30 +135,30 @@ static void emit_sums(Emitter *self) {
   }
 }
 
-// A whole leap without sums needs no register: its count is the counter times `direct`.
+// A whole closed form without sums needs no register: its count is the counter times `direct`.
 static void emit_linear(Emitter *self, uint64_t direct) {
-  int32_t counter = self->leap->loop.cell;
-  for (int i = self->leap->is_whole; i < self->trace->cell_count; i++) {
+  int32_t counter = self->form->loop.cell;
+  for (int i = self->form->is_whole; i < self->path->cell_count; i++) {
     const Affine *step = &self->cycle->steps[i];
     if (step->count || !step->constant) continue;
     emit(self, direct ? IR_MUL : IR_ACCRUE, offset_of(self, i), direct ? counter : 0,
          step->constant * MAX(direct, 1));
   }
-  if (self->leap->is_whole) emit(self, IR_SET, counter, 0, 0);
+  if (self->form->is_whole) emit(self, IR_SET, counter, 0, 0);
 }
 
 // These follow the linear cells, which are by then one step past where the last turn read them.
 static bool emit_overwrites(Emitter *self) {
-  for (int i = 0; i < self->trace->cell_count; i++) {
+  for (int i = 0; i < self->path->cell_count; i++) {
     if (!is_overwritten(self, i)) continue;
-    Affine value = self->trace->cells[i].value;
+    Affine value = self->path->cells[i].value;
     uint64_t excess;
     if (!find_growth(self, &value, &excess)) return false;
-    value.constant = (value.constant - excess) & self->trace->mask;
+    value.constant = (value.constant - excess) & self->path->mask;
     for (int term = 0; term < value.count; term++)
       value.cells[term] = offset_of(self, value.cells[term]);
     Node nodes[MAX_TERMS + 1];
-    int count = affine_to_nodes(&value, offset_of(self, i), &self->leap->loop, nodes);
+    int count = affine_to_nodes(&value, offset_of(self, i), &self->form->loop, nodes);
     for (int j = 0; j < count; j++) put(self, nodes[j]);
   }
   return true;
@@ -170,7 +168,7 @@ static bool emit_overwrites(Emitter *self) {
 // size.
 static void emit_second_order(Emitter *self) {
   if (self->cycle->is_second_order) emit(self, IR_PAIRS, 0, 0, 0);
-  for (int i = 0; i < self->trace->cell_count; i++) {
+  for (int i = 0; i < self->path->cell_count; i++) {
     uint64_t rise;
     if (find_growth(self, &self->cycle->steps[i], &rise) && rise)
       emit(self, IR_ACCRUE, offset_of(self, i), 0, rise);
@@ -178,38 +176,38 @@ static void emit_second_order(Emitter *self) {
 }
 
 static bool emit_guarded_effects(Emitter *self) {
-  Leap *leap = self->leap;
+  ClosedForm *form = self->form;
   bool overwrites = false, sums = false;
-  for (int i = 0; i < self->trace->cell_count; i++) {
+  for (int i = 0; i < self->path->cell_count; i++) {
     overwrites |= is_overwritten(self, i);
     sums |= self->cycle->steps[i].count;
   }
   emit_guards(self);
-  leap->is_whole = leap->count == 1 && self->cycle->steps[0].constant;
-  leap->needs_entry_test = overwrites;
-  uint64_t direct = leap->is_whole && !sums ? leap->nodes[0].value : 0;
-  if (direct) leap->count = 0;
-  if (overwrites && !leap->is_whole) emit(self, IR_WHEN, 0, 0, 0);
+  form->is_whole = form->count == 1 && self->cycle->steps[0].constant;
+  form->needs_entry_test = overwrites;
+  uint64_t direct = form->is_whole && !sums ? form->nodes[0].value : 0;
+  if (direct) form->count = 0;
+  if (overwrites && !form->is_whole) emit(self, IR_WHEN, 0, 0, 0);
   emit_sums(self);
   emit_linear(self, direct);
   if (!emit_overwrites(self)) return false;
   emit_second_order(self);
-  if (overwrites && !leap->is_whole) emit(self, IR_END, 0, 0, 0);
-  return leap->count <= MAX_LEAP_NODES;
+  if (overwrites && !form->is_whole) emit(self, IR_END, 0, 0, 0);
+  return form->count <= MAX_FORM_NODES;
 }
 
-bool leap_over_turns(Leap *leap, const Cycle *cycle) {
-  Emitter emitter = {leap, cycle, .trace = cycle->trace};
-  leap->count = 0;
+bool close_turns(ClosedForm *form, const Cycle *cycle) {
+  Emitter emitter = {form, cycle, .path = cycle->path};
+  form->count = 0;
   return gather_conditions(&emitter) && emit_count(&emitter) && emit_guarded_effects(&emitter);
 }
 
 // A cycle of p turns moves the counter p closer to 0, and p is the same each time, so there are
 // counter / p whole cycles. If p wraps round to 0 the quotient is 0 too, which is safe.
-bool leap_over_periods(Leap *leap, const Cycle *cycle, uint64_t step) {
-  Emitter emitter = {leap, cycle, .trace = cycle->trace};
+bool close_periods(ClosedForm *form, const Cycle *cycle, uint64_t step) {
+  Emitter emitter = {form, cycle, .path = cycle->path};
   uint64_t change;
-  leap->count = 0;
+  form->count = 0;
   bool moves = cycle->steps[0].count || cycle->steps[0].constant;
   return moves && !cycle->bound_count && gather_conditions(&emitter) &&
          find_growth(&emitter, &cycle->steps[0], &change) && !change &&

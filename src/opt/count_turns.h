@@ -4,21 +4,21 @@
 
 #include "symbolic/cycle.h"
 
-enum { MAX_LEAP_NODES = 48 };
+enum { MAX_FORM_NODES = 48 };
 
 typedef struct {
   Node loop;  // gives the source span and the counter's cell
-  Node nodes[MAX_LEAP_NODES + MAX_TERMS + 1];
+  Node nodes[MAX_FORM_NODES + MAX_TERMS + 1];
   int count;
   bool is_whole;          // it has no guards and finishes the loop, so no fallback is needed
   bool needs_entry_test;  // it is whole, but only right if the loop is entered
-} Leap;
+} ClosedForm;
 
-// Both fill in the rest of a leap whose `loop` is set, or return false.
+// Both fill in the rest of a closed form whose `loop` is set, or return false.
 
 // For a cycle of one turn.
-bool leap_over_turns(Leap *leap, const Cycle *cycle);
+bool close_turns(ClosedForm *form, const Cycle *cycle);
 
 // For a cycle of many turns, each of which adds `step`, 1 or -1, to the counter. It has no guard on
 // the counter, which is the cell of index 0.
-bool leap_over_periods(Leap *leap, const Cycle *cycle, uint64_t step);
+bool close_periods(ClosedForm *form, const Cycle *cycle, uint64_t step);

@@ -1,38 +1,38 @@
 // A slow engine that runs the IR itself, and notes at each site what it sees. It takes over
-// wherever speculated code has no rule yet, so a side exit needs no code of its own.
+// wherever trace code has no trace yet, so a side exit needs no code of its own.
 #pragma once
 
 #include "runtime/machine.h"
-#include "symbolic/sites.h"
+#include "symbolic/feedback.h"
 
 enum { WATCHED_LOOPS = 32 };
 
-// A loop that the stepper is in.
+// A loop that the profiler is in.
 typedef struct {
   uint32_t loop, trips;
   bool is_whole;  // it saw the loop begin
 } Watch;
 
 typedef struct {
-  const Survey *survey;
+  const Feedback *feedback;
   uint32_t at;          // the next node
   uint64_t steps;       // ever taken
   double work, fuel;    // that the unit's own code takes for the same, lately; the first in nodes
   bool is_at_junction;  // but has stopped for something else
   Watch watches[WATCHED_LOOPS];  // a ring of the innermost
   size_t depth;
-} Stepper;
+} Profiler;
 
 // Whenever it is at the test of a loop, this is that loop's.
-static inline Watch *stepper_watch(Stepper *stepper) {
-  return &stepper->watches[(stepper->depth - 1) % WATCHED_LOOPS];
+static inline Watch *profiler_watch(Profiler *profiler) {
+  return &profiler->watches[(profiler->depth - 1) % WATCHED_LOOPS];
 }
 
 // If the node is a loop, `is_entering` says whether to take this for its first test.
-void stepper_start(Stepper *stepper, uint32_t node, bool is_entering);
+void profiler_start(Profiler *profiler, uint32_t node, bool is_entering);
 
-// With this stop it is at an anchor or at the test of a loop, where n holds nothing.
+// With this stop it is at a head or at the test of a loop, where n holds nothing.
 enum { STOP_JUNCTION = STOP_NO_MEMORY + 1 };
 
 // An Interpreter that goes on from `at`.
-int stepper_run(Stepper *stepper, Machine *machine);
+int profiler_run(Profiler *profiler, Machine *machine);

@@ -1,4 +1,4 @@
-// Code for the nodes that only speculated code has.
+// Code for the nodes that only trace code has.
 #include "native/generate/generator.h"
 
 #if HAS_NATIVE_CODE
@@ -15,7 +15,7 @@ static void generate_check(Generator *self, const Node *node) {
     }
   } else {
     CPU.load(self->fragment, QWORD, RESULT,
-             direct(node->op == IR_CHECK ? load_copy(self, node->cell) : COUNT));
+             direct(node->op == IR_CHECK ? load_cached(self, node->cell) : COUNT));
     if (node->low) compute_wide(self, SUB, QWORD, direct(RESULT), node->low);
     compute_wide(self, COMPARE, self->width, direct(RESULT), cell_signed(span, self->width));
     fails = IF_ABOVE;
@@ -35,7 +35,7 @@ static void generate_switch(Generator *self, const Node *node) {
 static void generate_jump(Generator *self, const Node *node) {
   self->lag += node->cell;
   set_lag(self, 0);
-  forget_copies(&self->copier);
+  evict_all(&self->cache);
   CPU.compute_constant(self->fragment, ADD, QWORD, MACHINE_FIELD(saved), node->high);
   spend_fuel(self, node);
   CPU.load_constant(self->fragment, SPARE, (uint64_t)node->other);
@@ -43,7 +43,7 @@ static void generate_jump(Generator *self, const Node *node) {
 }
 
 static void generate_fill(Generator *self, const Node *fill) {
-  for (int32_t i = 0; i < fill->other; i++) forget_copy(&self->copier, fill->cell + i);
+  for (int32_t i = 0; i < fill->other; i++) evict(&self->cache, fill->cell + i);
   Operand first = cell_address(self, fill->cell);
   int32_t last = in_bytes(self, fill->other) - 4;
   if (last == 4 && (int64_t)fill->value == (int32_t)fill->value) {
@@ -56,11 +56,11 @@ static void generate_fill(Generator *self, const Node *fill) {
                        fill_bytes(fill, last));
 }
 
-const Node *generate_speculated(Generator *self, const Node *node) {
+const Node *generate_trace_node(Generator *self, const Node *node) {
   switch (node->op) {
     case IR_ROW: generate_row(self, node++); break;
     case IR_FILL: generate_fill(self, node); break;
-    case IR_MARCH: generate_march(self, node); return node + 1 + node->cell;
+    case IR_BULK_WALK: generate_bulk_walk(self, node); return node + 1 + node->cell;
     case IR_SWITCH: generate_switch(self, node); break;
     case IR_JUMP: generate_jump(self, node); break;
     default: generate_check(self, node); break;

@@ -16,14 +16,15 @@ enum {
 
 typedef enum { ITS_CELL, ITS_SOURCE } Side;
 
-// A leap of level 0 repeats plain turns, and one of a higher level repeats turns and lower leaps.
-enum { LEAP_LEVELS = 3 };
+// A closed form of level 0 repeats plain turns, and one of a higher level repeats turns and lower
+// closed forms.
+enum { CYCLE_LEVELS = 3 };
 
-// After this many failures in a row, a march is no longer tried.
-enum { MAX_FAILED_MARCHES = 12 };
+// After this many failures in a row, a bulk walk is no longer tried.
+enum { MAX_FAILED_BULK_WALKS = 12 };
 
 typedef struct {
-  uint32_t anchor;  // the newest here, or 0
+  uint32_t head;  // the newest here, or 0
   uint8_t flags;
   uint8_t cleanness[2];  // by Side: rises with each 0, and falls fast otherwise
 
@@ -32,10 +33,10 @@ typedef struct {
   uint16_t trips;           // of the last of those
   uint16_t recorded_trips;  // so far, while the recorder is in it
   uint16_t turns, ends;     // recent ones, which give the mean
-  uint8_t leap_levels;      // how many have been found
-  bool has_marched;
-  uint8_t failed_marches;       // since the last that was found
-  uint16_t waste[LEAP_LEVELS];  // the steps of recent searches that failed
+  uint8_t cycle_levels;     // how many have been found
+  bool has_walked_in_bulk;
+  uint8_t failed_bulk_walks;     // since the last that was found
+  uint16_t waste[CYCLE_LEVELS];  // the steps of recent searches that failed
 } Site;
 
 // The nodes of a huge program share sites.
@@ -46,16 +47,16 @@ typedef struct {
   const Ir *ir;
   Site *sites;
   size_t site_mask;  // which a node's index is cut to
-} Survey;
+} Feedback;
 
-static inline Site *site_at(const Survey *survey, size_t node) {
-  return &survey->sites[node & survey->site_mask];
+static inline Site *site_at(const Feedback *feedback, size_t node) {
+  return &feedback->sites[node & feedback->site_mask];
 }
-static inline uint32_t index_in(const Survey *survey, const Node *node) {
-  return (uint32_t)(node - survey->ir->items);
+static inline uint32_t index_in(const Feedback *feedback, const Node *node) {
+  return (uint32_t)(node - feedback->ir->items);
 }
-static inline Site *site_of(const Survey *survey, const Node *node) {
-  return site_at(survey, index_in(survey, node));
+static inline Site *site_of(const Feedback *feedback, const Node *node) {
+  return site_at(feedback, index_in(feedback, node));
 }
 
 static inline void note_way(Site *site, bool goes_in) {
@@ -108,8 +109,10 @@ static inline bool has_steady_trips(const Site *site) {
 // A loop that is shorter than this is a branch in disguise.
 static inline bool is_long(const Site *site) { return runs_longer(site, 3); }
 
-// Following such a loop to its end would take a rule for each number of turns.
-static inline bool is_wayward(const Site *site) { return is_long(site) && !has_steady_trips(site); }
+// Following such a loop to its end would take a trace for each number of turns.
+static inline bool is_irregular(const Site *site) {
+  return is_long(site) && !has_steady_trips(site);
+}
 
 static inline double mean_turns(const Site *site) {
   return (double)site->turns / MAX(site->ends, 1);

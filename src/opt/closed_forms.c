@@ -3,24 +3,25 @@
 //     [->[->+>+<<]>>[-<<+>>]<<<]    if [0] {
 //                                     count [0];  expect [3], 0
 //                                     product [2], n * [1];  accrue [0], n * -1
-//                                     loop [0] { one turn as written, then the same leap }
+//                                     loop [0] { one turn as written, then the same closed form }
 //                                   }
 //
-// search.c finds what a turn does along each way, and closed_form.c makes a leap of each way that
-// repeats: that gives products and sums, and with conditions, minimum, comparison and saturating
-// subtraction. Two ways that alternate in a cycle give division with remainder.
+// search.c finds what a turn does along each way, and count_turns.c makes a closed form of each way
+// that repeats: that gives products and sums, and with conditions, minimum, comparison and
+// saturating subtraction. Two ways that alternate in a cycle give division with remainder.
 //
-// Sound because a leap does exactly what some number of whole turns would do, perhaps none, and the
-// loop stays to do the rest. Only a leap without guards that must finish the loop replaces it.
+// Sound because a closed form does exactly what some number of whole turns would do, perhaps none,
+// and the loop stays to do the rest. Only a closed form without guards that must finish the loop
+// replaces it.
 #include <stdlib.h>
 #include <string.h>
 
-#include "opt/closed_form.h"
+#include "opt/count_turns.h"
 #include "opt/passes.h"
 #include "opt/search.h"
-#include "symbolic/leap.h"
+#include "symbolic/repeat.h"
 
-enum { MAX_BODY = 96, MAX_LEAPS = 3, MAX_WAYS = 24, MAX_CELLS = 32 };
+enum { MAX_BODY = 96, MAX_FORMS = 3, MAX_WAYS = 24, MAX_CELLS = 32 };
 
 // The steps of symbolic execution allowed: a fixed sum, and more for each node of the program.
 enum { BASE_BUDGET = 100000, BUDGET_PER_NODE = 8 };
@@ -28,31 +29,31 @@ enum { BASE_BUDGET = 100000, BUDGET_PER_NODE = 8 };
 typedef struct {
   Search search;
   Site site;  // for every node; it advises no guess
-  Trace turn, period;
+  Path turn, period;
   Cycle turn_cycle, period_cycle;
-  Leap leaps[MAX_LEAPS + 1];
-  uint32_t choices[MAX_LEAPS + 1];  // of each
-  int leap_count;
+  ClosedForm forms[MAX_FORMS + 1];
+  uint32_t choices[MAX_FORMS + 1];  // of each
+  int form_count;
 } Planner;
 
 static bool find_turn_cycle(Planner *self, bool tests_counter) {
-  Trace *turn = &self->turn;
+  Path *turn = &self->turn;
   search_begin(&self->search, turn);
   self->search.forks = 0;
   if (tests_counter)
-    trace_assume(turn, affine_cell(0), outside(exactly(0), turn->mask), (Reason){0});
+    path_assume(turn, affine_cell(0), outside(exactly(0), turn->mask), (Reason){0});
   return search_turn(&self->search, turn) && cycle_analyze(&self->turn_cycle, turn);
 }
 
 // A divisor of 1 leaves no steady turn. The formula for them holds then too, once the scratch cells
 // that they set are guarded to be so already. So the timer needs no guard.
 static void allow_no_turns(Planner *self) {
-  Trace *turn = &self->turn;
+  Path *turn = &self->turn;
   for (int i = 0; i < turn->cell_count; i++) {
-    const TracedCell *cell = &turn->cells[i];
-    if (self->turn_cycle.is_read[i] || trace_keeps(turn, cell)) continue;
+    const PathCell *cell = &turn->cells[i];
+    if (self->turn_cycle.is_read[i] || path_keeps(turn, cell)) continue;
     if (cell->value.count ||
-        !trace_assume(turn, affine_cell(i), exactly(cell->value.constant), (Reason){0}))
+        !path_assume(turn, affine_cell(i), exactly(cell->value.constant), (Reason){0}))
       return;
   }
   for (Guard *guard = turn->guards; guard < turn->guards + turn->guard_count; guard++) {
@@ -65,7 +66,7 @@ static void allow_no_turns(Planner *self) {
 
 // Adds one turn that winds a timer up, before or after the steady turns that run it down.
 static bool find_period(Planner *self, uint64_t step, bool winds_first) {
-  Trace *period = &self->period;
+  Path *period = &self->period;
   search_begin(&self->search, period);
   self->search.forks = 0;
   self->turn.parent = period;
@@ -73,30 +74,30 @@ static bool find_period(Planner *self, uint64_t step, bool winds_first) {
   Affine expected = period->cells[0].value;
   expected.constant = (expected.constant + step) & period->mask;
   if (!search_turn(&self->search, period)) return false;
-  trace_simplify(period, &expected);
-  return affine_equal(&trace_cell(period, self->search.loop->cell)->value, &expected) &&
+  path_simplify(period, &expected);
+  return affine_equal(&path_cell(period, self->search.loop->cell)->value, &expected) &&
          (!winds_first || cycle_apply(&self->turn_cycle, &(uint64_t){0}) == NESTED) &&
          cycle_analyze(&self->period_cycle, period);
 }
 
-// The leap over the steady turns then does the remainder, and no other is needed.
+// The closed form over the steady turns then does the remainder, and no other is needed.
 static bool plan_division(Planner *self, int steady) {
   self->search.choices = self->choices[steady];
   if (!find_turn_cycle(self, false) || self->turn_cycle.bound_count != 1) return false;
   Affine step = self->turn_cycle.steps[0];
   if (step.count || (step.constant != 1 && step.constant != self->turn.mask)) return false;
   allow_no_turns(self);
-  Leap division = {.loop = self->leaps[steady].loop};
+  ClosedForm division = {.loop = self->forms[steady].loop};
   for (int winds_first = false; winds_first <= true; winds_first++) {
     self->search.choices = 0;
     self->search.is_opaque = false;
     for (int ways = 0; ways < MAX_WAYS && (!ways || search_next(&self->search)); ways++) {
       if (!find_period(self, step.constant, winds_first) ||
-          !leap_over_periods(&division, &self->period_cycle, step.constant))
+          !close_periods(&division, &self->period_cycle, step.constant))
         continue;
-      self->leaps[!winds_first] = self->leaps[steady];
-      self->leaps[winds_first] = division;
-      self->leap_count = 2;
+      self->forms[!winds_first] = self->forms[steady];
+      self->forms[winds_first] = division;
+      self->form_count = 2;
       return true;
     }
   }
@@ -108,24 +109,25 @@ static bool plan(Planner *self, Node span, bool guesses) {
   search->guesses = guesses;
   search->is_opaque = false;
   search->choices = 0;
-  self->leap_count = 0;
+  self->form_count = 0;
   int ways = 0;
   do {
-    Leap *leap = &self->leaps[self->leap_count];
-    leap->loop = span;
-    self->choices[self->leap_count] = search->choices;
-    self->leap_count += find_turn_cycle(self, true) && leap_over_turns(leap, &self->turn_cycle);
-  } while (++ways < MAX_WAYS && self->leap_count <= MAX_LEAPS && search_next(search));
+    ClosedForm *form = &self->forms[self->form_count];
+    form->loop = span;
+    self->choices[self->form_count] = search->choices;
+    self->form_count += find_turn_cycle(self, true) && close_turns(form, &self->turn_cycle);
+  } while (++ways < MAX_WAYS && self->form_count <= MAX_FORMS && search_next(search));
   if (search->is_opaque || ways == MAX_WAYS) return false;
-  for (int i = 0; ways > 1 && i < self->leap_count; i++) {
+  for (int i = 0; ways > 1 && i < self->form_count; i++) {
     if (plan_division(self, i)) return true;
   }
-  return self->leap_count && self->leap_count <= MAX_LEAPS;
+  return self->form_count && self->form_count <= MAX_FORMS;
 }
 
-static void put_leaps(Ir *ir, const Planner *planner) {
-  for (const Leap *leap = planner->leaps; leap < planner->leaps + planner->leap_count; leap++) {
-    for (int i = 0; i < leap->count; i++) ir_put(ir, leap->nodes[i]);
+static void put_forms(Ir *ir, const Planner *planner) {
+  for (const ClosedForm *form = planner->forms; form < planner->forms + planner->form_count;
+       form++) {
+    for (int i = 0; i < form->count; i++) ir_put(ir, form->nodes[i]);
   }
 }
 
@@ -140,27 +142,28 @@ static void rewrite(Ir *ir, size_t start, void *context) {
   ir_link_from(ir, start);
   planner->search.loop = &ir->items[start];
   Node span = spanning(loop, &repeat);
-  if (!plan(planner, span, false) && !((loop.flags & DRIFTS) && plan(planner, span, true))) return;
+  if (!plan(planner, span, false) && !((loop.flags & UNBALANCED) && plan(planner, span, true)))
+    return;
   memcpy(body, &ir->items[start + 1], size * sizeof(Node));
-  bool is_whole = planner->leap_count == 1 && planner->leaps[0].is_whole;
-  bool tests_entry = !is_whole || planner->leaps[0].needs_entry_test;
+  bool is_whole = planner->form_count == 1 && planner->forms[0].is_whole;
+  bool tests_entry = !is_whole || planner->forms[0].needs_entry_test;
   Node test = derive(&loop, IR_IF, loop.cell, 0, 0), end = derive(&repeat, IR_END, loop.cell, 0, 0);
-  test.flags = end.flags = (loop.flags & DRIFTS) | CLEARS;
+  test.flags = end.flags = (loop.flags & UNBALANCED) | CLEARS;
 
   ir->count = start;
   if (tests_entry) ir_put(ir, test);
-  put_leaps(ir, planner);
+  put_forms(ir, planner);
   if (!is_whole) {
     loop.flags &= ~ENTERED;
     ir_put(ir, loop);
     for (size_t i = 0; i < size; i++) ir_put(ir, body[i]);
-    put_leaps(ir, planner);
+    put_forms(ir, planner);
     ir_put(ir, repeat);
   }
   if (tests_entry) ir_put(ir, end);
 }
 
-void pass_leaps(Ir *ir) {
+void pass_closed_forms(Ir *ir) {
   if (!ir_find_deeper(ir, 0)) return;  // the planner is large, and there is no loop to plan for
   Planner *planner = malloc(sizeof *planner);
   ir->failed |= !planner;
@@ -168,8 +171,8 @@ void pass_leaps(Ir *ir) {
   planner->site = (Site){.flags = NO_GUESS_OF_CELL | NO_GUESS_OF_SOURCE};
   planner->search = (Search){{ir, &planner->site, 0},
                              .budget = BASE_BUDGET + BUDGET_PER_NODE * (int64_t)ir->count};
-  ir->failed |= !trace_init(&planner->turn, MAX_CELLS);
-  ir->failed |= !trace_init(&planner->period, MAX_CELLS);
+  ir->failed |= !path_init(&planner->turn, MAX_CELLS);
+  ir->failed |= !path_init(&planner->period, MAX_CELLS);
   if (!ir->failed) ir_rewrite_loops(ir, rewrite, planner);
   free(planner->turn.cells);
   free(planner->period.cells);

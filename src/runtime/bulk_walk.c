@@ -1,6 +1,6 @@
 // Runs many turns of a walk at once: it checks the cells ahead, moves those that the walk
-// displaces, and puts what it carries straight at the far end. speculate/march.c says when that is
-// sound.
+// displaces, and puts what it carries straight at the far end. symbolic/bulk_walk.c says when that
+// is sound.
 #include <string.h>
 
 #include "runtime/machine.h"
@@ -11,13 +11,13 @@ enum { MAX_TURNS = 1 << 14 };
 enum { CACHE_LINE = 64 };
 
 // How many of the turns after the first stay on memory that is there.
-static int64_t find_room(const Machine *machine, const Node *march, unsigned width) {
-  int64_t turns = (int64_t)MIN(machine->count, MAX_TURNS), stride = ABS(march->other),
+static int64_t find_room(const Machine *machine, const Node *bulk_walk, unsigned width) {
+  int64_t turns = (int64_t)MIN(machine->count, MAX_TURNS), stride = ABS(bulk_walk->other),
           room = machine->fuel;
-  if (march->flags & IS_FAR) {
-    int64_t above = ((machine->high - machine->pointer) >> width) - 1 - march->high;
-    int64_t below = ((machine->pointer - machine->low) >> width) + march->low;
-    room = MIN(above, below) < 0 ? 0 : march->other > 0 ? above : below;
+  if (bulk_walk->flags & IS_FAR) {
+    int64_t above = ((machine->high - machine->pointer) >> width) - 1 - bulk_walk->high;
+    int64_t below = ((machine->pointer - machine->low) >> width) + bulk_walk->low;
+    room = MIN(above, below) < 0 ? 0 : bulk_walk->other > 0 ? above : below;
   }
   return turns * stride <= room ? turns : MAX(room, 0) / MAX(stride, 1);
 }
@@ -72,11 +72,11 @@ ALWAYS_INLINE void shift_cells(const Node *node, uint8_t *at, ptrdiff_t stride, 
 }
 
 // The parts come in the order that they are done: tests, carries, shifts, lays.
-ALWAYS_INLINE void run(Machine *machine, const Node *march, unsigned width) {
-  ptrdiff_t size = 1 << width, stride = march->other * size;
+ALWAYS_INLINE void run(Machine *machine, const Node *bulk_walk, unsigned width) {
+  ptrdiff_t size = 1 << width, stride = bulk_walk->other * size;
   uint8_t *pointer = machine->pointer;
-  const Node *part = march + 1, *end = part + march->cell;
-  int64_t turns = find_room(machine, march, width);
+  const Node *part = bulk_walk + 1, *end = part + bulk_walk->cell;
+  int64_t turns = find_room(machine, bulk_walk, width);
   const Node *tests = part;
   while (part < end && part->op == IR_PASSES) part++;
   if (ABS(stride) >= CACHE_LINE && part - tests > 1) {
@@ -86,7 +86,7 @@ ALWAYS_INLINE void run(Machine *machine, const Node *march, unsigned width) {
       turns = count_passing(tests, pointer + tests->cell * size, stride, turns, width);
   }
   if (!turns) return;
-  uint64_t carried[MAX_MARCH_NODES];
+  uint64_t carried[MAX_BULK_WALK_NODES];
   const Node *carries = part;
   size_t count = 0;
   for (; part < end && is_affine(part); part++) {
@@ -103,17 +103,17 @@ ALWAYS_INLINE void run(Machine *machine, const Node *march, unsigned width) {
       store_cell(at, width, value);
   }
   machine->pointer = pointer += turns * stride;
-  machine->saved += turns * march->length;
-  machine->fuel -= march->flags & IS_FAR ? turns : turns * ABS(march->other);
+  machine->saved += turns * bulk_walk->length;
+  machine->fuel -= bulk_walk->flags & IS_FAR ? turns : turns * ABS(bulk_walk->other);
   for (size_t i = 0; i < count; i++)
     store_cell(pointer + carries[i].cell * size, width, carried[i]);
 }
 
-void run_march(Machine *machine, const Node *march, unsigned width) {
+void run_bulk_walk(Machine *machine, const Node *bulk_walk, unsigned width) {
   switch (width) {
-    case 0: run(machine, march, 0); break;
-    case 1: run(machine, march, 1); break;
-    case 2: run(machine, march, 2); break;
-    default: run(machine, march, 3); break;
+    case 0: run(machine, bulk_walk, 0); break;
+    case 1: run(machine, bulk_walk, 1); break;
+    case 2: run(machine, bulk_walk, 2); break;
+    default: run(machine, bulk_walk, 3); break;
   }
 }
