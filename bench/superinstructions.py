@@ -3,8 +3,8 @@
 usage: superinstructions.py BFC FOLDER...
 
 A few common rows are always included. The rest are picked one at a time: each is the one that saves
-the largest share of dispatches, averaged over the programs of the sets in CHOSEN_ON. A row that
-serves only one of them counts half. The other sets are left to check the choice.
+the largest share of dispatches, averaged over the programs of the sets in CHOSEN_ON. Long runs
+count for more. The other sets are left to check the choice.
 """
 
 import heapq
@@ -21,7 +21,7 @@ from typing import Any
 
 import workloads
 
-TOTAL = 136
+TOTAL = 140
 CHOSEN_ON = ["heavy", "stubborn", "startup", "wide"]
 MAX_SEQUENCE = 5
 MAX_WALK = 6
@@ -45,6 +45,7 @@ class Instruction:
     moves: bool
     landings: float = 0
     walk: Parts = ()
+    weight: float = 1  # of the whole program, in its first instruction
 
 
 def profile(bfc: str, work: workloads.Workload, *flags: str) -> dict[str, Any]:
@@ -54,7 +55,14 @@ def profile(bfc: str, work: workloads.Workload, *flags: str) -> dict[str, Any]:
     return dict(json.loads(report.stderr.splitlines()[-1]))
 
 
-def measure_rules(bfc: str, work: workloads.Workload) -> list[Instruction]:
+def weigh(code: list[Instruction], total: float) -> list[Instruction]:
+    """A short run is mostly not dispatch."""
+    if code:
+        code[0].weight = min(total / 4e8, 1) ** 0.5
+    return code
+
+
+def measure_traces(bfc: str, work: workloads.Workload) -> list[Instruction]:
     """The code that the run makes for itself, if most of its work is done there."""
     report = profile(bfc, work)
     rules = [rule["instructions"] for rule in report["rules"]]
@@ -66,7 +74,7 @@ def measure_rules(bfc: str, work: workloads.Workload) -> list[Instruction]:
             code += [Instruction(name, r / total, j / total, 0, True) for name, r, j in rule]
             code[first].landings = code[first].runs
             code.append(Instruction("HALT", 0, 0, 0, False))
-    return code
+    return weigh(code, total)
 
 
 def measure(bfc: str, work: workloads.Workload) -> list[Instruction]:
@@ -101,7 +109,7 @@ def measure(bfc: str, work: workloads.Workload) -> list[Instruction]:
         loops = code[end].name == "AGAIN" and code[end].target == i + 1 and code[end].moves
         if instruction.name == "ENTER" and loops:
             instruction.walk = ("WALK", *(part.name for part in code[i + 1 : end]))
-    return code
+    return weigh(code, total)
 
 
 def sequences_at(code: list[Instruction], i: int) -> list[Parts]:
@@ -137,6 +145,7 @@ def dispatches(code: list[Instruction], options: list[list[Parts]], chosen: set[
 def choose(programs: list[list[Instruction]]) -> set[Parts]:
     chosen: set[Parts] = {(a, b) for a in STORES for b in TESTS[:2]}
     chosen |= {("WALK", a) for a in ("ADD", "SET", "DRAIN")}
+    chosen |= {("MARK", "SCAN"), ("RETRACE", "SCAN"), ("SET", "ADD"), ("ADD", "SET")}
     # On a tape with edges, which is not measured, a check follows a scan or a drifting bracket.
     chosen |= {("BOUNDS", a) for a in ("ADD", "SET", "DRAIN", *TESTS)} | {("SCAN", "BOUNDS")}
     options = [[sequences_at(code, i) for i in range(len(code))] for code in programs]
@@ -151,9 +160,11 @@ def choose(programs: list[list[Instruction]]) -> set[Parts]:
 
     def gain(parts: Parts) -> float:
         trial = chosen | {parts}
-        saved = sum(1 - dispatches(programs[n], options[n], trial) / costs[n] for n in users[parts])
-        saved *= 2 if parts[0] == "WALK" else 1  # it also keeps its operands in registers
-        return saved if len(users[parts]) > 1 else saved / 2
+        saved = sum(
+            programs[n][0].weight * (1 - dispatches(programs[n], options[n], trial) / costs[n])
+            for n in users[parts]
+        )
+        return saved * (2 if parts[0] == "WALK" else 1)  # a walk keeps its operands in registers
 
     while len(chosen) < TOTAL:
         # Gains change slowly, so a ranking serves for several picks, each checked afresh.
@@ -178,7 +189,7 @@ def main(bfc: str, folders: list[str]) -> None:
     works = [w for folder in folders for w in workloads.load(Path(folder), CHOSEN_ON)]
     works = [w for w in works if w.source.stat().st_size < MAX_SOURCE]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        code = list(pool.map(lambda w: measure_rules(bfc, w), works))
+        code = list(pool.map(lambda w: measure_traces(bfc, w), works))
         # A heavy program counts without its traces too, since other input may not repay them.
         plain = [w for w, traces in zip(works, code) if not traces or w.group == "heavy"]
         code += pool.map(lambda w: measure(bfc, w), plain)

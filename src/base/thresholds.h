@@ -50,6 +50,6 @@ static const struct {
   double small_unit;     // nodes up to which a unit's work may all be borrowed again
   double most_advanced;  // before anything has been saved
   double leverage;       // the loan for each unit of work that has been saved
-  double most_borrowed;
-  double toll;  // on all that runs in traces, since savings are only estimates
+  double most_borrowed;  // beyond half the work of units
+  double toll;           // on all that runs in traces, since savings are only estimates
 } TRACING = {6e8, 0.03, 3e7, 2.2, 1500, 5e8, 16, 4e9, 0.1};

@@ -5,8 +5,9 @@ enum { MAX_SETBACKS = 6, MAX_PROMISE = 12 };
 
 static double credit(const Budget *budget) {
   if (budget->before < TRACING.hopeful_gain * budget->after || budget->setbacks) return 0;
-  double limit = budget->advance + TRACING.leverage * MAX(budget->saved, 0);
-  return MAX(MIN(limit, TRACING.most_borrowed) - budget->borrowed, 0);
+  double limit = budget->after ? budget->advance + TRACING.leverage * MAX(budget->saved, 0)
+                               : budget->advance / 3;
+  return MAX(MIN(limit, TRACING.most_borrowed + budget->waited / 2) - budget->borrowed, 0);
 }
 
 void budget_wait(Budget *budget, double work, size_t nodes) {

@@ -61,10 +61,14 @@ static Outcome try_cycle(Recorder *self, Path *path, int level) {
   path_begin(inner, path, path->witness, path->config, path->at);
   inner->most_doubt = MAX_CYCLE_DOUBT;
   bool is_found = level == BULK_WALK ? find_bulk_walk(self, inner) : find_cycle(self, inner, level);
+  if (is_found && level == BULK_WALK) {
+    double saving = self->work - work - bulk_walk_work(&cycle->bulk_walk, inner->shift);
+    cycle->bulk_walk.saving = (uint16_t)MIN(MAX(saving, 0) * self->prices.bulk_node, UINT16_MAX);
+    is_found = saving > 0 || path->config->speculation != THRIFTY;
+  }
   Outcome outcome = is_found ? cycle_apply(cycle, &repeats) : NOT_APPLIED;
   // What this trace will skip later is not known, and the first closed forms tend to be short.
   if (outcome == FINAL) repeats = level == BULK_WALK ? 1 : MAX(repeats, LIKELY_REPEATS);
-  cycle->bulk_walk.saving = (uint16_t)MIN((self->work - work) * self->prices.bulk_node, UINT16_MAX);
   self->work = work + (outcome ? (self->work - work) * (double)repeats : 0);
   if (outcome == FINAL) self->final_cycle = cycle;
   return outcome;

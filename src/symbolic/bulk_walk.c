@@ -169,6 +169,17 @@ bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Aff
   return analysis.fits;
 }
 
+// Neighbouring cells go a word at a time, and a carried one costs nothing until the end.
+double bulk_walk_work(const BulkWalk *bulk_walk, int32_t stride) {
+  double work = 0;
+  for (const Node *part = bulk_walk->parts; part < bulk_walk->parts + bulk_walk->part_count;
+       part++) {
+    bool is_each_turn = !is_affine(part) && (part->op != IR_LAYS || part->other == INT32_MAX);
+    if (is_each_turn) work += ABS(stride) == 1 ? 0.25 : 1.25;
+  }
+  return work;
+}
+
 int bulk_walk_to_nodes(const BulkWalk *bulk_walk, int32_t stride, const Node *origin, Node *out) {
   *out = derive(origin, IR_BULK_WALK, bulk_walk->part_count, stride, 0);
   out->flags = bulk_walk->is_far ? IS_FAR : 0;

@@ -26,5 +26,8 @@ void bulk_walk_fill_gaps(Path *path);
 bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Affine *steps,
                        bool *is_carried);
 
+// What a turn still costs, in nodes.
+double bulk_walk_work(const BulkWalk *bulk_walk, int32_t stride);
+
 // Puts the bulk walk and its parts, and returns their number.
 int bulk_walk_to_nodes(const BulkWalk *bulk_walk, int32_t stride, const Node *origin, Node *out);
