@@ -16,7 +16,7 @@ typedef struct {
 
 static inline Thresholds thresholds_for(Tiering tiering) {
   static const Thresholds TABLE[] = {
-      [TIERING_COUNTED] = {1500, 4, 150000, 400, 60000, 400},
+      [TIERING_COUNTED] = {1200, 4, 150000, 400, 30000, 150},
       [TIERING_EAGER] = {0, 0, UINT32_MAX, UINT32_MAX, 0, 0},
       [TIERING_RESTLESS] = {12, 0, 0, 0, 100, 0},
   };
@@ -31,7 +31,7 @@ typedef struct {
   int trace;       // to install one
 } Prices;
 
-static const Prices BYTECODE_PRICES = {60, 95, 60, 600000}, NATIVE_PRICES = {26, 52, 10, 2000000},
+static const Prices BYTECODE_PRICES = {60, 95, 60, 600000}, NATIVE_PRICES = {26, 52, 18, 2000000},
                     LINKED_PRICES = {35, 200, 35, 600000};
 
 enum {
@@ -47,9 +47,10 @@ static const struct {
   double share;          // of that work, which may go to tracing
   double stake;          // that a trial needs, and that its traces may lose
   double hopeful_gain;   // that new traces must promise for a loan, as a ratio
+  double hopeful_share;  // of the work in units, which may then be borrowed too
   double small_unit;     // nodes up to which a unit's work may all be borrowed again
   double most_advanced;  // before anything has been saved
   double leverage;       // the loan for each unit of work that has been saved
   double most_borrowed;  // beyond half the work of units
   double toll;           // on all that runs in traces, since savings are only estimates
-} TRACING = {6e8, 0.03, 3e7, 2.2, 1500, 5e8, 16, 4e9, 0.1};
+} TRACING = {6e8, 0.03, 3e7, 2.2, 0.05, 1500, 5e8, 24, 4e9, 0.03};

@@ -3,10 +3,14 @@
 static const double MEMORY = 0.95;  // of the traces before the last
 enum { MAX_SETBACKS = 6, MAX_PROMISE = 12 };
 
+static bool is_hopeful(const Budget *budget) {
+  return budget->before >= TRACING.hopeful_gain * budget->after && budget->setbacks < 2;
+}
+
 static double credit(const Budget *budget) {
-  if (budget->before < TRACING.hopeful_gain * budget->after || budget->setbacks) return 0;
-  double limit = budget->after ? budget->advance + TRACING.leverage * MAX(budget->saved, 0)
-                               : budget->advance / 3;
+  if (!is_hopeful(budget)) return 0;
+  double advance = budget->advance + TRACING.hopeful_share * budget->waited;
+  double limit = budget->after ? advance + TRACING.leverage * MAX(budget->saved, 0) : advance / 3;
   return MAX(MIN(limit, TRACING.most_borrowed + budget->waited / 2) - budget->borrowed, 0);
 }
 
@@ -47,10 +51,11 @@ bool budget_begin_trial(Budget *budget) {
 }
 
 bool budget_ends_trial(const Budget *budget) {
-  return budget->balance < 0 || budget->saved_lately < -TRACING.stake;
+  return budget->balance < 0 ||
+         budget->saved_lately < -TRACING.stake * (is_hopeful(budget) ? 4 : 1);
 }
 
 void budget_end_trial(Budget *budget) {
-  bool is_setback = budget->saved_lately < -TRACING.stake / 4;
+  bool is_setback = budget->saved_lately < -TRACING.stake * (is_hopeful(budget) ? 4 : 0.25);
   budget->setbacks = is_setback ? MIN(budget->setbacks + 1, MAX_SETBACKS) : 0;
 }

@@ -48,6 +48,14 @@ ALWAYS_INLINE void scan(Profiler *self, const Node *node, Machine *m, unsigned w
   self->at += load_cell(m->pointer, width) == node->value;
 }
 
+static void shuttle(Profiler *self, const Node *node, Machine *m, unsigned width) {
+  enum { CALL_WORK = 60, CELLS_PER_WORK = 32 };
+  int64_t travel = run_shuttle(m, node, m->pointer, m->fuel, width);
+  m->fuel -= travel;
+  self->fuel += (double)travel;
+  self->work += CALL_WORK + (double)travel / CELLS_PER_WORK;
+}
+
 #define AT(offset) (m->pointer + (offset) * (ptrdiff_t)(1 << width))
 #define CELL load_cell(AT(node->cell), width)
 #define SOURCE load_cell(AT(node->other), width)
@@ -107,7 +115,7 @@ ALWAYS_INLINE int step(Profiler *self, Machine *m, unsigned width) {
     case IR_SCAN: scan(self, node, m, width); return GOING;
     case IR_SHUTTLE:
       if (load_cell(m->pointer, width) > 1 && needs_shuttle(self->feedback, node))
-        m->fuel -= run_shuttle(m, node, m->pointer, m->fuel, width);
+        shuttle(self, node, m, width);
       break;
     case IR_COUNT: m->count = TERM; break;
     case IR_LIMIT:
