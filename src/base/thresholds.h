@@ -16,7 +16,7 @@ typedef struct {
 
 static inline Thresholds thresholds_for(Tiering tiering) {
   static const Thresholds TABLE[] = {
-      [TIERING_COUNTED] = {1200, 4, 150000, 400, 30000, 150},
+      [TIERING_COUNTED] = {1500, 4, 150000, 400, 30000, 150},
       [TIERING_EAGER] = {0, 0, UINT32_MAX, UINT32_MAX, 0, 0},
       [TIERING_RESTLESS] = {12, 0, 0, 0, 100, 0},
   };
@@ -31,7 +31,7 @@ typedef struct {
   int trace;       // to install one
 } Prices;
 
-static const Prices BYTECODE_PRICES = {60, 95, 60, 600000}, NATIVE_PRICES = {26, 52, 18, 2000000},
+static const Prices BYTECODE_PRICES = {60, 95, 60, 600000}, NATIVE_PRICES = {26, 56, 14, 2000000},
                     LINKED_PRICES = {35, 200, 35, 600000};
 
 enum {
@@ -53,4 +53,4 @@ static const struct {
   double leverage;       // the loan for each unit of work that has been saved
   double most_borrowed;  // beyond half the work of units
   double toll;           // on all that runs in traces, since savings are only estimates
-} TRACING = {6e8, 0.03, 3e7, 2.2, 0.05, 1500, 5e8, 24, 4e9, 0.03};
+} TRACING = {6e8, 0.03, 3e7, 2.2, 0.02, 1500, 5e8, 20, 4e9, 0.1};
