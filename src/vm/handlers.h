@@ -205,7 +205,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 #define DO_PLUS(o) n += TERM(o)
 #define DO_ROW(o) n = (Cell)run_row(m->nodes + (o).node, (uint8_t *)p, n, WIDTH)
 
-#define DO_BULK(o)                         \
+#define DO_BULK(o)                              \
   SAVE_REGISTERS();                             \
   run_bulk_walk(m, m->nodes + (o).node, WIDTH); \
   p = (Cell *)m->pointer;                       \

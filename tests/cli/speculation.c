@@ -1,8 +1,9 @@
-// Traces as a user meets them. The differential tests hold them to the reference engine; these check
-// what that cannot: runs too long for it, limits, batches and the reports.
+// Traces as a user meets them. The differential tests hold them to the reference engine; these
+// check what that cannot: runs too long for it, limits, batches and the reports.
 #include "../support/support.h"
 
-// Takes [0] from [1], stopping at 0. Its branch is an unbalanced loop, and a scan joins the two ways.
+// Takes [0] from [1], stopping at 0. Its branch is an unbalanced loop, and a scan joins the two
+// ways.
 #define SUBTRACT ">>>+>+<<<<[->[->]>>[<]<<]"
 
 // Adds each second input to nine cells, which seem to be scratch as long as those inputs are 0.
