@@ -11,9 +11,12 @@ bench-aarch64: QUICK = --questions=aarch64
 bench-aarch64: $(BUILD)/aarch64-bench/count.so
 bench-browser: QUICK = --questions=browser
 bench-browser: web
-bench bench-quick bench-aarch64 bench-browser: $(BUILD)/bfc
+bench bench-quick bench-aarch64 bench-browser: $(BUILD)/bfc $(BUILD)/small
 	@CC="$(CC)" $(PYTHON) bench/run.py --bfc=$(BUILD)/bfc --out=$(BUILD)/bench --folder="$(CORPUS)" \
 	  --peers="$$PEERS" $(QUICK) $(BENCH_FLAGS)
+
+$(BUILD)/small: bench/small.c $(BUILD)/libbfc.a
+	@$(COMPILE) -o $@ $^
 
 $(BUILD)/aarch64-bench/count.so: bench/count.c FORCE
 	@$(MAKE) BUILD=$(@D) CC=aarch64-linux-gnu-gcc $(@D)/bfc

@@ -41,7 +41,7 @@ typedef enum bfc_status {
   BFC_BAD_SOURCE = 1,  /* nothing ran */
   BFC_BAD_USAGE = 2,   /* a bad option or call, or a callback failed */
   BFC_RUN_ERROR = 3,   /* a tape edge, or what eof, io or overflow make an error */
-  BFC_LIMIT = 4,       /* time, memory, output, source size or nesting */
+  BFC_LIMIT = 4,       /* time, steps, memory, output, source size or nesting */
   BFC_PAUSED = 16,     /* out of fuel: resume when you like */
   BFC_NEEDS_INPUT = 17 /* resume when there is input, or it has ended */
 } bfc_status;
@@ -66,8 +66,9 @@ bfc_options *bfc_options_new(const bfc_options *base);
 void bfc_options_free(bfc_options *options);
 
 /* Sets an option by the name and value that it has on the command line: "cell", "eof", "tape",
- * "tape-size", "io", "overflow", "strip-cr", "ext", "encoding", "syntax", "engine", "timeout",
- * "cpu-time", "max-memory" and "max-output". Switches take "yes" or "no". The other names are:
+ * "tape-size", "io", "overflow", "brackets", "strip-cr", "ext", "encoding", "syntax", "engine",
+ * "timeout", "cpu-time", "max-memory", "max-output", "max-steps" and "count-steps". Switches take
+ * "yes" or "no". The other names are:
  *   "level"        "0" to "3", as -O
  *   "pass"         "NAME" or "no-NAME", as -f
  *   "speculation"  "thrifty", or for tests "eager" or "brittle", as --speculation
@@ -91,9 +92,9 @@ void bfc_options_set_progress(bfc_options *options, bfc_progress *progress, void
  * that they were set in: a string for free(), or NULL if memory ran out. */
 char *bfc_options_describe(const bfc_options *options);
 
-/* Lists the values of "cell", "eof", "tape", "io", "overflow", "ext", "syntax", "engine", "pass",
- * "speculation", "tiering" or "vector", or the targets of "emit". Returns NULL past the last.
- * `summary`, if not NULL, gets a short description. */
+/* Lists the values of "cell", "eof", "tape", "io", "overflow", "brackets", "ext", "syntax",
+ * "engine", "pass", "speculation", "tiering" or "vector", or the targets of "emit". Returns NULL
+ * past the last. `summary`, if not NULL, gets a short description. */
 const char *bfc_choice(const char *option, size_t index, const char **summary);
 
 /* ---- Programs ---- */
@@ -151,7 +152,8 @@ void bfc_run_free(bfc_run *run);
 /* Makes `run` as good as bfc_run_new(program), but keeps its memory and its callbacks. */
 bfc_status bfc_reset(bfc_run *run, const bfc_program *program);
 
-/* Replaces the limits that the program was compiled with by those in `options`, until a reset. */
+/* Replaces the limits that the program was compiled with by those in `options`, until a reset.
+ * Those on steps change only before the run has started. */
 void bfc_set_limits(bfc_run *run, const bfc_options *options);
 
 /* Runs until the program ends, fails, needs input or has used about `fuel` units of work (on the
@@ -196,13 +198,18 @@ typedef enum bfc_counter {
   BFC_READS_AT_END,  /* times `,` met the end of input */
   /* At least this much of the memory limit is unused. While it is not 0, the result is the same
    * whatever the run has kept from before a reset. */
-  BFC_MEMORY_LEFT
+  BFC_MEMORY_LEFT,
+  /* Commands done, as the reference engine counts them, up to 2^64 - 1. It is 0 without "max-steps"
+   * or "count-steps", and may lag while a run is paused or after another limit has stopped it. */
+  BFC_STEPS,
+  BFC_IS_COUNTED /* 1 if steps are being counted */
 } bfc_counter;
 uint64_t bfc_count(const bfc_run *run, bfc_counter counter);
 
-/* The tape, by distance from the starting cell. It is exact once a run has ended with BFC_OK, and
- * at all times on the reference engine; an optimized run in progress may be ahead or behind. So
- * bfc_set_cell needs the reference engine, or a "preset-tape" program that has not yet started. */
+/* The tape, by distance from the starting cell. It is exact once a run has ended with BFC_OK or at
+ * the limit on steps, and at all times on the reference engine; an optimized run in progress may be
+ * ahead or behind. So bfc_set_cell
+ * needs the reference engine, or a "preset-tape" program that has not yet started. */
 int64_t bfc_pointer(const bfc_run *run);
 uint64_t bfc_cell(const bfc_run *run, int64_t index);
 bfc_status bfc_set_cell(bfc_run *run, int64_t index, uint64_t value);

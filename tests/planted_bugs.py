@@ -15,6 +15,7 @@ MAKE = "make", "-s", "-j2", "CFLAGS=-O1 -w", "BUILD=build"
 # These show only in runs that are too long for the reference engine, so the suite must catch them.
 IN_THE_SUITE = {"a far cell need not be committed": "speculation/*"}
 ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/bulk", "runtime/row"
+ONLY_WHEN_COUNTED = "opt/tolls.c", "vm/dispatch/counting.c"
 
 # For each file in src/: what the bug is, the right text and the wrong one.
 BUGS_BY_FILE = {
@@ -40,6 +41,11 @@ BUGS_BY_FILE = {
     "opt/closed_forms.c": [
         ("no steady turn sets scratch", "if (self->turn_cycle.is_read[i] ||", "if (1 ||"),
     ],
+    "opt/tolls.c": [
+        ("a toll forgets the move after it", "toll.cell += move.cell;", ""),
+        ("a dead loop's body is counted", "if (!depth) steps", "steps"),
+    ],
+    "vm/dispatch/counting.c": [("turns that did not run are paid", "+= turns_toll;", "+= 0;")],
     "symbolic/affine.c": [("a cell is written too soon", "if (readers[index] & left)", "if (0)")],
     "symbolic/path.c": [
         ("half of a split range is trusted", "!is_split ? both", "1 ? both"),
@@ -66,7 +72,7 @@ BUGS_BY_FILE = {
         ("a scan is not taken back", "  step_back_onto_tape(self, node, tape, pointer);", ""),
         ("a scan's last cell is not restored", "tape->width) - node->value)", "tape->width))"),
     ],
-    "tiers/unit.c": [("traces start too soon", "== UINT64_MAX) speculator_e", "!= 1) speculator_e")],
+    "tiers/unit.c": [("traces start early", "== UINT64_MAX) speculator_e", "!= 1) speculator_e")],
     "driver/resume.c": [("a scan runs on off the tape", "if (at != run->pointer &&", "if (0 &&")],
     "runtime/shuttle.c": [("a scanned cell changes", "is_tested(adds[i].cell, &scanned[j])", "0")],
     "runtime/bulk_walk.c": [("it runs off the tape", "if (bulk_walk->flags & IS_FAR)", "if (0)")],
@@ -88,6 +94,7 @@ def fails_search(copy: Path, file: str) -> bool:
     subprocess.run(build, cwd=copy, check=True, stdout=subprocess.DEVNULL)
     command = [f"{copy}/build/differential", "1", "1000000", SECONDS]
     command += ["tiers"] if file.startswith(ONLY_ACROSS_TIERS) else []
+    command += ["steps"] if file in ONLY_WHEN_COUNTED else []
     try:
         search = subprocess.run(command, capture_output=True, text=True, timeout=2 * int(SECONDS))
     except subprocess.TimeoutExpired:

@@ -36,6 +36,8 @@ static const Choice CHOICES[] = {
     {"io", "numbers", ". writes a decimal number and a newline, and , reads one"},
     {"overflow", "wrap", "the default"},
     {"overflow", "error", "+ on the largest value and - on 0 stop with status 3"},
+    {"brackets", "strict", "one without a partner is an error; the default"},
+    {"brackets", "lenient", "it is a comment, so that any text is a program"},
     {"emit", "ir", "a listing of the optimized program"},
     {"emit", "bytecode", "a listing of what the VM runs"},
     {"emit", "c", "a C program"},

@@ -52,10 +52,16 @@ static void emit(const struct Emitter *emitter, const bfc_program *program, Text
   ir_free(&ir);
 }
 
+static void refuse_counting(bfc_error *error) {
+  fail(error, BFC_BAD_USAGE,
+       "emitted code does not count steps; leave out --max-steps and --count-steps");
+}
+
 void *bfc_emit_bytes(const bfc_program *program, const char *target, size_t *size,
                      bfc_error *error) {
   int index = choice_index("emit", target, strlen(target));
   if (index < 0) return fail_choice("emit", target, error), NULL;
+  if (is_counted(&program->config.limits)) return refuse_counting(error), NULL;
   Text out = {0};
   bfc_error refusal = {0};
   emit(&EMITTERS[index], program, &out, &refusal);

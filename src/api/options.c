@@ -24,7 +24,7 @@ bfc_options default_options(void) {
                                   .vector = best_vector_level(forced < 0 ? VECTOR_LEVEL_COUNT - 1
                                                                          : (unsigned)forced),
                                   .perf_map = getenv("BFC_PERF_MAP"),
-                                  .limits = {.memory = 1 << 30, .output = UINT64_MAX}},
+                                  .limits = {.memory = 1 << 30, .output = UINT64_MAX, .steps = UINT64_MAX}},
                        .level = 2};
 }
 
@@ -83,6 +83,19 @@ static bfc_status set_tape_size(bfc_options *options, const char *value, bfc_err
   if (set_size(&size, 1, "tape-size", value, error)) return BFC_BAD_USAGE;
   options->config.tape_size = (int64_t)size;
   if (!options->tape_chosen) options->config.tape = TAPE_FIXED;
+  return BFC_OK;
+}
+
+static bfc_status set_steps(Limits *limits, const char *value, bfc_error *error) {
+  uint64_t steps;
+  if (!parse_whole(value, &steps)) {
+    return fail(error, BFC_BAD_USAGE,
+                "'%.40s' is not a valid max-steps; give a whole number below 2^64, such as 5000 "
+                "or 1e9",
+                value);
+  }
+  limits->steps = steps;
+  limits->counts_steps |= steps == UINT64_MAX;
   return BFC_OK;
 }
 
@@ -162,6 +175,7 @@ static bfc_status set_choice(bfc_options *options, const char *name, const char 
   if (strcmp(name, "sections") == 0) options->sections = index;
   if (strcmp(name, "io") == 0) options->config.has_numbers = index;
   if (strcmp(name, "overflow") == 0) options->config.checks_overflow = index;
+  if (strcmp(name, "brackets") == 0) options->config.is_lenient = index;
   if (strcmp(name, "eof") == 0) options->config.eof = index;
   if (strcmp(name, "engine") == 0) options->engine = engine_at(index);
   if (strcmp(name, "vector") == 0) options->config.vector = best_vector_level(index);
@@ -189,6 +203,9 @@ bfc_status bfc_options_set(bfc_options *options, const char *name, const char *v
     return set_size(&config->limits.memory, 1, name, value, error);
   if (strcmp(name, "max-output") == 0)
     return set_size(&config->limits.output, 0, name, value, error);
+  if (strcmp(name, "max-steps") == 0) return set_steps(&config->limits, value, error);
+  if (strcmp(name, "count-steps") == 0)
+    return set_switch(&config->limits.counts_steps, name, value, error);
   if (strcmp(name, "ext") == 0) return set_extensions(config, value, error);
   if (strcmp(name, "pass") == 0) return set_pass(options, value, error);
   if (strcmp(name, "level") == 0) return set_level(options, value, error);
@@ -229,6 +246,9 @@ char *bfc_options_describe(const bfc_options *options) {
   NUMBER("overflow", config.checks_overflow)
   NUMBER("sections", sections)
   NUMBER("tiering", config.tiering)
+  NUMBER("max-steps", config.limits.steps)
+  NUMBER("count-steps", config.limits.counts_steps)
+  NUMBER("brackets", config.is_lenient)
   const Limits *limits = &given->config.limits;
   if (limits->seconds) text_printf(&out, "timeout=%" PRIu64 "ns ", NANOSECONDS(limits->seconds));
   if (limits->cpu_seconds)

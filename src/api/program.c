@@ -67,6 +67,9 @@ static bfc_status read_source(bfc_program *program, const void *bytes, size_t si
   Outlining how = {&program->config, options->progress, options->progress_context};
   bfc_status status = source_decode(&program->source, bytes, size, options->encoding, error);
   if (!status) status = translate_syntax(&program->source, options, program->dialogue, error);
+  if (!status && program->config.is_lenient &&
+      !drop_unmatched(&program->source, program->config.extensions))
+    status = fail_out_of_memory(error);
   if (!status) status = outline_source(&program->outline, &program->source, &how, error);
   if (status) return status;
   return !program->config.lint || lint_program(program) ? BFC_OK : fail_out_of_memory(error);
@@ -98,6 +101,9 @@ static bfc_status build(bfc_program *program, const void *bytes, size_t size,
   if (program->config.profile && program->config.checks_overflow)
     return fail(error, BFC_BAD_USAGE,
                 "a profile needs cells that wrap; leave out --overflow=error");
+  if (program->config.profile && is_counted(&program->config.limits))
+    return fail(error, BFC_BAD_USAGE,
+                "a profile cannot count steps; leave out --max-steps and --count-steps");
   choose_engine(program, options);
   return read_source(program, bytes, size, options, error);
 }
@@ -156,7 +162,7 @@ size_t bfc_check(const void *bytes, size_t size, const bfc_options *options, bfc
   if (capacity) errors[0] = first;
   Source source = {0};
   Positions unmatched = {0};
-  if (first.status == BFC_BAD_SOURCE &&
+  if (first.status == BFC_BAD_SOURCE && !chosen.config.is_lenient &&
       !source_decode(&source, bytes, size, chosen.encoding, &first) &&
       !translate_syntax(&source, &chosen, NULL, &first) &&
       find_unmatched(&source, chosen.config.extensions, &unmatched) && unmatched.count) {

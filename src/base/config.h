@@ -14,7 +14,13 @@ typedef struct {
   double seconds, cpu_seconds;  // 0 for no limit
   uint64_t memory;
   uint64_t output;
+  uint64_t steps;     // UINT64_MAX for no limit
+  bool counts_steps;  // even without one
 } Limits;
+
+static inline bool is_counted(const Limits *limits) {
+  return limits->counts_steps || limits->steps != UINT64_MAX;
+}
 
 typedef struct {
   unsigned width;  // a cell has 1 << width bytes
@@ -26,6 +32,7 @@ typedef struct {
   Speculation speculation;
   unsigned vector;  // index into the table of scan kernels
   bool strip_cr;
+  bool is_lenient;   // a bracket without a partner is a comment
   bool has_numbers;  // as its input and output, in place of bytes
   bool checks_overflow;
   bool lint;

@@ -35,3 +35,18 @@ bool parse_size(const char *text, uint64_t *size) {
   *size = (uint64_t)number;
   return unit || (double)*size == number;
 }
+
+bool parse_whole(const char *text, uint64_t *number) {
+  bool is_valid = isdigit((uint8_t)*text);
+  for (*number = 0; is_valid && isdigit((uint8_t)*text); text++) {
+    is_valid = !__builtin_mul_overflow(*number, 10, number) &&
+               !__builtin_add_overflow(*number, *text - '0', number);
+  }
+  unsigned exponent = 0;
+  if (tolower((uint8_t)*text) == 'e' && isdigit((uint8_t)text[1])) {
+    for (text++; isdigit((uint8_t)*text) && exponent < 100; text++)
+      exponent = exponent * 10 + (unsigned)(*text - '0');
+  }
+  while (is_valid && exponent--) is_valid = !__builtin_mul_overflow(*number, 10, number);
+  return is_valid && !*text;
+}

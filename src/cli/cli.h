@@ -16,7 +16,7 @@ typedef struct {
   const char *jobs_file, *threads, *format, *out_dir, *resume, *shard, *cases, *keep_output;
   const char *require_expected, *ignore_line_ends, *ignore_trailing_space;
   // Kept as well as passed to the library, for what the command line must do about them.
-  const char *syntax, *eof, *timeout, *cpu_time, *max_output, *strip_cr;
+  const char *syntax, *eof, *timeout, *cpu_time, *max_output, *max_steps, *count_steps, *strip_cr;
   double patience;  // the timeout as a number: how long a file may keep bfc waiting
 } Arguments;
 

@@ -24,6 +24,8 @@ const Flag FLAGS[] = {
     {"--io", "MODE", "what . writes and , reads (default bytes)", .option = "io"},
     {"--overflow", "MODE", "what + and - do at the ends of a cell's range (default wrap)",
      .option = "overflow"},
+    {"--brackets", "MODE", "what a bracket without a partner is (default strict)",
+     .option = "brackets"},
     {"--strip-cr", NULL, "drop a CR before an LF in the input", "strip-cr", FIELD(strip_cr)},
     {"--ext", "LIST", "extensions, separated by commas", .option = "ext"},
 
@@ -36,6 +38,9 @@ const Flag FLAGS[] = {
      .option = "max-memory"},
     {"--max-output", "SIZE", "stop past this much output (default none; in a batch 16M)",
      "max-output", FIELD(max_output)},
+    {"--max-steps", "N", "stop after exactly N commands (default none)", "max-steps", FIELD(max_steps)},
+    {"--count-steps", NULL, "count commands without a limit, for --stats and batch records",
+     "count-steps", FIELD(count_steps)},
 
     {.help = "Compiler"},
     {"-O", "LEVEL", "0 as written, 1 runs folded, 2 optimized (default), 3 native code", "level",

@@ -24,6 +24,8 @@ static const char *find_conflict(const Arguments *arguments) {
       (arguments->debug || arguments->batch || arguments->repl)) {
     return "--stats and --profile describe one plain run";
   }
+  if (arguments->emit && (arguments->max_steps || arguments->count_steps))
+    return "emitted code does not count steps; leave out --max-steps and --count-steps";
   if (arguments->debug_commands && !arguments->debug) return "--commands needs --debug";
   if (arguments->batch) {
     if (arguments->code.items || arguments->input) return "a batch takes neither -e nor -i";

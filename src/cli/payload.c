@@ -32,8 +32,8 @@ __attribute__((used, section(".note.bfc"), aligned(4))) static const struct {
 const void *find_own_payload(size_t *size) {
   if (LOCATOR.distance == NO_PAYLOAD) return NULL;
   *size = (size_t)LOCATOR.size;
-  return (const void *)((uintptr_t)&LOCATOR +
-                        LOCATOR.distance);  // NOLINT(performance-no-int-to-ptr)
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  return (const void *)((uintptr_t)&LOCATOR + LOCATOR.distance);
 }
 
 // Fails if the file is not what this process runs, as under a loader that was started by name.

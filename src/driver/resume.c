@@ -70,6 +70,12 @@ static bfc_status serve_overflow(bfc_run *run) {
   return run_blame(run);
 }
 
+static bfc_status serve_step_limit(bfc_run *run) {
+  fail(&run->error, BFC_LIMIT, "the limit of %" PRIu64 " steps was reached (--max-steps)",
+       run->limits.steps);
+  return source_locate(&run->program->source, position_of(run), &run->error);
+}
+
 static bfc_status serve(bfc_run *run, uint64_t *spent) {
   switch (run->pending) {
     case STOP_FUEL: return BFC_OK;
@@ -77,14 +83,16 @@ static bfc_status serve(bfc_run *run, uint64_t *spent) {
     case STOP_BOUNDS: serve_bounds(run); return BFC_OK;
     case STOP_TOUCH: return run_commit(run, run->pointer, &run->error) ? run_blame(run) : BFC_OK;
     case STOP_OVERFLOW: return serve_overflow(run);
+    case STOP_STEPS: return serve_step_limit(run);
     case STOP_NO_MEMORY: return fail_out_of_memory(&run->error);
     default: break;
   }
   bfc_status status = run_transfer(run, run->pending);
   if (status) return status;
   ++*spent;
-  if (run->is_reference) run->next_command++;
-  if (!run->is_reference && !run->tiers.running) baseline_skip_command(&run->tiers.baseline);
+  if (!run->is_reference && run->tiers.running) return BFC_OK;
+  ++*(run->is_reference ? &run->next_command : &run->tiers.baseline.position);
+  run->machine.steps.left--;
   return BFC_OK;
 }
 
@@ -189,7 +197,10 @@ bfc_status bfc_resume(bfc_run *run, uint64_t fuel) {
   bool timed = fuel > 1 || run->limits.seconds || !run->started;
   double start = run->flush_time = timed ? clock_seconds() : 0;
   if (!run->started) run->start_time = start;
-  run->started = true;
+  if (!run->started && !run_start(run)) {
+    run->finished = true;
+    return fail_out_of_memory(&run->error);
+  }
   run->history_depth = 0;  // what runs now is not recorded, so no earlier step can be undone
   bool counts_cpu = run->limits.cpu_seconds > 0;
   if (counts_cpu) run->cpu_seconds -= thread_seconds();

@@ -45,8 +45,20 @@ static bool begin(bfc_run *run) {
   run->pointer = run->furthest = run->next_command = 0;
   run->is_reference = run->program->kind == ENGINE_REFERENCE;
   if (!tape_reset(&run->tape, run->program->config.width)) return false;
+  // The limits may yet be replaced, so code that has counted for an earlier run is kept till then.
+  bool counts = is_counted(&run->limits) || (run->tiers.program && run->tiers.demands.is_counted);
   return run->is_reference ? build_commands(run)
-                           : tiers_reset(&run->tiers, run->program, &run->machine);
+                           : tiers_reset(&run->tiers, run->program, counts, &run->machine);
+}
+
+bool run_start(bfc_run *run) {
+  Steps *steps = &run->machine.steps;
+  bool counts = is_counted(&run->limits);
+  bool is_ready = steps->limit == run->limits.steps && counts == run->tiers.demands.is_counted;
+  *steps = (Steps){run->limits.steps, run->limits.steps, 0};
+  run->started = true;
+  return is_ready || run->is_reference ||
+         tiers_reset(&run->tiers, run->program, counts, &run->machine);
 }
 
 static bool prepare_input(bfc_run *run) {
@@ -62,6 +74,7 @@ static bool prepare_input(bfc_run *run) {
 
 static void start_afresh(bfc_run *run) {
   run->limits = run->program->config.limits;
+  run->machine.steps = (Steps){run->limits.steps, run->limits.steps, 0};
   run->pending = STOP_FUEL;
   run->is_mid_slice = run->is_over_limit = false;
   run->started = run->finished = false;
@@ -108,7 +121,12 @@ bfc_status bfc_continue(bfc_run *run, const bfc_program *program, int extends) {
 }
 
 void bfc_set_limits(bfc_run *run, const bfc_options *options) {
+  Limits old = run->limits;
   run->limits = options ? options->config.limits : default_options().config.limits;
+  if (run->started || run->program->config.profile) {
+    run->limits.steps = old.steps;
+    run->limits.counts_steps = old.counts_steps;
+  }
   run->output.limit = run->limits.output;
   output_update(&run->output, &run->machine);
 }
@@ -163,6 +181,8 @@ uint64_t bfc_count(const bfc_run *run, bfc_counter counter) {
       return run->output.delivered + output_pending(&run->output, &run->machine);
     case BFC_READS_AT_END: return run->input.reads_at_end;
     case BFC_MEMORY_LEFT: return run->is_over_limit ? 0 : memory_left(run);
+    case BFC_STEPS: return is_counted(&run->limits) ? steps_taken(&run->machine.steps) : 0;
+    case BFC_IS_COUNTED: return is_counted(&run->limits);
   }
   return 0;
 }

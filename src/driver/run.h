@@ -8,7 +8,7 @@
 // What one bfc_step changed.
 typedef struct {
   int64_t pointer;
-  uint64_t cell;
+  uint64_t cell, steps_left;
   uint32_t command;
   uint8_t bytes_read, bytes_written;
 } Undo;
@@ -48,6 +48,9 @@ struct bfc_run {
 static inline int64_t slice_for(const bfc_run *run) {
   return (int64_t)MIN(MAX_SLICE, MAX(run->limits.memory >> (run->tape.width + 3), 64));
 }
+
+// Settles how steps are counted, now that the limits are known. Returns false if memory ran out.
+bool run_start(bfc_run *run);
 
 // Fails unless cell `index` is on the tape and within the memory limit.
 bfc_status run_commit(bfc_run *run, int64_t index, bfc_error *error);

@@ -72,7 +72,8 @@ bfc_status bfc_step(bfc_run *run) {
     run->finished = true;
     return run->error.status;
   }
-  Undo undo = {run->pointer, bfc_cell(run, run->pointer), run->next_command, 0, 0};
+  uint64_t steps_left = run->started ? run->machine.steps.left : run->limits.steps;
+  Undo undo = {run->pointer, bfc_cell(run, run->pointer), steps_left, run->next_command, 0, 0};
   uint64_t ends_before = run->input.reads_at_end;
   int command = bfc_command(run);
   run->number_length = 1;
@@ -83,6 +84,7 @@ bfc_status bfc_step(bfc_run *run) {
     output_take_back(&run->output, &run->machine);
     run->output.muted = run->number_length - 1U;
     run->next_command = undo.command;
+    run->machine.steps.left++;
   }
   if (status != BFC_PAUSED && status != BFC_OK) return status;
   if (command == ',' && run->input.reads_at_end == ends_before)
@@ -121,6 +123,7 @@ int bfc_step_back(bfc_run *run) {
     run->output.muted += undo.bytes_written;
     output_update(&run->output, &run->machine);
     run->pointer = undo.pointer;
+    run->machine.steps.left = undo.steps_left;
     run->next_command = undo.command;
     run->history_next = last;
     run->history_depth--;

@@ -48,6 +48,9 @@ enum {
   /* The ways down to the baseline interpreter, with the source's pointer at p + c. */ \
   X(DEOPT, "deopt", MAY_YIELD)                        /* always */ \
   X(BOUNDS, "bounds", HAS_RANGE)                      /* unless c + low to c + high are on the tape */ \
+  /* Only code that counts steps has these. Where too few are left, they go down too. */ \
+  X(TOLL, "toll", MAY_YIELD)                          /* take v steps */ \
+  X(TOLLS, "tolls", READS_CELL | MAY_YIELD)           /* take o steps for each of [c] * v turns */ \
   /* What a translation has in their place. */ \
   X(REGION, "region", HAS_RANGE | OPENS_BLOCK)        /* if low to high are on the tape { */ \
   X(REJOIN, "rejoin", USES_ANY_CELL | CLOSES_BLOCK)   /* } else interpret the source between */ \
@@ -143,6 +146,7 @@ typedef struct {
   bool failed;          // memory ran out, and the nodes are no longer a program
   bool starts_blank;    // every cell is 0 at its start
   bool is_translation;  // it is to run without bfc
+  const Source *counted;  // whose steps it is to count, or NULL
   int32_t spare_cells;  // that a check on the right asks for, so that it serves for longer
   // During a sweep, items[0, count) is the output and items[next, end) the input still to come.
   size_t next;
@@ -162,6 +166,8 @@ static inline bool has_source(const Node *node) { return has_effect(node, READS_
 
 // Whether a node sets one cell to an affine function of cells.
 static inline bool is_affine(const Node *node) { return node->op <= IR_COPY; }
+
+static inline bool is_toll(const Node *node) { return node->op == IR_TOLL || node->op == IR_TOLLS; }
 
 static inline bool is_short_stride(int32_t stride, unsigned width) {
   return ABS(stride) << width <= 8;
@@ -253,5 +259,5 @@ void ir_print(const Ir *ir, const Source *source, Text *out);
 // Prints one node.
 void ir_print_node(Text *out, const Node *node, unsigned width);
 
-// Returns the first trace of this file that the program breaks, or NULL.
+// Returns the first rule of this file that the program breaks, or NULL.
 const char *ir_verify(const Ir *ir);

@@ -53,7 +53,12 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
     case IR_DUMP:
     case IR_LOOP:
     case IR_IF: text_printf(out, " [%d]", node->cell); break;
+    case IR_TOLL:
     case IR_TICK: text_printf(out, " %" PRIu64, node->value); break;
+    case IR_TOLLS:
+      text_printf(out, " %d for [%d]", node->other, node->cell);
+      print_factor(out, value);
+      break;
     case IR_REGION:
     case IR_WITHIN: text_printf(out, " [%d] to [%d]", node->low, node->high); break;
     case IR_BOUNDS: print_bounds(out, node); break;

@@ -1,4 +1,4 @@
-// Checks the traces that back ends rely on. Checked builds run it after every pass.
+// Checks the rules that back ends rely on. Checked builds run it after every pass.
 #include <stdlib.h>
 
 #include "ir/ir.h"
@@ -18,7 +18,7 @@ typedef struct {
 static const char *check_operands(const Ir *ir, const Node *node) {
   if (node->op >= IR_OP_COUNT) return "an unknown operation";
   bool is_range = has_effect(node, HAS_RANGE);
-  bool is_fuel = node->op == IR_TICK || node->op == IR_REPEAT;
+  bool is_fuel = node->op == IR_TICK || node->op == IR_TOLL || node->op == IR_REPEAT;
   if (is_range && node->low > node->high) return "an empty range";
   if (!is_range && !is_fuel && node->value > ir->mask) return "a value wider than a cell";
   if ((node->flags & UNBALANCED) && node->cell) return "an unbalanced block that does not test [0]";

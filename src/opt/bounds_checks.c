@@ -146,6 +146,7 @@ static void open_block(Checker *self, const Node *opener) {
     block.number = self->unbalanced_count++;
     self->failed |= !self->out && !PUSH(self->at_repeat, (Margins){0});
     hoist_check(self, opener);
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the trial has been here
     if (!self->failed) self->margins = least_of(self->margins, self->at_repeat.items[block.number]);
   }
   block.head = self->margins;
@@ -182,8 +183,8 @@ static void sweep(Checker *self, uint32_t start) {
   for (begin_region(self, node, start); node < end && !self->failed; node++) {
     if (node->flags & UNBALANCED)
       self->margins = least_of(self->margins, (Margins){MAX_MARGIN, MAX_MARGIN});
-    int scan_size =
-        opens_block(node) && (node->flags & UNBALANCED) ? measure_scan(node, self->in->mask) : 0;
+    bool could_scan = opens_block(node) && (node->flags & UNBALANCED) && may_scan(self->in);
+    int scan_size = could_scan ? measure_scan(node, self->in->mask) : 0;
     if (scan_size) {
       check_scan(self, node, scan_size);
       node += scan_size - 1;

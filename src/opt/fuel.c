@@ -40,7 +40,7 @@ static uint32_t settle(Ir *ir, const Node *near, uint32_t debt) {
 static bool mark_walk(Ir *ir, Node *repeat) {
   Node *move = &LAST(*ir), *loop = move - 1;
   if (move->op != IR_MOVE || !move->cell || ABS(move->cell) > MAX_STRIDE) return false;
-  while (is_affine(loop) && move - loop <= MAX_WALK_NODES) loop--;
+  for (int stores = 0; (is_affine(loop) && stores++ < MAX_WALK_NODES) || is_toll(loop);) loop--;
   if (loop->op != IR_LOOP) return false;
   loop->flags |= WALKS;
   repeat->flags |= WALKS;

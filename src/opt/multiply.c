@@ -30,11 +30,12 @@ static void rewrite(Ir *ir, size_t start, void *unused) {
   (void)unused;
   size_t end = ir->count - 1;
   uint64_t step = counter_step(&ir->items[start], &ir->items[end]);
-  if (step % 2 == 0) return;
+  if (step % 2 == 0 || !can_count_turns(ir, &ir->items[start])) return;
   Node loop = spanning(ir->items[start], &ir->items[end]);
   uint64_t turns_per_unit = inverse(-step);
   int32_t shift = 0;
   ir->count = start;
+  put_tolls(ir, &loop, turns_per_unit);
   for (size_t i = start + 1; i < end; i++) {
     Node node = ir->items[i];
     if (node.op == IR_MOVE) {

@@ -27,9 +27,12 @@ static bfc_status finish_step(const Ir *ir, const char *name, PassLog *log, bfc_
 bfc_status optimize(Ir *ir, Span span, PassSet passes, PassLog *log, bfc_error *error) {
   bfc_status status = finish_step(ir, has_pass(passes, PASS_FOLD) ? "fold" : "parse", log, error);
   if (status) return status;
+  if (ir->counted) passes &= ~(PassSet)UNCOUNTABLE_PASSES;
   (ir->is_translation ? insert_regions : insert_bounds_checks)(ir, span);
   status = finish_step(ir, "guards", log, error);
   for (size_t i = 0; i < COUNT_OF(SCHEDULE) && !status; i++) {
+    // Up to here each bracket is one of the source's.
+    if (ir->counted && i && SCHEDULE[i - 1] == PASS_SCAN) insert_tolls(ir, span);
     if (!has_pass(passes, SCHEDULE[i])) continue;
     PASSES[SCHEDULE[i]].run(ir);
     status = finish_step(ir, PASSES[SCHEDULE[i]].name, log, error);

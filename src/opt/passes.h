@@ -62,6 +62,24 @@ void insert_regions(Ir *ir, Span span);
 void insert_bounds_checks(Ir *ir, Span span);
 void insert_fuel(Ir *ir);
 
+// For code that counts steps. A pass that replaces a loop by stores first asks whether its turns can
+// be counted, and then puts what counts them: the loop's cell times `turns_per_unit`.
+void insert_tolls(Ir *ir, Span span);
+uint64_t steps_per_turn(const Ir *ir, const Node *loop);
+bool can_count_turns(const Ir *ir, const Node *loop);
+void put_tolls(Ir *ir, const Node *loop, uint64_t turns_per_unit);
+
+// The passes that cannot say how many steps they save.
+enum {
+  UNCOUNTABLE_PASSES =
+      1 << PASS_SHUTTLES | 1 << PASS_CLOSED_FORMS | 1 << PASS_ROUND_TRIPS | 1 << PASS_SPECULATE
+};
+
+// A scan may run off a tape that has edges. A translation cannot take it back, nor can a count.
+static inline bool may_scan(const Ir *ir) {
+  return ir->config->tape == TAPE_GROW || !(ir->is_translation || ir->counted);
+}
+
 static inline int32_t spare_cells_for(const Config *config) {
   return (int32_t)MIN(config->tape_size / 16, 256);
 }

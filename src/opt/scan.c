@@ -22,13 +22,14 @@ static void rewrite(Ir *ir, size_t start, void *unused) {
   (void)unused;
   const Node *body = &ir->items[start + 1];
   size_t size = ir->count - start - 2;
-  if (ir->is_translation && ir->config->tape != TAPE_GROW) return;
+  if (!may_scan(ir)) return;
   if (body->op == IR_BOUNDS && (body->other & UNLESS_SCAN)) body++, size--;
   if (!size || !is_stride(&body[size - 1])) return;
   int32_t stride = body[size - 1].cell;
   bool restores = size == 3 && is_add(&body[0], 0) && is_add(&body[1], stride) &&
                   !((body[0].value + body[1].value) & ir->mask);
   if (size != 1 && !restores) return;
+  if (ir->counted && steps_per_turn(ir, &ir->items[start]) != 1 + (uint64_t)ABS(stride)) return;
   uint64_t sought = restores ? body[0].value : 0;
   Node loop = spanning(ir->items[start], &LAST(*ir));
   ir->count = start;

@@ -104,6 +104,7 @@ static bool simplify(Propagator *self, Node *node) {
     case IR_BOUNDS:
       if (known_nonzero(facts, node->cell)) node->other &= ~IF_NONZERO;
       return !(node->other & IF_NONZERO) || !known_to_be(facts, node->cell, 0);
+    case IR_TOLLS: return !known_to_be(facts, node->cell, 0);
     case IR_EXPECT: return !known_to_be(facts, node->cell, node->value);
     case IR_EXCLUDE:
       if (known_value(facts, node->cell, &known)) return known == node->value;

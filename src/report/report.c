@@ -76,6 +76,8 @@ static void stats_as_text(const bfc_run *run, Text *out) {
   text_printf(out, "compile time      %.3f ms\n",
               (program->compile_seconds + counts->compile_seconds) * 1e3);
   text_printf(out, "run time          %.3f ms\n", run->seconds * 1e3);
+  if (is_counted(&run->limits))
+    text_printf(out, "steps             %" PRIu64 "\n", bfc_count(run, BFC_STEPS));
   text_printf(out, "tape used         %" PRId64 " cells\n", cells_used(run));
   summarize_speculation(&run->tiers, &program->source, false, out);
 }
@@ -109,6 +111,7 @@ static void stats_as_json(const bfc_run *run, Text *out) {
   text_printf(out, "\"compile_us\":%" PRIu64 ",\"run_us\":%" PRIu64 ",\"tape_cells\":%" PRId64,
               microseconds(program->compile_seconds + counts->compile_seconds),
               microseconds(run->seconds), cells_used(run));
+  if (is_counted(&run->limits)) text_printf(out, ",\"steps\":%" PRIu64, bfc_count(run, BFC_STEPS));
   summarize_speculation(&run->tiers, &program->source, true, out);
   text_puts(out, "}\n");
 }

@@ -21,10 +21,23 @@ typedef enum {
   STOP_BOUNDS,    // the range of a `bounds` is not all committed
   STOP_TOUCH,     // an interpreter of source is about to touch a cell that is not committed
   STOP_OVERFLOW,  // or to take a cell past its range, where that is an error
+  STOP_STEPS,     // or to take a step past the limit; a unit stops well before that
   STOP_HOT,       // or has come to a loop that belongs in a higher tier
   STOP_EXIT,      // a trace has taken an exit that leads nowhere yet; `node` is its number
   STOP_NO_MEMORY,
 } Stop;
+
+// The count of steps. Engines count `left` down, and stop at 0.
+typedef struct {
+  uint64_t limit, left;  // without a limit both start at UINT64_MAX, which single steps never use up
+  uint64_t in_bulk;      // without a limit: those of closed forms, which could use it up
+} Steps;
+
+static inline bool has_limit(const Steps *steps) { return steps->limit != UINT64_MAX; }
+
+static inline uint64_t steps_taken(const Steps *steps) {
+  return saturating_add(steps->limit - steps->left, steps->in_bulk);
+}
 
 typedef struct Machine {
   uint8_t *pointer;
@@ -43,6 +56,8 @@ typedef struct Machine {
   ScanKernel *scan;
   const uint8_t *code;
   uint64_t *hits;  // for the profiling engine: see vm/technique.h
+  Steps steps;
+  int64_t allowance;  // of steps, from which counted code pays its tolls
 } Machine;
 
 typedef Stop Interpreter(Machine *machine);

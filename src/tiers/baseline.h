@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
   uint32_t loop;  // or 0
   int64_t pointer;
-  uint64_t value, steps;  // when it began
+  uint64_t value, steps_left;  // when it began
 } PlainTurn;
 
 typedef struct {
@@ -25,6 +25,7 @@ typedef struct {
   const Config *config;
   uint64_t hot_loop;
   bool folds_loops;
+  bool is_final;  // it runs all the rest, and so never stops for a hot loop
   ARRAY(LoopCounters) counters;  // by block
   ARRAY(bool) has_run;           // likewise
 
@@ -32,7 +33,6 @@ typedef struct {
   uint32_t block, next_block;  // the innermost that is open, and the first that is still to open
   uint32_t barred;             // a loop whose unit has just left at its start, or 0
   PlainTurn turn;
-  uint64_t steps;
   uint64_t work;  // all heat so far
   uint64_t work_at_arrival;
 } Baseline;
@@ -46,9 +46,3 @@ void baseline_leave_loop(Baseline *baseline);
 // On STOP_HOT a turn of `block` is about to begin, and that loop has a unit or deserves one. On any
 // other stop but STOP_END, the command at `position` has not run.
 Stop baseline_run(Baseline *baseline, Tape *tape, int64_t *pointer, Machine *machine);
-
-// Passes the command that it stopped at, which the runtime has done.
-static inline void baseline_skip_command(Baseline *baseline) {
-  baseline->position++;
-  baseline->steps = saturating_add(baseline->steps, 1);
-}

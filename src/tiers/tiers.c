@@ -10,6 +10,11 @@ enum {
   MAX_REUSE = 8,        // of the same heat, by nested loops; this keeps compile time linear
 };
 
+static int64_t allowance_for(const Unit *unit, const Steps *steps) {
+  uint64_t reserve = STEPS_OF_A_SCAN + (unit ? unit->backend.bytecode.largest_toll : 0);
+  return steps->left < reserve ? -1 : (int64_t)MIN(steps->left - reserve, (uint64_t)1 << 61);
+}
+
 static void free_units(Tiers *self) {
   while (self->units.count) {
     Unit *unit = self->units.items[--self->units.count];
@@ -51,7 +56,7 @@ static bool compile(Tiers *self, uint32_t block) {
   if (!RESERVE(self->units, self->units.count + 1)) return false;
   double start = clock_seconds();
   self->baseline.has_run.items[block] = true;
-  Unit *unit = unit_compile(self->program, &how, block, self->spare_cells, &self->tracer);
+  Unit *unit = unit_compile(self->program, &how, block, self->demands, &self->tracer);
   self->counts.compile_seconds += clock_seconds() - start;
   if (!unit) return false;
   if (counters->unit) unit_free(self->units.items[counters->unit - 1]);
@@ -97,9 +102,13 @@ static void compile_if_due(Tiers *self, uint32_t loop) {
 }
 
 static void enter(Tiers *self, uint32_t block, Machine *machine) {
-  uint32_t unit = self->baseline.counters.items[block].unit;
-  if (!unit) return;
-  self->running = self->units.items[unit - 1];
+  uint32_t number = self->baseline.counters.items[block].unit;
+  Unit *unit = number ? self->units.items[number - 1] : NULL;
+  self->baseline.is_final |= allowance_for(unit, &machine->steps) < 0;
+  if (!unit || self->baseline.is_final) return;
+  // The unit counts its loop's `[`, for which the bracket just passed has paid.
+  machine->steps.left += block != 0;
+  self->running = unit;
   self->counts.entries++;
   self->fuel_since_entry = 0;
   unit_enter(self->running, machine);
@@ -119,27 +128,29 @@ static bool adopt(Tiers *self, const bfc_program *program) {
   baseline->source = &program->source;
   baseline->outline = &program->outline;
   baseline->config = config;
-  // Every rewrite counts on cells that wrap.
-  baseline->hot_loop =
-      config->checks_overflow ? UINT64_MAX : thresholds_for(config->tiering).hot_loop;
-  baseline->folds_loops = has_pass(program->passes, PASS_MULTIPLY) && !config->checks_overflow;
+  baseline->hot_loop = thresholds_for(config->tiering).hot_loop;
   baseline->work = self->heat_spent = 0;
-  self->spare_cells = spare_cells_for(config);
+  self->demands.spare_cells = spare_cells_for(config);
   self->counts = (TierCounts){0};
   self->program = program;
   return true;
 }
 
-bool tiers_reset(Tiers *self, const bfc_program *program, Machine *machine) {
-  if (program->config.profile) tiers_clear(self);
+bool tiers_reset(Tiers *self, const bfc_program *program, bool is_counted, Machine *machine) {
+  const Config *config = &program->config;
+  if (config->profile || is_counted != self->demands.is_counted) tiers_clear(self);
   if (!self->program && !adopt(self, program)) return false;
+  self->demands.is_counted = is_counted;
+  // Every rewrite counts on cells that wrap.
+  self->baseline.is_final = config->checks_overflow || allowance_for(NULL, &machine->steps) < 0;
+  self->baseline.folds_loops =
+      !config->checks_overflow && (is_counted || has_pass(program->passes, PASS_MULTIPLY));
   self->running = NULL;
   self->counts.baseline_fuel = self->counts.unit_fuel = self->counts.entries = self->counts.deopts =
       0;
-  self->baseline.steps = 0;
   baseline_arrive(&self->baseline, program->source.start);
   self->baseline.barred = 0;
-  if (has_pass(program->passes, PASS_LAZY)) return true;
+  if (has_pass(program->passes, PASS_LAZY) || self->baseline.is_final) return true;
   if (!self->baseline.counters.items[0].unit && !compile(self, 0)) return false;
   enter(self, 0, machine);
   return true;
@@ -150,7 +161,12 @@ static Stop run_unit(Tiers *self, Tape *tape, int64_t *pointer, Machine *machine
   machine->pointer = tape_address(tape, *pointer);
   machine->low = tape_address(tape, tape->low);
   machine->high = tape_address(tape, tape->high);
+  Steps *steps = &machine->steps;
+  int64_t allowance = machine->allowance = allowance_for(self->running, steps);
   Stop stop = unit_run(self->running, machine);
+  uint64_t taken = (uint64_t)(allowance - machine->allowance);
+  if (has_limit(steps)) steps->left -= taken;
+  if (!has_limit(steps)) steps->in_bulk = saturating_add(steps->in_bulk, taken);
   *pointer = tape_index(tape, machine->pointer);
   tape->stray = MAX(tape->stray, machine->slice - machine->fuel + UNPAID_REACH);
   self->counts.unit_fuel += (uint64_t)(fuel - machine->fuel);
@@ -158,18 +174,33 @@ static Stop run_unit(Tiers *self, Tape *tape, int64_t *pointer, Machine *machine
   return stop;
 }
 
+// Such a loop is still one only if it may never end. The baseline interpreter can then go straight
+// to the limit on steps.
+static bool only_adds(const Node *loop) {
+  if (loop->op != IR_LOOP || (loop->flags & UNBALANCED)) return false;
+  for (loop++; loop->op == IR_ADD || loop->op == IR_MOVE || loop->op == IR_TOLL;) loop++;
+  return loop->op == IR_REPEAT;
+}
+
+static bool must_deoptimize(Stop stop, const Machine *machine) {
+  const Node *node = &machine->nodes[machine->node];
+  if (stop == STOP_FUEL) return has_limit(&machine->steps) && only_adds(node);
+  return stop == STOP_STEPS || (stop == STOP_YIELD && node->op == IR_DEOPT);
+}
+
 Stop tiers_run(Tiers *self, Tape *tape, int64_t *pointer, Machine *machine) {
   for (Baseline *baseline = &self->baseline;;) {
     if (self->running) {
       Stop stop = run_unit(self, tape, pointer, machine);
-      if (stop != STOP_END && (stop != STOP_YIELD || machine->nodes[machine->node].op != IR_DEOPT))
-        return stop;
       if (stop == STOP_END) {
         leave(self);
         baseline_leave_loop(baseline);
-      } else {
-        self->running->is_incomplete = self->running->ir.count < MAX_UNIT_NODES / 2;
+      } else if (must_deoptimize(stop, machine)) {
+        if (stop == STOP_YIELD)
+          self->running->is_incomplete = self->running->ir.count < MAX_UNIT_NODES / 2;
         tiers_deoptimize(self, tape, pointer, machine);
+      } else {
+        return stop;
       }
     }
     int64_t fuel = machine->fuel;
@@ -206,7 +237,7 @@ void tiers_deoptimize(Tiers *self, Tape *tape, int64_t *pointer, const Machine *
   self->counts.deopts++;
   baseline_arrive(&self->baseline, node->position);
   // Checks that ask for spare cells would keep failing there. A profile needs its units' counts.
-  if (!is_near_right_edge || !self->spare_cells || config->profile) return;
-  self->spare_cells = 0;
+  if (!is_near_right_edge || !self->demands.spare_cells || config->profile) return;
+  self->demands.spare_cells = 0;
   free_units(self);
 }

@@ -7,6 +7,10 @@
 #include "tiers/baseline.h"
 #include "tiers/unit.h"
 
+// Counted code may overdraw its allowance by one scan and one toll before it notices. So the last
+// steps before the limit are always the baseline interpreter's.
+enum { STEPS_OF_A_SCAN = 2 * (MAX_SLICE + UNPAID_REACH) };
+
 // For --stats.
 typedef struct {
   uint64_t baseline_fuel, unit_fuel;
@@ -22,13 +26,13 @@ typedef struct {
   Tracer tracer;
   uint64_t heat_spent;  // on compiling
   uint64_t fuel_since_entry;
-  int32_t spare_cells;  // as in Ir
+  Demands demands;
   TierCounts counts;
 } Tiers;
 
 // Goes to the program's start. All zeros is a valid Tiers, and so is one that has been cleared.
 // Returns false if memory ran out.
-bool tiers_reset(Tiers *tiers, const bfc_program *program, Machine *machine);
+bool tiers_reset(Tiers *tiers, const bfc_program *program, bool is_counted, Machine *machine);
 
 // Forgets the program. The first keeps memory for the next.
 void tiers_clear(Tiers *tiers);

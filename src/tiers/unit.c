@@ -5,23 +5,24 @@
 // Most units are soon part of a larger one, so native code waits until it will repay its making.
 static uint64_t fuel_before_native(const bfc_program *program, const Unit *unit) {
   Thresholds thresholds = thresholds_for(program->config.tiering);
-  if (program->kind != ENGINE_NATIVE) return UINT64_MAX;
+  if (program->kind != ENGINE_NATIVE || unit->ir.counted) return UINT64_MAX;
   if (!unit->block) return 0;
   return (thresholds.hot_unit + thresholds.fuel_per_node * (uint64_t)unit->ir.count) *
          NATIVE_CODE_PRICE;
 }
 
 Unit *unit_compile(const bfc_program *program, const Parsing *how, uint32_t block,
-                   int32_t spare_cells, Tracer *tracer) {
+                   Demands demands, Tracer *tracer) {
   Unit *unit = calloc(1, sizeof *unit);
   if (!unit) return NULL;
   unit->block = block;
-  unit->ir.spare_cells = spare_cells;
-  unit->backend = (Backend){&unit->ir, &program->source, program->technique,
+  unit->ir.spare_cells = demands.spare_cells;
+  unit->ir.counted = demands.is_counted ? &program->source : NULL;
+  unit->backend = (Backend){&unit->ir, &program->source, demands.is_counted ? &COUNTING_DISPATCH : program->technique,
                             .fuse = has_pass(program->passes, PASS_FUSE)};
   if (!program_optimize(program, how, block, &unit->ir, &(PassLog){0}, NULL)) {
     unit->fuel_left = fuel_before_native(program, unit);
-    bool is_traced = has_pass(program->passes, PASS_SPECULATE);
+    bool is_traced = has_pass(program->passes, PASS_SPECULATE) && !demands.is_counted;
     speculator_init(&unit->speculator, &unit->backend, is_traced ? tracer : NULL);
     if ((!unit->fuel_left && backend_go_native(&unit->backend)) || backend_lower(&unit->backend)) {
       if (!unit->fuel_left) unit->fuel_left = UINT64_MAX;

@@ -14,9 +14,15 @@ typedef struct {
   bool is_incomplete;     // it has come to a block that it left out
 } Unit;
 
+// What a run asks of all its units.
+typedef struct {
+  int32_t spare_cells;  // as in Ir
+  bool is_counted;      // then they stay bytecode, and have no traces
+} Demands;
+
 // Returns NULL if memory ran out.
-Unit *unit_compile(const bfc_program *program, const Parsing *how, uint32_t block,
-                   int32_t spare_cells, Tracer *tracer);
+Unit *unit_compile(const bfc_program *program, const Parsing *how, uint32_t block, Demands demands,
+                   Tracer *tracer);
 void unit_free(Unit *unit);
 
 // Readies the machine for the unit's start.

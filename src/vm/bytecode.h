@@ -8,7 +8,8 @@ typedef struct {
   uint8_t *code;
   size_t size;
   size_t instructions;
-  size_t opcode_bytes;
+  size_t opcode_bytes;  // with the toll, if there is one
+  uint64_t largest_toll;
   unsigned width;
   uint8_t sizes[PRIMITIVE_COUNT];  // of each primitive, with its opcode
   // If asked for: the offset in `code` of the instruction that each node became part of.

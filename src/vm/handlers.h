@@ -12,6 +12,13 @@
 #define TALLY(at, kind, amount) (void)0
 #endif
 
+// Those for the counting engine: before an instruction runs, before it is put off, and in a scan.
+#ifndef PAY
+#define SCANNED(o, turns) TALLY(o##_at, HIT_TURNS, turns)
+#define PAY(op, at) (void)0
+#define REFUND(at) (void)0
+#endif
+
 // Unpacks an instruction's operands into `o` and steps over it.
 #define HOLD(op, o)                                                                          \
   __attribute__((unused)) const uint8_t *const o##_at = ip;                                  \
@@ -19,11 +26,14 @@
   ip += OPCODE_BYTES + sizeof(WIDE(Packed##op));
 #define TURN(op, o)            \
   TALLY(o##_at, HIT_STEPS, 1); \
+  PAY(op, o##_at); \
   DO_##op(o);
 #define STEP(op) \
   { HOLD(op, o) TURN(op, o) }
 
+#ifndef SAVE_REGISTERS
 #define SAVE_REGISTERS() (m->pointer = (uint8_t *)p, m->next = ip, m->count = n, m->fuel = fuel)
+#endif
 #define LEAVE(stop)   \
   do {                \
     SAVE_REGISTERS(); \
@@ -40,6 +50,7 @@
   if (UNLIKELY(fuel < 0)) {      \
     p -= (o).move;               \
     ip = o##_at;                 \
+    REFUND(ip); \
     m->node = (uint32_t)(index); \
     LEAVE(STOP_FUEL);            \
   }
@@ -112,6 +123,7 @@
     hold_body;                                 \
     HOLD(AGAIN, again);                        \
     TALLY(enter_at, HIT_STEPS, 1);             \
+    PAY(ENTER, enter_at); \
     p += enter.move;                           \
     TALLY(enter_at, HIT_JUMPS, !*p);           \
     if (*p)                                    \
@@ -126,6 +138,7 @@
   }
 #define WALK_TURN(...)                       \
   __VA_ARGS__ TALLY(again_at, HIT_STEPS, 1); \
+  PAY(AGAIN, again_at); \
   p += again.move;                           \
   OPAQUE(p);                                 \
   TALLY(again_at, HIT_JUMPS, !!*p);          \
@@ -138,14 +151,14 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
     p = (Cell *)m->scan((uint8_t *)p, (o).stride * (ptrdiff_t)sizeof(Cell), (o).value, \
                         (ptrdiff_t)fuel * (ptrdiff_t)sizeof(Cell));                    \
     fuel -= ABS(p - from);                                                             \
-    TALLY(o##_at, HIT_TURNS, (p - from) / (o).stride);                                 \
+    SCANNED(o, (p - from) / (o).stride);                                 \
   }
 
 // A short scan is faster a step at a time: the CPU runs ahead of a predicted branch, but must wait
 // for a vector's result, and a wide load just after a narrow store stalls.
 // The steps of a round are measured from its start, so that none waits for the one before.
 #define SCAN_STEP(o, steps)                   \
-  TALLY(o##_at, HIT_TURNS, 1);                \
+  SCANNED(o, 1);                \
   if (p[(steps) * (o).stride] == (o).value) { \
     p += (steps) * (o).stride;                \
     break;                                    \

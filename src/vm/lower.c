@@ -13,10 +13,11 @@ typedef struct {
   ARRAY(size_t) blocks;  // for each open block, the offset at which its body begins
   const Node *node;      // the last that has been taken
   int32_t move;          // waiting for the next instruction to carry it
+  Toll toll;             // likewise
 } Lowerer;
 
 // The longest two instructions, plus what put_operand may overwrite.
-enum { ROOM = 96, MAX_OPERANDS = 5 };
+enum { ROOM = 96 + 2 * sizeof(Toll), MAX_OPERANDS = 5 };
 
 // One letter for each operand's kind.
 #define INT(name) "i"
@@ -34,12 +35,22 @@ static void put_operand(uint8_t *at, uint64_t operand, size_t size) {
   memcpy(at, &operand, sizeof operand);
 }
 
+// A toll is paid by the instruction that it stands for, so a tick or a move hands it on.
+static void put_toll(Lowerer *self, Opcode op, const uint64_t *operands, Toll *toll) {
+  bool hands_on = op == OP_TICK || (op == OP_MOVE && operands[0]);
+  *toll = hands_on && !self->toll.each ? (Toll){0} : self->toll;
+  if (toll->node) self->toll = (Toll){0};
+  if (self->toll.node && op == OP_MOVE) self->toll.cell -= (int32_t)operands[0];
+  self->bytecode->largest_toll = MAX(self->bytecode->largest_toll, (uint64_t)toll->steps);
+}
+
 // A LINK is an offset in the code until bytecode_link.
 #define EMIT(op, ...) emit(self, op, (const uint64_t[MAX_OPERANDS]){__VA_ARGS__})
 static inline void emit(Lowerer *self, Opcode op, const uint64_t *operands) {
   uint8_t *at = self->code.items + self->code.count;
   *at = (uint8_t)op;
   at += self->bytecode->opcode_bytes;
+  if (self->how.technique->has_tolls) put_toll(self, op, operands, (Toll *)at - 1);
   for (int i = 0; i < MAX_OPERANDS && OPERAND_KINDS[op][i]; i++) {
     size_t size = operand_size(OPERAND_KINDS[op][i], self->bytecode->width);
     put_operand(at, operands[i], size);
@@ -94,6 +105,24 @@ static bool carries_move(const Node *node, const Config *config) {
   if (node->op == IR_SCAN) return !node->value || config->tape == TAPE_GROW;
   return node->op == IR_LOOP || node->op == IR_IF || node->op == IR_REPEAT ||
          node->op == IR_SHUTTLE;
+}
+
+// Where no instruction can carry the toll that waits, a move by 0 does.
+static void settle_toll(Lowerer *self, const Node *next) {
+  bool is_carried = self->toll.each ? is_affine(next) : next->op != IR_END;
+  if (self->toll.node && !is_carried) EMIT(OP_MOVE, 0);
+}
+
+static void lower_toll(Lowerer *self, const Node *node) {
+  Toll *toll = &self->toll;
+  toll->node = (uint32_t)(node - self->ir->items) + 1;
+  toll->cell = node->cell;
+  if (node->op == IR_TOLL) {
+    toll->steps += (int64_t)node->value;
+  } else {
+    toll->each = (uint32_t)node->other;
+    toll->factor = node->value;
+  }
 }
 
 // The instruction that opens a block ends with its LINK.
@@ -156,6 +185,8 @@ static void lower_node(Lowerer *self, const Node *node) {
     case IR_PAIRS: EMIT(OP_PAIRS, 0); break;
     case IR_ACCRUE: EMIT(OP_ACCRUE, node->cell, node->value); break;
     case IR_PRODUCT: EMIT(OP_PRODUCT, node->cell, node->other, node->value); break;
+    case IR_TOLL:
+    case IR_TOLLS: lower_toll(self, node); break;
     case IR_TICK: EMIT(OP_TICK, node->value, index); break;
     case IR_PLUS: EMIT(OP_PLUS, node->cell, node->value, node->other); break;
     case IR_ROW:
@@ -191,6 +222,7 @@ static bool lower_program(Lowerer *self) {
   if (!RESERVE(self->code, likely)) return false;
   for (const Node *node = nodes + self->how.first; node < end; node = self->node + 1) {
     if (!RESERVE(self->code, self->code.count + ROOM)) return false;
+    settle_toll(self, node);
     if (node->flags) lower_hints(self, node);
     size_t start = self->code.count;
     lower_node(self, self->node = node);
@@ -210,6 +242,7 @@ bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering) {
   unsigned width = ir->config->width;
   if (lowering.technique->uses_addresses) lowering.technique->run[width](&query);
   *bytecode = (Bytecode){.opcode_bytes = query.code ? sizeof(void *) : 1, .width = width};
+  if (lowering.technique->has_tolls) bytecode->opcode_bytes += sizeof(Toll);
   for (size_t op = 0; op < PRIMITIVE_COUNT; op++) {
     size_t size = bytecode->opcode_bytes;
     for (const char *kind = OPERAND_KINDS[op]; *kind; kind++) size += operand_size(*kind, width);

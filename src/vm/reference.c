@@ -71,28 +71,32 @@ ALWAYS_INLINE Stop run(const Commands *program, uint32_t *resume, const Config *
   int64_t left_edge = wraps || config->tape == TAPE_CLAMP ? 0 : INT64_MIN;
   int64_t right_edge = wraps ? config->tape_size - 1 : INT64_MAX;
   size_t next = *resume, end = program->count;
+  uint64_t steps_left = machine->steps.left;
   Stop stop = STOP_END;
 
   for (; next != end; next++, fuel--) {
     STOP_IF(fuel <= 0, STOP_FUEL)
+    // The limit may fall inside a command that has a count.
+    uint64_t wanted = takes_count(commands[next]) ? operands[next] : 1, count = MIN(wanted, steps_left);
+    STOP_IF(wanted && !count, STOP_STEPS)
     switch (commands[next]) {
       case '>':
-        at += operands[next];
+        at += (int64_t)count;
         if (UNLIKELY(at > right_edge)) at %= config->tape_size;
         break;
       case '<':
-        at -= operands[next];
+        at -= (int64_t)count;
         if (UNLIKELY(at < left_edge)) at = wraps ? right_edge - (-at - 1) % config->tape_size : 0;
         break;
       case '+':
         TOUCH()
-        STOP_IF(checks && operands[next] > cell_mask(width) - load_cell(CELL, width), STOP_OVERFLOW)
-        store_cell(CELL, width, load_cell(CELL, width) + operands[next]);
+        STOP_IF(checks && count > cell_mask(width) - load_cell(CELL, width), STOP_OVERFLOW)
+        store_cell(CELL, width, load_cell(CELL, width) + count);
         break;
       case '-':
         TOUCH()
-        STOP_IF(checks && operands[next] > load_cell(CELL, width), STOP_OVERFLOW)
-        store_cell(CELL, width, load_cell(CELL, width) - operands[next]);
+        STOP_IF(checks && count > load_cell(CELL, width), STOP_OVERFLOW)
+        store_cell(CELL, width, load_cell(CELL, width) - count);
         break;
       case '[':
       case '{':
@@ -116,11 +120,14 @@ ALWAYS_INLINE Stop run(const Commands *program, uint32_t *resume, const Config *
       case '}': break;
       default: STOP_IF(true, STOP_YIELD)
     }
+    steps_left -= count;
+    STOP_IF(count < wanted, STOP_STEPS)
   }
 stopped:
   *resume = (uint32_t)next;
   *pointer = at;
   machine->fuel = fuel;
+  machine->steps.left = steps_left;
   return stop;
 }
 

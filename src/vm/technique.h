@@ -14,10 +14,21 @@ typedef struct {
   // The code holds handlers' addresses in place of opcodes. Run on a machine whose `next` is NULL,
   // such an interpreter only points the machine's `code` at its table of them.
   bool uses_addresses;
+  bool has_tolls;  // one follows each opcode
 } Technique;
 
 extern const Technique SWITCH_DISPATCH, CALL_DISPATCH, TOKEN_DISPATCH, DIRECT_DISPATCH,
-    TAIL_DISPATCH, PROFILING_DISPATCH;
+    TAIL_DISPATCH, PROFILING_DISPATCH, COUNTING_DISPATCH;
+
+// The steps that an instruction pays before it runs: `steps`, and `each` for each of
+// [cell] * factor turns. Only a store or a move has turns.
+typedef struct __attribute__((packed, may_alias)) {
+  int64_t steps;
+  uint64_t factor;
+  uint32_t each;
+  int32_t cell;   // where the source's pointer is
+  uint32_t node;  // at which the baseline interpreter can take over, counted from 1; or 0
+} Toll;
 
 // The profiling engine's counters, for each byte of the code.
 enum { HIT_DISPATCHES, HIT_STEPS, HIT_JUMPS, HIT_TURNS, HIT_KINDS };

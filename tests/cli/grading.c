@@ -103,6 +103,7 @@ Test(grading, white_space_at_the_ends_can_be_ignored) {
 }
 
 Test(grading, an_output_file_keeps_letters_of_any_script) {
+  // NOLINTNEXTLINE(misc-misleading-bidirectional): such a character must not get into the name
   expect_out(sh("echo + >'\u0418\u0432\u0430\u043D \u674E\u202E.bf'; bfc --batch ./*.bf --out-dir "
                 "o >&2; ls o"),
              0, "1-._\u0418\u0432\u0430\u043D_\u674E_.bf.out\nresults.jsonl\n");

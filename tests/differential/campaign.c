@@ -11,10 +11,12 @@ enum { LONG_STEPS = 30000000 };
 
 // A long case has one tape and one width, in turn.
 static bool run_long(Campaign *campaign, bfc_run **run, Case *test, uint64_t seed) {
+  *test->max_steps = 0;
   generate_case(test, seed);
   test->cell = bfc_choice("cell", seed % 7 % 4, NULL);
   test->tape = bfc_choice("tape", seed % 8 % 5, NULL);
   if (!lengthen_case(test, LONG_STEPS)) return campaign->too_long++, true;
+  if (campaign->search == LONG_STEP_LIMITS) limit_case(test, run, seed);
   Variant culprit = {0};
   const char *fault = campaign->search == CLIFFS ? find_cliff(test)
                       : compare_long(run, test, &culprit) == DIFFERED
@@ -29,9 +31,11 @@ static bool run_long(Campaign *campaign, bfc_run **run, Case *test, uint64_t see
 }
 
 static bool run_program(Campaign *campaign, bfc_run **run, Case *test, uint64_t seed) {
+  *test->max_steps = 0;
   generate_case(test, seed);
   if (seed % 2) fit_case(test, seed);
   for (size_t tape = 0; (test->tape = bfc_choice("tape", tape, NULL)); tape++) {
+    if (campaign->search == STEP_LIMITS) limit_case(test, run, seed + tape);
     Variant culprit;
     Verdict verdict = (campaign->search == TIER_CHANGES ? compare_tier_changes : compare_all)(
         run, test, &culprit);

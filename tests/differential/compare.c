@@ -1,9 +1,10 @@
 // Runs a case on the reference engine and on a variant, and compares all that can be observed.
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "differential.h"
-#include "opt/passes.h"
+#include "tiers/tiers.h"
 
 enum {
   REFERENCE_FUEL = 60000,
@@ -16,7 +17,7 @@ enum {
 typedef struct {
   bfc_status status;
   uint32_t offset;
-  uint64_t bytes_read, output_hash, dump_hash, tape_hash;
+  uint64_t steps, bytes_read, output_hash, dump_hash, tape_hash;
 } Outcome;
 
 static void mix(uint64_t *hash, uint64_t value) { *hash = (*hash ^ value) * 0x100000001B3 + 1; }
@@ -49,6 +50,7 @@ bfc_program *compile_case(const Case *test, const Variant *variant, bool profile
   set(options, "tiering", variant->tiering);
   set(options, "pass", variant->is_whole ? "no-lazy" : NULL);
   set(options, "max-output", test->max_output ? most : NULL);
+  set(options, "max-steps", *test->max_steps ? test->max_steps : NULL);
   set(options, "profile", profile ? "yes" : NULL);
   bfc_program *program = bfc_compile(test->code.items, test->code.count, options, NULL);
   bfc_options_free(options);
@@ -99,14 +101,26 @@ static Outcome observe(bfc_run **reused, const Case *test, const Variant *varian
   outcome.status = drive(run, &test->input, variant->slice, fuel);
   outcome.offset = bfc_run_error(run)->offset;
   outcome.bytes_read = bfc_count(run, BFC_BYTES_READ);
+  outcome.steps = bfc_count(run, BFC_STEPS);
   int64_t pointer = bfc_pointer(run);
-  for (int64_t i = -CELLS_COMPARED; outcome.status == BFC_OK && i <= CELLS_COMPARED; i++) {
+  bool is_exact = outcome.status == BFC_OK || strstr(bfc_run_error(run)->message, "--max-steps");
+  for (int64_t i = -CELLS_COMPARED; is_exact && i <= CELLS_COMPARED; i++) {
     mix(&outcome.tape_hash, bfc_cell(run, i));
     if (ABS(pointer + i) > CELLS_COMPARED) mix(&outcome.tape_hash, bfc_cell(run, pointer + i));
   }
-  if (outcome.status == BFC_OK) mix(&outcome.tape_hash, (uint64_t)pointer);
+  if (is_exact) mix(&outcome.tape_hash, (uint64_t)pointer);
   bfc_program_free(program);
   return outcome;
+}
+
+void limit_case(Case *test, bfc_run **run, uint64_t seed) {
+  const Variant reference = {.engine = "reference"};
+  snprintf(test->max_steps, sizeof test->max_steps, "%" PRIu64, UINT64_MAX);
+  uint64_t steps = observe(run, test, &reference, test->max_output ? BFC_UNLIMITED : REFERENCE_FUEL).steps;
+  mix(&seed, steps);
+  uint64_t limit = (seed >> 16) % (steps + 2), kind = (seed >> 8) % 5;
+  if (kind > 1 && !test->max_output) limit += STEPS_OF_A_SCAN;
+  if (kind) snprintf(test->max_steps, sizeof test->max_steps, "%" PRIu64, limit);
 }
 
 static Verdict compare(bfc_run **run, const Case *test, const Variant *variants, size_t count,

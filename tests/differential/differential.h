@@ -19,6 +19,7 @@ typedef struct {
   const char *cell, *tape, *eof;
   unsigned tape_size;
   uint64_t max_output;  // if not 0, the case is a long one, which this limit ends
+  char max_steps[24];   // empty if steps are not counted
 } Case;
 
 // A way to run a case. NULL leaves an option at its default.
@@ -41,6 +42,9 @@ void fit_case(Case *test, uint64_t seed);
 // Makes the program repeat for ever, and sets its output limit to what the reference engine writes
 // in this many steps. Returns false if that is too little to compare.
 bool lengthen_case(Case *test, uint64_t steps);
+
+// Has the case count its steps, mostly with a limit that it meets or that makes a unit give up.
+void limit_case(Case *test, bfc_run **run, uint64_t seed);
 
 // Runs the program a few times on changed input, and leaves the run reset.
 void rehearse(bfc_run *run, const bfc_program *program, const Case *test);
@@ -69,7 +73,7 @@ void coverage_add(Coverage *coverage, const Case *test);
 // Returns the number of passes and primitives that never fired. `stream` may be NULL.
 int coverage_report(const Coverage *coverage, FILE *stream);
 
-typedef enum { ALL_VARIANTS, TIER_CHANGES, LONG_CASES, CLIFFS } Search;
+typedef enum { ALL_VARIANTS, TIER_CHANGES, STEP_LIMITS, LONG_CASES, LONG_STEP_LIMITS, CLIFFS } Search;
 
 typedef struct {
   uint64_t seed, cases;

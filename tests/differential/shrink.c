@@ -73,6 +73,7 @@ void print_command(FILE *stream, const Case *test, const Variant *variant) {
           variant->engine ? variant->engine : VM_ENGINE);
   if (variant->speculation) fprintf(stream, " --speculation=%s", variant->speculation);
   if (variant->tiering) fprintf(stream, " --tiering=%s", variant->tiering);
+  if (*test->max_steps) fprintf(stream, " --max-steps=%s", test->max_steps);
   if (variant->is_whole) fputs(" -fno-lazy", stream);
   if (variant->level) fprintf(stream, " -O%s", variant->level);
   if (variant->pass_off) fprintf(stream, " -fno-%s", variant->pass_off);

@@ -27,3 +27,8 @@ Test(differential, long_cases_have_no_cliff) {
   Campaign campaign = {.seed = 100, .cases = 6, .search = CLIFFS};
   cr_expect(run_campaign(&campaign));
 }
+
+Test(differential, counts_and_the_state_at_a_step_limit_agree) {
+  cr_expect(run_campaign(&(Campaign){.seed = 2000, .cases = 1500, .search = STEP_LIMITS}));
+  cr_expect(run_campaign(&(Campaign){.seed = 1, .cases = 4, .search = LONG_STEP_LIMITS}));
+}

@@ -112,6 +112,7 @@ static unsigned match(const FolderEntry *file, const char *stem, size_t length) 
 }
 
 static bool index_cases(Folder *folder) {
+  if (!folder->entries.count) return true;
   FolderEntry *entries = folder->entries.items, *end = entries + folder->entries.count;
   for (FolderEntry *entry = entries; entry < end; entry++) {
     if (entry->role >= INPUT_FILE && !PUSH(folder->cases, entry)) return false;

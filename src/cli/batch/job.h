@@ -36,9 +36,10 @@ typedef struct {
   // Its result.
   Text output;
   double compile_seconds, run_seconds;
+  uint64_t steps;
   bfc_error error;
   Text record;
-  bool has_passed, is_done;
+  bool has_steps, has_passed, is_done;
 } Job;
 
 // Gives the job options of its own, if it has none. Returns false, with its error set, on failure.

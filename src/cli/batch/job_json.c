@@ -57,6 +57,7 @@ static bfc_status take_bytes(Job *job, const char *field, const char *form, cons
 static const char *spell_value(const json_t *value, char number[static 400]) {
   if (json_is_boolean(value)) return json_is_true(value) ? "yes" : "no";
   if (!json_is_number(value)) return plain_string(value);
+  if (json_is_integer(value)) return snprintf(number, 400, "%lld", json_integer_value(value)), number;
   double real = json_number_value(value);
   snprintf(number, 400, "%.9f", real > 0 ? MAX(real, 1e-9) : real);
   if (strstr(number, ".000000000")) *strchr(number, '.') = 0;
@@ -109,7 +110,7 @@ static bfc_status take_option(Job *job, const bfc_options *base, const char *fie
   if (!text) return refuse(job, field, "must be a string, a number, true or false");
   if (!job_own_options(job, base)) return job->error.status;
   bool is_limit = strcmp(name, "timeout") == 0 || strcmp(name, "cpu-time") == 0 ||
-                  strncmp(name, "max-", 4) == 0;
+                  strncmp(name, "max-", 4) == 0 || strcmp(name, "count-steps") == 0;
   if (!is_limit) text_printf(&job->language, "%s=%zu:%s,", name, strlen(text), text);
   job->has_syntax |= strcmp(name, "syntax") == 0 || strcmp(name, "dictionary") == 0;
   if (strcmp(name, "syntax") != 0) return bfc_options_set(job->options, name, text, &job->error);

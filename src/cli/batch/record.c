@@ -114,6 +114,7 @@ void write_record(Job *job, bool names_file, size_t most_output) {
   text_extend(out, SEAL_DIGITS);
   size_t rest = out->count;
   text_puts(out, "\"");
+  if (job->has_steps) write_number(",\"steps\":", job->steps, out);
   if (job->test && *job->test->name) {
     write_text(",\"program\":", job->text.items, out);
     write_text(",\"case\":", job->test->name, out);

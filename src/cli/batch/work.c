@@ -168,6 +168,8 @@ static void execute(Job *job, const bfc_program *program, const bfc_options *opt
   size_t size = 0;
   const unsigned char *output = has_run ? bfc_output(*run, &size) : NULL;
   if (has_run) job->error = *bfc_run_error(*run);
+  if ((job->has_steps = has_run && bfc_count(*run, BFC_IS_COUNTED)))
+    job->steps = bfc_count(*run, BFC_STEPS);
   if (has_run) text_append(&job->output, output, size);
   if (!has_run || job->output.failed) fail_out_of_memory(&job->error);
   job->run_seconds = clock_seconds() - start;

@@ -24,8 +24,8 @@ static bool make_room(Dialogue *self, size_t size) {
   if (text->count + size < text->capacity) return true;
   if (!RESERVE(moved, 2 * (text->count + size + 1))) return false;
   text_append(&moved, text->items, text->count);
-  for (Name *name = self->names.items; name < self->names.items + self->names.count; name++)
-    name->word = moved.items + (name->word - text->items);
+  for (size_t i = 0; i < self->names.count; i++)
+    self->names.items[i].word = moved.items + (self->names.items[i].word - text->items);
   free(text->items);
   *text = moved;
   return true;

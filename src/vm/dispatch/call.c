@@ -23,4 +23,4 @@ enum { KEEP_GOING = -1 };
   }
 #include "vm/each_width.h"
 
-const Technique CALL_DISPATCH = {EACH_WIDTH, false};
+const Technique CALL_DISPATCH = {.run = EACH_WIDTH};

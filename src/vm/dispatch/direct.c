@@ -24,5 +24,5 @@ typedef struct __attribute__((packed, may_alias)) {
   }
 #include "vm/each_width.h"
 
-const Technique DIRECT_DISPATCH = {EACH_WIDTH, true};
+const Technique DIRECT_DISPATCH = {EACH_WIDTH, .uses_addresses = true};
 #endif

@@ -18,4 +18,4 @@
   }
 #include "vm/each_width.h"
 
-const Technique PROFILING_DISPATCH = {EACH_WIDTH, false};
+const Technique PROFILING_DISPATCH = {.run = EACH_WIDTH};

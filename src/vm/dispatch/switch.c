@@ -20,4 +20,4 @@
   }
 #include "vm/each_width.h"
 
-const Technique SWITCH_DISPATCH = {EACH_WIDTH, false};
+const Technique SWITCH_DISPATCH = {.run = EACH_WIDTH};

@@ -35,4 +35,4 @@ enum { UNWOUND = -1, MAX_CHAIN = 256 };
   }
 #include "vm/each_width.h"
 
-const Technique TAIL_DISPATCH = {EACH_WIDTH, false};
+const Technique TAIL_DISPATCH = {.run = EACH_WIDTH};

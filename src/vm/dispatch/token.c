@@ -16,5 +16,5 @@
   }
 #include "vm/each_width.h"
 
-const Technique TOKEN_DISPATCH = {EACH_WIDTH, false};
+const Technique TOKEN_DISPATCH = {.run = EACH_WIDTH};
 #endif
