@@ -67,9 +67,6 @@ static bfc_status read_source(bfc_program *program, const void *bytes, size_t si
   Outlining how = {&program->config, options->progress, options->progress_context};
   bfc_status status = source_decode(&program->source, bytes, size, options->encoding, error);
   if (!status) status = translate_syntax(&program->source, options, program->dialogue, error);
-  if (!status && program->config.is_lenient &&
-      !drop_unmatched(&program->source, program->config.extensions))
-    status = fail_out_of_memory(error);
   if (!status) status = outline_source(&program->outline, &program->source, &how, error);
   if (status) return status;
   return !program->config.lint || lint_program(program) ? BFC_OK : fail_out_of_memory(error);

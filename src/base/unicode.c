@@ -48,8 +48,8 @@ uint32_t terminal_width(uint32_t c) {
   static const uint32_t WIDE[][2] = {{0x1100, 0x115F}, {0x2E80, 0xA4CF},   {0xAC00, 0xD7A3},
                                      {0xF900, 0xFAFF}, {0xFE30, 0xFE6F},   {0xFF00, 0xFF60},
                                      {0xFFE0, 0xFFE6}, {0x1F300, 0x1FAFF}, {0x20000, 0x3FFFD}};
-  for (size_t i = 0; i < COUNT_OF(WIDE); i++) {
-    if (c >= WIDE[i][0] && c <= WIDE[i][1]) return 2;
+  for (size_t i = 0; i < COUNT_OF(WIDE) && c >= WIDE[i][0]; i++) {
+    if (c <= WIDE[i][1]) return 2;
   }
   return c < 0x300 || c > 0x36F;
 }

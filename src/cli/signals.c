@@ -96,6 +96,15 @@ bool start_thread(pthread_t *thread, void *(*work)(void *), void *context) {
   return started;
 }
 
+void take_lock(pthread_mutex_t *lock) {
+  enum { TRIES = 30, PAUSE = 100 };
+  for (int i = 0; i < TRIES; i++) {
+    if (!pthread_mutex_trylock(lock)) return;
+    for (volatile int pause = 0; pause < PAUSE; pause = pause + 1) continue;
+  }
+  pthread_mutex_lock(lock);
+}
+
 void wait_at_most(pthread_cond_t *condition, pthread_mutex_t *lock, long milliseconds) {
   struct timespec until;
   clock_gettime(CLOCK_REALTIME, &until);

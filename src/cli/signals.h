@@ -22,5 +22,8 @@ bool is_overdue(void);
 // Starts a thread that takes no signals, so that they reach the main one. Returns false on failure.
 bool start_thread(pthread_t *thread, void *(*work)(void *), void *context);
 
+// For a lock that is only ever held briefly: it tries for a while before it sleeps.
+void take_lock(pthread_mutex_t *lock);
+
 // Waits on a condition, but no longer than this.
 void wait_at_most(pthread_cond_t *condition, pthread_mutex_t *lock, long milliseconds);

@@ -179,7 +179,7 @@ uint64_t bfc_count(const bfc_run *run, bfc_counter counter) {
     case BFC_BYTES_UNREAD: return unread;
     case BFC_BYTES_WRITTEN:
       return run->output.delivered + output_pending(&run->output, &run->machine);
-    case BFC_READS_AT_END: return run->input.reads_at_end;
+    case BFC_READS_AT_END: return run->machine.reads_at_end;
     case BFC_MEMORY_LEFT: return run->is_over_limit ? 0 : memory_left(run);
     case BFC_STEPS: return is_counted(&run->limits) ? steps_taken(&run->machine.steps) : 0;
     case BFC_IS_COUNTED: return is_counted(&run->limits);

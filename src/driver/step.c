@@ -74,7 +74,7 @@ bfc_status bfc_step(bfc_run *run) {
   }
   uint64_t steps_left = run->started ? run->machine.steps.left : run->limits.steps;
   Undo undo = {run->pointer, bfc_cell(run, run->pointer), steps_left, run->next_command, 0, 0};
-  uint64_t ends_before = run->input.reads_at_end;
+  uint64_t ends_before = run->machine.reads_at_end;
   int command = bfc_command(run);
   run->number_length = 1;
   size_t depth = run->history_depth;
@@ -87,7 +87,7 @@ bfc_status bfc_step(bfc_run *run) {
     run->machine.steps.left++;
   }
   if (status != BFC_PAUSED && status != BFC_OK) return status;
-  if (command == ',' && run->input.reads_at_end == ends_before)
+  if (command == ',' && run->machine.reads_at_end == ends_before)
     undo.bytes_read = run->number_length;
   if (command == '.') undo.bytes_written = run->number_length;
   run->history.items[run->history_next] = undo;

@@ -60,13 +60,13 @@ static int skip_space(bfc_run *run) {
 
 static bfc_status serve_end_of_input(bfc_run *run, int64_t index) {
   EofMode mode = run->program->config.eof;
-  run->input.reads_at_end++;
   if (mode == EOF_ERROR) {
+    run->machine.reads_at_end++;
     fail(&run->error, BFC_RUN_ERROR, "read at the end of input (--eof=error)");
     return run_blame(run);
   }
-  if (mode != EOF_UNCHANGED)
-    store_cell(tape_address(&run->tape, index), run->tape.width, mode == EOF_ZERO ? 0 : UINT64_MAX);
+  read_past_input(&run->machine, tape_address(&run->tape, index), mode, run->tape.width);
+  run->machine.is_past_input = run->input.ended;
   return BFC_OK;
 }
 

@@ -25,19 +25,6 @@ bool find_unmatched(const Source *source, unsigned extensions, Positions *unmatc
   return is_done;
 }
 
-bool drop_unmatched(Source *source, unsigned extensions) {
-  Positions unmatched = {0};
-  bool is_done = find_unmatched(source, extensions, &unmatched);
-  if (is_done && unmatched.count && source->code == source->text) {
-    char *code = malloc(source->size + 1);
-    if (code) source->code = memcpy(code, source->text, source->size + 1);
-    is_done = code;
-  }
-  for (size_t i = 0; i < unmatched.count && is_done; i++) source->code[unmatched.items[i]] = ' ';
-  free(unmatched.items);
-  return is_done;
-}
-
 // A stray opener unsettles brackets up to itself, and a stray closer those from itself on.
 static bool may_be_half_a_character(const Source *source, uint32_t position) {
   char bracket = source->code[position];

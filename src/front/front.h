@@ -31,9 +31,6 @@ typedef ARRAY(uint32_t) Positions;
 
 // Lists the closers without a partner, and then the openers. Returns false if memory ran out.
 bool find_unmatched(const Source *source, unsigned extensions, Positions *unmatched);
-
-// Makes comments of them all. Returns false if memory ran out.
-bool drop_unmatched(Source *source, unsigned extensions);
 bfc_status fail_unmatched(const Source *source, uint32_t position, bfc_error *error);
 
 // Gives a translation its `code`: as long as the text, with no commands yet.

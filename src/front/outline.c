@@ -1,5 +1,6 @@
 #include "front/outline.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "front/front.h"
@@ -16,6 +17,33 @@ typedef struct {
   bool has_warned;
 } Outliner;
 
+static bfc_status take_unmatched(Outliner *self, uint32_t position) {
+  if (!self->how->config->is_lenient) return fail_unmatched(self->source, position, self->error);
+  self->source->code[position] = ' ';
+  return BFC_OK;
+}
+
+// Blocks that are still open at the end lie inside no other, so all of a closed one's numbers go
+// down by the same amount.
+static void drop_open_blocks(Outliner *self) {
+  Block *blocks = self->outline->items;
+  uint32_t dropped = 0, last_dropped = 0;
+  for (uint32_t number = 1; number < self->outline->count; number++) {
+    Block block = blocks[number];
+    if (!block.close) {
+      take_unmatched(self, block.open);
+      dropped++;
+      last_dropped = number;
+      continue;
+    }
+    block.parent = block.parent > last_dropped ? block.parent - dropped : 0;
+    block.next -= dropped;
+    blocks[number - dropped] = block;
+  }
+  self->outline->count -= dropped;
+  self->innermost = self->depth = 0;
+}
+
 static bfc_status open_block(Outliner *self, uint32_t position) {
   if (self->depth++ == MAX_NESTING) {
     fail(self->error, BFC_LIMIT, "loops are nested more than 1,000,000 deep");
@@ -31,8 +59,9 @@ static bfc_status open_block(Outliner *self, uint32_t position) {
 static bfc_status close_block(Outliner *self, uint32_t position) {
   const char *code = self->source->code;
   Block *block = &self->outline->items[self->innermost];
-  if (!self->depth-- || code[block->open] + 2 != code[position])
-    return fail_unmatched(self->source, position, self->error);
+  if (!self->depth || code[block->open] + 2 != code[position])
+    return take_unmatched(self, position);
+  self->depth--;
   block->close = position;
   block->next = (uint32_t)self->outline->count;
   self->innermost = block->parent;
@@ -119,8 +148,23 @@ static bfc_status sweep(Outliner *self) {
       self->bang = find_bang(self, ++at);
     }
   }
-  if (!self->depth) return BFC_OK;
-  return fail_unmatched(source, self->outline->items[self->innermost].open, self->error);
+  return BFC_OK;
+}
+
+// A `!` may be outside all loops once those that are never closed have gone.
+static bfc_status settle_open_blocks(Outliner *self) {
+  if (!self->how->config->is_lenient)
+    return take_unmatched(self, self->outline->items[self->innermost].open);
+  drop_open_blocks(self);
+  if (!(self->how->config->extensions & EXTENSION_BANG)) return BFC_OK;
+  self->outline->count = 1;
+  return sweep(self);
+}
+
+static bool copy_code(Source *source) {
+  char *code = malloc(source->size + 1);
+  if (code) source->code = memcpy(code, source->text, source->size + 1);
+  return code;
 }
 
 // Text without a single command is likely in another syntax, and would pass for a silent program.
@@ -138,7 +182,11 @@ static bool warn_if_idle(Source *source, unsigned extensions) {
 bfc_status outline_source(Outline *outline, Source *source, const Outlining *how,
                           bfc_error *error) {
   Outliner outliner = {outline, source, how, .error = error};
-  bfc_status status = PUSH(*outline, (Block){0}) ? sweep(&outliner) : fail_out_of_memory(error);
+  bool must_copy = how->config->is_lenient && source->code == source->text;
+  if ((must_copy && !copy_code(source)) || !PUSH(*outline, (Block){0}))
+    return fail_out_of_memory(error);
+  bfc_status status = sweep(&outliner);
+  if (!status && outliner.depth) status = settle_open_blocks(&outliner);
   if (status) return status;
   outline->items[0] = (Block){source->start, source->end, 0, (uint32_t)outline->count};
   bool is_plain = source->code == source->text;

@@ -10,7 +10,6 @@ typedef struct {
   bfc_reader *reader;
   void *context;
   uint64_t received;
-  uint64_t reads_at_end;
   bool strip_cr;
   bool held_cr;  // a CR that waits to see whether an LF follows
   bool ended;

@@ -56,11 +56,18 @@ typedef struct Machine {
   ScanKernel *scan;
   const uint8_t *code;
   uint64_t *hits;  // for the profiling engine: see vm/technique.h
+  bool is_past_input;  // every read from now on meets its end, and that is no error
+  uint64_t reads_at_end;
   Steps steps;
   int64_t allowance;  // of steps, from which counted code pays its tolls
 } Machine;
 
 typedef Stop Interpreter(Machine *machine);
+
+ALWAYS_INLINE void read_past_input(Machine *machine, uint8_t *cell, EofMode mode, unsigned width) {
+  machine->reads_at_end++;
+  if (mode != EOF_UNCHANGED) store_cell(cell, width, mode == EOF_ZERO ? 0 : UINT64_MAX);
+}
 
 // What a shuttle may add to its fuel, so that few fail for want of it.
 enum { OVERDRAFT = 1 << 15 };

@@ -77,10 +77,10 @@ static void write_excerpt(const Source *source, uint32_t offset, bfc_error *erro
   char *out = stpcpy(error->excerpt, cut_before ? "... " : "");
   uint32_t columns = error->caret = (uint32_t)(out - error->excerpt), at = from;
   while (at < to) {
-    uint32_t character;
-    size_t length = utf8_decode(text + at, source->size - at, &character);
-    if (character == '\t') {
-      *out++ = ' ';
+    uint32_t character = (uint8_t)text[at];
+    size_t length = character < 0x80 ? 1 : utf8_decode(text + at, source->size - at, &character);
+    if (character == '\t' || (character >= ' ' && character < 0x7F)) {
+      *out++ = (char)MAX(character, ' ');
       columns++;
     } else if (length && is_printable(character)) {
       out = (char *)memcpy(out, text + at, length) + length;

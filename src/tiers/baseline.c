@@ -1,6 +1,7 @@
 #include "tiers/baseline.h"
 
-#include "symbolic/affine.h"
+#include "tiers/innermost.h"
+#include "tiers/recurrence.h"
 
 // A row of equal commands costs one unit of fuel, and more if it is long.
 enum { BYTES_PER_FUEL = 32 };
@@ -14,7 +15,7 @@ void baseline_arrive(Baseline *self, uint32_t position) {
     self->block = blocks[self->block].parent;
   self->has_run.items[self->block] = true;
   self->barred = self->source->code[position] == '[' ? self->next_block : 0;
-  self->turn.loop = 0;
+  self->turn.loop = self->undecodable = 0;
   self->work_at_arrival = self->work;
 }
 
@@ -26,101 +27,109 @@ void baseline_leave_loop(Baseline *self) {
   self->turn.loop = 0;
 }
 
-// How often `step` must be added to `value` to make it 0, or 0 if that never happens.
-static uint64_t turns_to_zero(uint64_t value, uint64_t step, uint64_t mask) {
-  if (step == mask) return value;
-  if (!step || __builtin_ctzll(value) < __builtin_ctzll(step)) return 0;
-  int twos = __builtin_ctzll(step);
-  return ((-value & mask) >> twos) * inverse(step >> twos) & mask >> twos;
+static bool is_plain_turn(const Baseline *self, int64_t pointer) {
+  return self->turn.loop == self->block && self->turn.pointer == pointer;
 }
 
+static bool is_worth_decoding(const Baseline *self) {
+  return self->next_block == self->block + 1 && self->undecodable != self->block;
+}
+
+// At a `]` that is to jump back: does more turns if it can, and so is at that `]` again. All but
+// the first way are only for code that will never be compiled.
+static void hasten(Baseline *self, Tape *tape, int64_t *pointer, Machine *machine,
+                   Snapshot *snapshot) {
+  const PlainTurn *turn = &self->turn;
+  Innermost loop = {self->source, self->config, &self->outline->items[self->block], tape};
+  Steps *steps = &machine->steps;
+  steps->left--;
+  if (is_plain_turn(self, *pointer)) {
+    fold_turns(loop, *pointer, tape_read(tape, *pointer) - turn->value,
+               turn->steps_left - steps->left, steps);
+  } else if (steps->left < snapshot->due) {
+    snapshot_take(snapshot, self->block, tape, *pointer, machine);
+  } else {
+    if (snapshot->loop == self->block) skip_periods(snapshot, tape, *pointer, machine);
+    if (is_worth_decoding(self) && !repeat_turns(loop, pointer, machine, snapshot->due))
+      self->undecodable = self->block;
+  }
+  steps->left++;
+}
+
+// The pointer is kept as `at`, its distance from the first committed cell, so that one comparison
+// finds both a cell that is not committed and an edge.
+#define POINTER (tape->low + (int64_t)at)
+#define CELL (first_cell + (at << width))
+#define POSITION (uint32_t)(next - source->code)
+#define WORK (self->work + (uint64_t)(first_fuel - fuel))
 #define STOP_IF(condition, reason) \
   if (UNLIKELY(condition)) {       \
     stop = reason;                 \
     goto stopped;                  \
   }
-#define TOUCH() STOP_IF((uint64_t)(at - low) >= committed, STOP_TOUCH)
-#define CELL (origin + at * (1 << width))
-#define WORK (self->work + (uint64_t)(machine->fuel - fuel))
+#define BEGIN_STEP()               \
+  STOP_IF(!steps_left, STOP_STEPS) \
+  STOP_IF(at >= committed, STOP_TOUCH)
 
 // A row is cut short at the limit on steps. One with a count is then done in part, and stays put.
-#define MEASURE()                                             \
-  length = measure_run(source, position, UINT32_MAX, &count); \
+#define MEASURE_ROW()                                         \
+  length = measure_run(source, POSITION, UINT32_MAX, &count); \
   if (UNLIKELY(count > steps_left)) {                         \
     STOP_IF(!steps_left, STOP_STEPS)                          \
     count = (uint32_t)steps_left;                             \
     length = source->has_counts ? 0 : count;                  \
   }
-#define PASS_ROW()                 \
-  position += length;              \
-  fuel -= length / BYTES_PER_FUEL; \
-  steps_left -= count;
-#define BEGIN_STEP()               \
-  STOP_IF(!steps_left, STOP_STEPS) \
-  TOUCH()
+#define PASS_ROW() next += length, fuel -= length / BYTES_PER_FUEL, steps_left -= count
+#define IS_SINGLE (is_plain && next[1] != *next && LIKELY(steps_left))
 
-// A turn that only adds and moves, and ends where it began, does the same each time, at an edge
-// too. So all the turns that are left are done as one more, with each addition multiplied by
-// `times`. Returns that, and takes the steps of all but the one.
-static uint64_t fold_turns(const PlainTurn *turn, uint64_t value, uint64_t mask, Steps *steps) {
-  uint64_t times = turns_to_zero(value, (value - turn->value) & mask, mask);
-  uint64_t each = turn->steps_left - steps->left, all;
-  if (!has_limit(steps)) {
-    if (times) steps->in_bulk = saturating_add(steps->in_bulk, saturating_multiply(times - 1, each));
-    return times;
-  }
-  if (!times || __builtin_mul_overflow(times, each, &all) || all > steps->left)
-    times = steps->left / each;
-  if (times) steps->left -= (times - 1) * each;
-  return times;
-}
+#define MOVE(sign)                                                                     \
+  if (IS_SINGLE) {                                                                     \
+    at sign 1, next++, steps_left--;                                                   \
+  } else {                                                                             \
+    MEASURE_ROW()                                                                      \
+    at sign count, PASS_ROW();                                                         \
+  }                                                                                    \
+  if (UNLIKELY(at >= committed)) at = (uint64_t)(past_edge(config, POINTER) - tape->low)
 
+// Plain source has no counts and no check for overflow.
 ALWAYS_INLINE Stop run(Baseline *self, Tape *tape, int64_t *pointer, Machine *machine,
-                       unsigned width) {
+                       unsigned width, bool is_plain) {
   const Config *config = self->config;
   const Source *source = self->source;
-  const Block *blocks = self->outline->items;
-  const char *code = source->code;
-  uint8_t *origin = tape_address(tape, 0);
-  int64_t at = *pointer, fuel = machine->fuel, low = tape->low;
-  uint64_t committed = (uint64_t)(tape->high - low), mask = cell_mask(width);
-  uint64_t steps_left = machine->steps.left, times = 0;
-  bool wraps = config->tape == TAPE_WRAP;
-  int64_t left_edge = wraps || config->tape == TAPE_CLAMP ? 0 : INT64_MIN;
-  int64_t right_edge = wraps ? config->tape_size - 1 : INT64_MAX;
-  uint32_t position = self->position, count, length;
+  const char *next = source->code + self->position;
+  uint8_t *first_cell = tape_address(tape, tape->low);
+  uint64_t at = (uint64_t)(*pointer - tape->low), committed = (uint64_t)(tape->high - tape->low);
+  uint64_t steps_left = machine->steps.left;
+  int64_t fuel = machine->fuel, first_fuel = fuel;
+  uint32_t count, length;
+  Snapshot snapshot;
+  snapshot_begin(&snapshot, tape, &machine->steps);
   Stop stop;
 
   for (;; fuel--) {
-    STOP_IF(fuel <= 0 && !times && position != source->end, STOP_FUEL)
-    char command = code[position];
-    switch (command) {
-      case '>':
-        MEASURE()
-        PASS_ROW()
-        at += count;
-        if (UNLIKELY(at > right_edge)) at %= config->tape_size;
-        continue;
-      case '<':
-        MEASURE()
-        PASS_ROW()
-        at -= count;
-        if (UNLIKELY(at < left_edge)) at = wraps ? right_edge - (-at - 1) % config->tape_size : 0;
-        continue;
+    STOP_IF(fuel <= 0 && POSITION != source->end, STOP_FUEL)
+    switch (*next) {
+      case '>': MOVE(+=); continue;
+      case '<': MOVE(-=); continue;
       case '+':
       case '-':
-        MEASURE()
+        if (IS_SINGLE && LIKELY(at < committed)) {
+          // They lie on either side of the comma in ASCII.
+          store_cell(CELL, width, load_cell(CELL, width) + (uint64_t)(',' - *next));
+          break;
+        }
+        MEASURE_ROW()
         if (LIKELY(count)) {
-          TOUCH()
-          uint64_t value = load_cell(CELL, width), room = command == '+' ? mask - value : value;
-          if (UNLIKELY(config->checks_overflow && count > room)) {
+          STOP_IF(at >= committed, STOP_TOUCH)
+          uint64_t value = load_cell(CELL, width);
+          uint64_t room = *next == '+' ? cell_mask(width) - value : value;
+          if (!is_plain && config->checks_overflow && count > room) {
             STOP_IF(!room || source->has_counts, STOP_OVERFLOW)
             length = count = (uint32_t)room;
           }
-          store_cell(CELL, width,
-                     value + (command == '+' ? count : -(uint64_t)count) * MAX(times, 1));
+          store_cell(CELL, width, value + (uint64_t)(',' - *next) * count);
         }
-        PASS_ROW()
+        PASS_ROW();
         continue;
       case '{':
         if (!(config->extensions & EXTENSION_IF)) goto comment;
@@ -128,48 +137,46 @@ ALWAYS_INLINE Stop run(Baseline *self, Tape *tape, int64_t *pointer, Machine *ma
       case '[': {
         BEGIN_STEP()
         uint32_t block = self->next_block, barred = self->barred;
-        steps_left--;
         self->barred = self->turn.loop = 0;
         if (!load_cell(CELL, width)) {
-          position = blocks[block].close + 1;
-          self->next_block = blocks[block].next;
-          continue;
+          next = source->code + self->outline->items[block].close;
+          self->next_block = self->outline->items[block].next;
+          break;
         }
-        position++;
+        next++, steps_left--;
         self->block = self->next_block++;
+        self->turn = (PlainTurn){block, POINTER, load_cell(CELL, width), steps_left};
+        if (self->is_final) continue;
         self->has_run.items[block] = true;
         self->counters.items[block].since = WORK;
-        self->turn = (PlainTurn){block, at, load_cell(CELL, width), steps_left};
-        STOP_IF(self->counters.items[block].unit && block != barred && !self->is_final, STOP_HOT)
+        STOP_IF(self->counters.items[block].unit && block != barred, STOP_HOT)
         continue;
       }
       case '}':
         if (!(config->extensions & EXTENSION_IF)) goto comment;
         STOP_IF(!steps_left, STOP_STEPS)
-        self->block = blocks[self->block].parent;
-        self->turn.loop = 0;
-        break;
+        goto close_block;
       case ']': {
         BEGIN_STEP()
         uint32_t loop = self->block;
-        uint64_t value = load_cell(CELL, width);
-        PlainTurn *turn = &self->turn;
-        if (times) times = turn->loop = 0;
-        if (!value) {
-          turn->loop = 0;
-          self->block = blocks[loop].parent;
-          break;
+        if (!load_cell(CELL, width)) goto close_block;
+        if (self->folds_loops &&
+            (is_plain_turn(self, POINTER) ||
+             (self->is_final &&
+              (steps_left <= snapshot.due || snapshot.loop == loop || is_worth_decoding(self))))) {
+          *pointer = POINTER;
+          machine->steps.left = steps_left;
+          machine->fuel = fuel;
+          hasten(self, tape, pointer, machine, &snapshot);
+          at = (uint64_t)(*pointer - tape->low);
+          steps_left = machine->steps.left;
+          fuel = machine->fuel;
+          if (!load_cell(CELL, width)) goto close_block;
         }
         steps_left--;
-        position = blocks[loop].open + 1;
+        next = source->code + self->outline->items[loop].open + 1;
         self->next_block = loop + 1;
-        if (turn->loop == loop && turn->pointer == at && self->folds_loops) {
-          machine->steps.left = steps_left;
-          times = fold_turns(turn, value, mask, &machine->steps);
-          steps_left = machine->steps.left;
-          if (times) continue;
-        }
-        *turn = (PlainTurn){loop, at, value, steps_left};
+        self->turn = (PlainTurn){loop, POINTER, load_cell(CELL, width), steps_left};
         if (self->is_final) continue;
         LoopCounters *counters = &self->counters.items[loop];
         counters->heat += WORK - MAX(counters->since, self->work_at_arrival);
@@ -178,6 +185,10 @@ ALWAYS_INLINE Stop run(Baseline *self, Tape *tape, int64_t *pointer, Machine *ma
                 STOP_HOT)
         continue;
       }
+      close_block:
+        self->block = self->outline->items[self->block].parent;
+        self->turn.loop = 0;
+        break;
       case '.':
         BEGIN_STEP()
         self->turn.loop = 0;
@@ -187,35 +198,37 @@ ALWAYS_INLINE Stop run(Baseline *self, Tape *tape, int64_t *pointer, Machine *ma
       case ',':
         BEGIN_STEP()
         self->turn.loop = 0;
-        STOP_IF(machine->in == machine->in_end, STOP_READ)
-        store_cell(CELL, width, *machine->in++);
+        if (machine->in != machine->in_end) {
+          store_cell(CELL, width, *machine->in++);
+        } else {
+          STOP_IF(!machine->is_past_input, STOP_READ)
+          read_past_input(machine, CELL, config->eof, width);
+        }
         break;
       default:
-        STOP_IF(position == source->end, STOP_END)
-        if (!is_command(command, config->extensions)) goto comment;
+        STOP_IF(POSITION == source->end, STOP_END)
+        if (!is_command(*next, config->extensions)) goto comment;
         self->turn.loop = 0;
         STOP_IF(true, steps_left ? STOP_YIELD : STOP_STEPS)
     }
     steps_left--;
   comment:
-    position++;
+    next++;
   }
 stopped:
   // The runtime pays for a command that it does, and a slice must not depend on where input ends.
   fuel -= stop == STOP_HOT || stop == STOP_READ || stop == STOP_WRITE || stop == STOP_YIELD;
-  self->position = position;
+  self->position = POSITION;
   self->work = WORK;
-  *pointer = at;
+  *pointer = POINTER;
   machine->fuel = fuel;
   machine->steps.left = steps_left;
   return stop;
 }
 
 Stop baseline_run(Baseline *self, Tape *tape, int64_t *pointer, Machine *machine) {
-  switch (self->config->width) {
-    case 0: return run(self, tape, pointer, machine, 0);
-    case 1: return run(self, tape, pointer, machine, 1);
-    case 2: return run(self, tape, pointer, machine, 2);
-    default: return run(self, tape, pointer, machine, 3);
-  }
+  unsigned width = self->config->width;
+  bool is_plain = !self->source->has_counts && !self->config->checks_overflow;
+  return is_plain && !width ? run(self, tape, pointer, machine, 0, true)
+                            : run(self, tape, pointer, machine, width, is_plain);
 }

@@ -32,6 +32,7 @@ typedef struct {
   uint32_t position;
   uint32_t block, next_block;  // the innermost that is open, and the first that is still to open
   uint32_t barred;             // a loop whose unit has just left at its start, or 0
+  uint32_t undecodable;  // the last loop that repeat_turns could not take, or 0
   PlainTurn turn;
   uint64_t work;  // all heat so far
   uint64_t work_at_arrival;

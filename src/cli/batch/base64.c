@@ -5,14 +5,12 @@
 static const char BASE64[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 void base64_encode(const Text *bytes, Text *out) {
-  for (size_t at = 0; at < bytes->count; at += 3) {
+  char *group = text_extend(out, (bytes->count + 2) / 3 * 4);
+  for (size_t at = 0; group && at < bytes->count; at += 3, group += 4) {
     size_t size = MIN(bytes->count - at, 3);
     uint32_t bits = 0;
-    char group[] = "====";
-    for (size_t i = 0; i < size; i++)
-      bits |= (uint32_t)(uint8_t)bytes->items[at + i] << (16 - 8 * i);
-    for (size_t i = 0; i <= size; i++) group[i] = BASE64[bits >> (18 - 6 * i) & 63];
-    text_append(out, group, 4);
+    for (size_t i = 0; i < 3; i++) bits = bits << 8 | (i < size ? (uint8_t)bytes->items[at + i] : 0);
+    for (size_t i = 0; i < 4; i++) group[i] = (char)(i <= size ? BASE64[bits >> (18 - 6 * i) & 63] : '=');
   }
 }
 

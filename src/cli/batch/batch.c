@@ -52,7 +52,7 @@ static void deliver_finished(Batch *batch) {
     pthread_mutex_unlock(&batch->lock);
     int status = results_deliver(&batch->results, job);
     job_clear(job);
-    pthread_mutex_lock(&batch->lock);
+    take_lock(&batch->lock);
     if (batch->held_bytes > MAX_HELD_BYTES) pthread_cond_broadcast(&batch->has_work);
     batch->held_bytes -= held;
     batch->delivered++;
@@ -76,7 +76,7 @@ static bool may_start(const Batch *batch) {
 // stopped and given all of it back, and no job starts until then.
 static void run_alone(Batch *batch, Job *job, bfc_run **run) {
   job_rewind(job);
-  pthread_mutex_lock(&batch->lock);
+  take_lock(&batch->lock);
   batch->running--;
   batch->waiting_for_memory++;
   while (batch->running) pthread_cond_wait(&batch->is_quiet, &batch->lock);
@@ -90,14 +90,14 @@ static void run_alone(Batch *batch, Job *job, bfc_run **run) {
   run_job(&batch->shop, job, run);
   bfc_run_free(*run);
   *run = NULL;
-  pthread_mutex_lock(&batch->lock);
+  take_lock(&batch->lock);
   if (!--batch->waiting_for_memory) pthread_cond_broadcast(&batch->has_work);
   pthread_mutex_unlock(&batch->lock);
 }
 
 static void *work(void *context) {
   Batch *batch = context;
-  pthread_mutex_lock(&batch->lock);
+  take_lock(&batch->lock);
   bfc_run **run = &batch->runs[batch->worker_count++];
   while (!batch->has_ended) {
     if (!may_start(batch) || batch->status) {
@@ -111,7 +111,7 @@ static void *work(void *context) {
     run_job(&batch->shop, job, run);
     if (is_out_of_memory(&job->error)) run_alone(batch, job, run);
     judge_job(&batch->shop, job);
-    pthread_mutex_lock(&batch->lock);
+    take_lock(&batch->lock);
     if (!--batch->running && batch->waiting_for_memory) pthread_cond_signal(&batch->is_quiet);
     job->is_done = true;
     batch->held_bytes += held_by(job) - held;
@@ -140,7 +140,7 @@ static bool wait_for_room(Batch *batch, uint64_t most) {
 }
 
 static bool add_job(Batch *batch, Job *job) {
-  pthread_mutex_lock(&batch->lock);
+  take_lock(&batch->lock);
   bool has_room = wait_for_room(batch, WINDOW - 1);
   if (has_room) {
     batch->held_bytes += held_by(job);
@@ -180,7 +180,7 @@ static int feed(Batch *batch, Sources *sources) {
 
 // Lets the workers finish, or if the batch was cut short, ends the process between two records.
 static int drain(Batch *batch, int status) {
-  pthread_mutex_lock(&batch->lock);
+  take_lock(&batch->lock);
   if (wait_for_room(batch, 0)) {
     batch->has_ended = true;
     pthread_cond_broadcast(&batch->has_work);

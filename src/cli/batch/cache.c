@@ -7,8 +7,13 @@
 #include <sys/resource.h>
 
 #include "cli/files.h"
+#include "cli/signals.h"
 
 enum { BUCKETS = 1 << 14, BUDGET = 256 << 20, MAX_WARNED = 20 };
+
+// A search brings millions of short programs, each once. So such code is shared only when it is seen
+// again, and no entry weighs so little that more than MAX_ENTRIES are kept.
+enum { SHORT_CODE = 1000, MAX_ENTRIES = BUCKETS };
 
 typedef enum { UNREAD, READ, COMPILED } Stage;
 
@@ -19,6 +24,8 @@ struct Entry {
   Text key;
   size_t bucket, users, weight;
 
+  bool is_private;  // to one job, and so in no list
+  bool has_warned;
   pthread_mutex_t lock;  // held while the stage advances
   _Atomic Stage stage;
   Text code;  // of a file, until it is compiled
@@ -32,6 +39,7 @@ struct Cache {
   Entry *buckets[BUCKETS], idle;
   size_t weight, budget;
   atomic_uint warned;
+  atomic_uint seen[BUCKETS];  // part of the hash of the last short code in each
 };
 
 Cache *cache_new(void) {
@@ -50,6 +58,24 @@ static void leave_ring(Entry *entry) {
   entry->newer->older = entry->older;
 }
 
+// It takes the key over.
+static Entry *new_entry(Text *key) {
+  Entry *entry = malloc(sizeof *entry);
+  if (!entry) return NULL;
+  *entry = (Entry){.key = *key, .users = 1};
+  pthread_mutex_init(&entry->lock, NULL);
+  key->items = NULL;
+  return entry;
+}
+
+static void free_entry(Entry *entry) {
+  pthread_mutex_destroy(&entry->lock);
+  bfc_program_free(entry->program);
+  free(entry->code.items);
+  free(entry->key.items);
+  free(entry);
+}
+
 static void trim(Cache *cache, size_t budget, const Entry *spared) {
   for (Entry *entry = cache->idle.newer, *next; entry != spared && cache->weight > budget;
        entry = next) {
@@ -59,11 +85,7 @@ static void trim(Cache *cache, size_t budget, const Entry *spared) {
     while (*link != entry) link = &(*link)->next_in_bucket;
     *link = entry->next_in_bucket;
     cache->weight -= entry->weight;
-    pthread_mutex_destroy(&entry->lock);
-    bfc_program_free(entry->program);
-    free(entry->code.items);
-    free(entry->key.items);
-    free(entry);
+    free_entry(entry);
   }
 }
 
@@ -73,13 +95,13 @@ void cache_free(Cache *cache) {
 }
 
 void cache_empty(Cache *cache) {
-  pthread_mutex_lock(&cache->lock);
+  take_lock(&cache->lock);
   trim(cache, 0, &cache->idle);
   pthread_mutex_unlock(&cache->lock);
 }
 
-// Called with the lock held. A new entry takes the key over.
-static Entry *find_or_add(Cache *cache, Text *key, size_t bucket) {
+// Called with the lock held.
+static Entry *find_or_add(Cache *cache, Text *key, size_t bucket, bool has_warned) {
   Entry *entry = cache->buckets[bucket];
   for (; entry; entry = entry->next_in_bucket) {
     if (entry->key.count != key->count || memcmp(entry->key.items, key->items, key->count) != 0)
@@ -87,11 +109,10 @@ static Entry *find_or_add(Cache *cache, Text *key, size_t bucket) {
     if (!entry->users++) leave_ring(entry);
     return entry;
   }
-  if (!(entry = malloc(sizeof *entry))) return NULL;
-  *entry =
-      (Entry){.next_in_bucket = cache->buckets[bucket], .key = *key, .bucket = bucket, .users = 1};
-  pthread_mutex_init(&entry->lock, NULL);
-  key->items = NULL;
+  if (!(entry = new_entry(key))) return NULL;
+  entry->next_in_bucket = cache->buckets[bucket];
+  entry->bucket = bucket;
+  entry->has_warned = has_warned;
   return cache->buckets[bucket] = entry;
 }
 
@@ -104,16 +125,21 @@ static bool begin_stage(Entry *entry, Stage stage) {
   return false;
 }
 
-static void end_stage(Cache *cache, Entry *entry, Stage stage) {
+static void weigh(Cache *cache, Entry *entry) {
   size_t weight = sizeof *entry + entry->key.capacity + entry->code.capacity +
                   (entry->program ? bfc_program_size(entry->program) : 0);
-  pthread_mutex_lock(&cache->lock);
+  weight = MAX(weight, cache->budget / MAX_ENTRIES);
+  take_lock(&cache->lock);
   cache->weight += weight - entry->weight;
   entry->weight = weight;
   // The machine's failure is not the program's, so no later job may find it.
   if (is_out_of_memory(&entry->error)) entry->key.count = 0;
   trim(cache, cache->budget, &cache->idle);
   pthread_mutex_unlock(&cache->lock);
+}
+
+static void end_stage(Cache *cache, Entry *entry, Stage stage) {
+  if (!entry->is_private) weigh(cache, entry);
   entry->stage = stage;
   pthread_mutex_unlock(&entry->lock);
 }
@@ -122,15 +148,29 @@ static const Text *code_of(const Entry *entry, const Job *job) {
   return job->is_inline ? &job->source : &entry->code;
 }
 
+static Entry *entry_for(Cache *cache, Text *key, bool is_short) {
+  uint64_t hash = digest_add((Digest){0}, key->items, key->count).low;
+  size_t bucket = hash % BUCKETS;
+  unsigned mark = (unsigned)(hash >> 32);
+  if (is_short && atomic_exchange(&cache->seen[bucket], mark) != mark) {
+    Entry *entry = new_entry(key);
+    if (entry) entry->is_private = true;
+    return entry;
+  }
+  take_lock(&cache->lock);
+  Entry *entry = find_or_add(cache, key, bucket, is_short);
+  pthread_mutex_unlock(&cache->lock);
+  return entry;
+}
+
 Entry *cache_acquire(Cache *cache, Job *job) {
   Text key = {0};
+  key.failed = !RESERVE(key, job->language.count + job->source.count + 8);
   text_append(&key, job->language.items, job->language.count);
   text_puts(&key, job->is_inline ? "\ncode " : "\npath ");
   text_append(&key, job->source.items, job->source.count);
-  size_t bucket = digest_add((Digest){0}, key.items, key.count).low % BUCKETS;
-  pthread_mutex_lock(&cache->lock);
-  Entry *entry = key.failed ? NULL : find_or_add(cache, &key, bucket);
-  pthread_mutex_unlock(&cache->lock);
+  bool is_short = job->is_inline && job->source.count < SHORT_CODE;
+  Entry *entry = key.failed ? NULL : entry_for(cache, &key, is_short);
   free(key.items);
   if (!entry) return NULL;
   if (begin_stage(entry, READ)) {
@@ -167,7 +207,7 @@ const bfc_program *cache_compile(Cache *cache, Entry *entry, Job *job, const bfc
     free(entry->code.items);
     entry->code = (Text){0};
     job->compile_seconds = MAX(clock_seconds() - start, 1e-6);
-    if (entry->program) warn(cache, entry->program, job);
+    if (entry->program && !entry->has_warned) warn(cache, entry->program, job);
     end_stage(cache, entry, COMPILED);
   }
   if (!entry->program) job->error = entry->error;
@@ -176,7 +216,11 @@ const bfc_program *cache_compile(Cache *cache, Entry *entry, Job *job, const bfc
 
 void cache_release(Cache *cache, Entry *entry) {
   if (!entry) return;
-  pthread_mutex_lock(&cache->lock);
+  if (entry->is_private) {
+    free_entry(entry);
+    return;
+  }
+  take_lock(&cache->lock);
   if (!--entry->users) {
     entry->older = cache->idle.older;
     entry->newer = &cache->idle;

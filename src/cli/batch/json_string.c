@@ -5,26 +5,37 @@
 
 #include "base/unicode.h"
 
+static char *put_code(char *out, uint32_t character) {
+  *out++ = '\\';
+  *out++ = 'u';
+  for (int shift = 12; shift >= 0; shift -= 4) *out++ = "0123456789abcdef"[character >> shift & 15];
+  return out;
+}
+
 void json_write_string(const char *bytes, size_t size, Text *out) {
-  text_puts(out, "\"");
-  size_t written = 0;
+  enum { LONGEST = sizeof "\\u0000" };
+  char chunk[2048], *end = chunk;
+  *end++ = '"';
   for (size_t at = 0, length; at < size; at += MAX(length, 1)) {
-    uint32_t character;
-    length = utf8_decode(bytes + at, size - at, &character);
-    bool is_quoted = length && (character == '\n' || character == '"' || character == '\\');
-    bool is_coded = !length || character < ' ' || (character >= 0x7F && character < 0xA0) ||
-                    character == 0x2028 || character == 0x2029;
-    if (!is_quoted && !is_coded) continue;
-    text_append(out, bytes + written, at - written);
-    written = at + MAX(length, 1);
-    if (is_quoted) {
-      text_append(out, (char[]){'\\', (char)(character == '\n' ? 'n' : character)}, 2);
+    uint32_t character = (uint8_t)bytes[at];
+    length = character < 0x80 ? 1 : utf8_decode(bytes + at, size - at, &character);
+    if (!length) {
+      end = put_code(end, 0xFFFD);
+    } else if (character == '\n' || character == '"' || character == '\\') {
+      *end++ = '\\';
+      *end++ = (char)(character == '\n' ? 'n' : character);
+    } else if (character < ' ' || (character >= 0x7F && character < 0xA0) || character == 0x2028 ||
+               character == 0x2029) {
+      end = put_code(end, character);
     } else {
-      text_printf(out, "\\u%04x", length ? character : 0xFFFD);
+      for (size_t i = 0; i < length; i++) *end++ = bytes[at + i];
     }
+    if (end < chunk + sizeof chunk - LONGEST) continue;
+    text_append(out, chunk, (size_t)(end - chunk));
+    end = chunk;
   }
-  if (size) text_append(out, bytes + written, size - written);
-  text_puts(out, "\"");
+  *end++ = '"';
+  text_append(out, chunk, (size_t)(end - chunk));
 }
 
 void json_read_string(const char *quote, Text *out) {

@@ -103,7 +103,7 @@ static void write_output(const Job *job, bool names_file, size_t most, Text *out
 void write_record(Job *job, bool names_file, size_t most_output) {
   Text *out = &job->record;
   out->count = 0;
-  out->failed |= !RESERVE(*out, 200 + job->id.count);
+  out->failed |= !RESERVE(*out, 400 + job->id.count);
   write_record_head(job, &job->id, out);
   text_puts(out, job->has_passed ? "\"passed\"" : job->error.status ? "\"error\"" : "\"failed\"");
   write_number(EXIT, job->error.status, out);

@@ -34,7 +34,7 @@ static void *work(void *context) {
   Writer *writer = context;
   Group group = {0};
   double synced = clock_seconds();
-  pthread_mutex_lock(&writer->lock);
+  take_lock(&writer->lock);
   while (!writer->status && (size_of(&writer->waiting) || !writer->is_closing)) {
     if (!size_of(&writer->waiting) && !writer->journal.is_dirty) {
       writer->is_idle = true;
@@ -53,7 +53,7 @@ static void *work(void *context) {
       status = journal_sync(&writer->journal);
       synced = clock_seconds();
     }
-    pthread_mutex_lock(&writer->lock);
+    take_lock(&writer->lock);
     writer->status = status;
     if (status || writer->is_closing || size_of(&writer->waiting) > MAX_WAITING) continue;
     wait_at_most(&writer->has_records, &writer->lock,
@@ -82,7 +82,7 @@ int writer_start(Writer *writer) {
 int writer_add(Writer *writer, const Job *job, const Text *for_stream) {
   if (!writer->is_running) return 0;
   Group *group = &writer->waiting;
-  pthread_mutex_lock(&writer->lock);
+  take_lock(&writer->lock);
   while (size_of(group) > MAX_WAITING && !writer->has_ended) {
     pthread_cond_signal(&writer->has_records);
     pthread_cond_wait(&writer->has_room, &writer->lock);
@@ -105,7 +105,7 @@ int writer_add(Writer *writer, const Job *job, const Text *for_stream) {
 
 int writer_status(Writer *writer) {
   if (!writer->is_running) return 0;
-  pthread_mutex_lock(&writer->lock);
+  take_lock(&writer->lock);
   int status = writer->status;
   pthread_mutex_unlock(&writer->lock);
   return status;
@@ -113,7 +113,7 @@ int writer_status(Writer *writer) {
 
 // After a signal, a reader that takes nothing is given a second. Returns whether the thread ended.
 static bool stop_thread(Writer *writer) {
-  pthread_mutex_lock(&writer->lock);
+  take_lock(&writer->lock);
   writer->is_closing = true;
   pthread_cond_signal(&writer->has_records);
   for (int patience = 1000; !writer->has_ended && patience > 0;
