@@ -21,9 +21,12 @@ exports:
 ...
 END
 
+# Nor has it the part of Apple's compiler runtime that says what the CPU can do.
+echo 'unsigned __cpu_model[4]; int __cpu_indicator_init(void) { return 0; }' >"$build/cpu_model.c"
+
 for cpu in aarch64 x86_64; do
   make -s all BUILD="$build/$cpu" SYSTEM=Darwin CC="$zig cc -target $cpu-macos" AR="$zig ar" \
-    CFLAGS='-O0 -g0 -fno-sanitize=all -Werror' LDFLAGS="-L$build" HAS_JANSSON= >/dev/null
+    CFLAGS='-O0 -g0 -fno-sanitize=all -Werror' LDFLAGS="-L$build $build/cpu_model.c" HAS_JANSSON= >/dev/null
   for file in bfc libbfc.dylib; do
     test "$(od -An -N4 -tx1 "$build/$cpu/$file" | tr -d ' ')" = cffaedfe
   done

@@ -20,12 +20,13 @@ static unsigned best_vector_level(unsigned highest) {
 bfc_options default_options(void) {
   const char *vector = getenv("BFC_VECTOR");
   int forced = vector ? choice_index("vector", vector, strlen(vector)) : -1;
-  return (bfc_options){.config = {.tape_size = DEFAULT_TAPE_SIZE,
-                                  .vector = best_vector_level(forced < 0 ? VECTOR_LEVEL_COUNT - 1
-                                                                         : (unsigned)forced),
-                                  .perf_map = getenv("BFC_PERF_MAP"),
-                                  .limits = {.memory = 1 << 30, .output = UINT64_MAX, .steps = UINT64_MAX}},
-                       .level = 2};
+  return (bfc_options){
+      .config = {.tape_size = DEFAULT_TAPE_SIZE,
+                 .vector =
+                     best_vector_level(forced < 0 ? VECTOR_LEVEL_COUNT - 1 : (unsigned)forced),
+                 .perf_map = getenv("BFC_PERF_MAP"),
+                 .limits = {.memory = 1 << 30, .output = UINT64_MAX, .steps = UINT64_MAX}},
+      .level = 2};
 }
 
 PassSet options_passes(const bfc_options *options) {

@@ -8,6 +8,7 @@
 typedef struct {
   uint32_t hot_loop;       // heat at which a loop is compiled,
   uint32_t hot_per_node;   // and this much more for each of its nodes
+  uint32_t growth;         // a loop round it is compiled instead, at up to this many times all heat
   uint32_t large_unit;     // nodes from which a unit leaves out the blocks that have never run,
   uint32_t large_block;    // if they have this many
   uint32_t hot_unit;       // fuel at which -O3 replaces a unit's bytecode by native code,
@@ -16,9 +17,9 @@ typedef struct {
 
 static inline Thresholds thresholds_for(Tiering tiering) {
   static const Thresholds TABLE[] = {
-      [TIERING_COUNTED] = {1500, 4, 150000, 400, 30000, 150},
-      [TIERING_EAGER] = {0, 0, UINT32_MAX, UINT32_MAX, 0, 0},
-      [TIERING_RESTLESS] = {12, 0, 0, 0, 100, 0},
+      [TIERING_COUNTED] = {1500, 4, 12, 3000000, 400, 30000, 150},
+      [TIERING_EAGER] = {0, 0, 1, UINT32_MAX, UINT32_MAX, 0, 0},
+      [TIERING_RESTLESS] = {12, 0, 0, 0, 0, 100, 0},
   };
   return TABLE[tiering];
 }

@@ -38,7 +38,8 @@ const Flag FLAGS[] = {
      .option = "max-memory"},
     {"--max-output", "SIZE", "stop past this much output (default none; in a batch 16M)",
      "max-output", FIELD(max_output)},
-    {"--max-steps", "N", "stop after exactly N commands (default none)", "max-steps", FIELD(max_steps)},
+    {"--max-steps", "N", "stop after exactly N commands (default none)", "max-steps",
+     FIELD(max_steps)},
     {"--count-steps", NULL, "count commands without a limit, for --stats and batch records",
      "count-steps", FIELD(count_steps)},
 

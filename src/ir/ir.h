@@ -45,6 +45,7 @@ enum {
   /* Loops as one operation. */ \
   X(SCAN, "scan", READS_CELL | MOVES_POINTER | USES_ANY_CELL) /* while [0] != v: p += o */ \
   X(SHUTTLE, "shuttle", USES_ANY_CELL)                /* may do all turns of the next loop */ \
+  X(ROTATE, "rotate", USES_ANY_CELL)                  /* may do the next scan and the way back */ \
   /* The ways down to the baseline interpreter, with the source's pointer at p + c. */ \
   X(DEOPT, "deopt", MAY_YIELD)                        /* always */ \
   X(BOUNDS, "bounds", HAS_RANGE)                      /* unless c + low to c + high are on the tape */ \
@@ -142,12 +143,12 @@ typedef struct {
   size_t count;
   size_t capacity;
   const Config *config;
-  uint64_t mask;        // of a cell
-  bool failed;          // memory ran out, and the nodes are no longer a program
-  bool starts_blank;    // every cell is 0 at its start
-  bool is_translation;  // it is to run without bfc
+  uint64_t mask;          // of a cell
+  bool failed;            // memory ran out, and the nodes are no longer a program
+  bool starts_blank;      // every cell is 0 at its start
+  bool is_translation;    // it is to run without bfc
   const Source *counted;  // whose steps it is to count, or NULL
-  int32_t spare_cells;  // that a check on the right asks for, so that it serves for longer
+  int32_t spare_cells;    // that a check on the right asks for, so that it serves for longer
   // During a sweep, items[0, count) is the output and items[next, end) the input still to come.
   size_t next;
   size_t end;

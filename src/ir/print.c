@@ -72,6 +72,7 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
       break;
     case IR_ROW: text_printf(out, " of %" PRIu64 " by %d", node->value, node->other); break;
     case IR_BLANK: text_printf(out, " [%d], cells 0x%" PRIX64, node->cell, node->value); break;
+    case IR_ROTATE: text_printf(out, " [%d] by %d", node->cell, node->other); break;
     case IR_BULK_WALK: text_printf(out, " by %d", node->other); break;
     case IR_SHIFTS:
       text_printf(out, " [%d], [%d] %+" PRId64, node->cell, node->other, value);

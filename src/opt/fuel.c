@@ -66,6 +66,6 @@ void insert_fuel(Ir *ir) {
       debt = MAX(debt, on_entry);
     }
     ir_put(ir, node);
-    if (debt > MAX_DEBT) debt = settle(ir, &node, debt);
+    if (debt > MAX_DEBT && node.op != IR_ROTATE) debt = settle(ir, &node, debt);
   }
 }

@@ -6,7 +6,12 @@
 // go straight to where the first began: to the machine's mark. In a loop that goes to and fro each
 // scan retraces the last, and the loop is no longer quadratic.
 //
-// These are flags that an engine may ignore, so the code stays as it is. The pass comes last,
+// If the way back moves a cell of each record into the next, a `rotate` does that on the way out,
+// and the pointer need not travel at all.
+//
+//     [>>]<<[>[->>+<<]<<<]     rotate [1] by 2;  scan by 2;  move -2;  loop [0] { ... }
+//
+// These are hints that an engine may ignore, so the code stays as it is. The pass comes last,
 // since no other knows to keep them true.
 #include "opt/passes.h"
 
@@ -72,7 +77,32 @@ static int32_t stride_of_trail(const Ir *ir, const Node *loop) {
   return move->cell;
 }
 
+// Returns the cell of each record that the way back from a scan moves, or 0.
+static int32_t find_column(const Node *scan, const Node *next) {
+  static const IrOp WAY_BACK[] = {IR_MOVE, IR_LOOP, IR_MUL, IR_SET, IR_MOVE, IR_REPEAT};
+  for (size_t i = 0; i < COUNT_OF(WAY_BACK); i++) {
+    if (next[i].op != WAY_BACK[i]) return 0;
+  }
+  const Node *copy = &next[2], *clear = &next[3];
+  int32_t stride = scan->other, column = clear->cell;
+  bool goes_back = next[0].cell == -stride && next[4].cell == -stride && !scan->value;
+  bool moves = copy->other == column && copy->cell == column + stride && copy->value == 1;
+  return goes_back && moves && !clear->value && column % stride ? column : 0;
+}
+
+static void insert_rotates(Ir *ir) {
+  Node node;
+  for (ir_sweep(ir); ir_take(ir, &node); ir_put(ir, node)) {
+    int32_t column = node.op == IR_SCAN && ir->next + 6 <= ir->end
+                         ? find_column(&node, ir->items + ir->next)
+                         : 0;
+    if (column) ir_put(ir, derive(&node, IR_ROTATE, column, node.other, 0));
+  }
+}
+
 void pass_round_trips(Ir *ir) {
+  if (ir->config->tape == TAPE_GROW && !ir->is_translation) insert_rotates(ir);
+  if (ir->failed) return;
   ir_link(ir);
   for (Node *node = ir->items; node < ir->items + ir->count; node++) {
     int32_t stride =

@@ -4,8 +4,9 @@
 //                    toll 2;  write [2];  toll 1
 //
 // A `toll` comes before each node at which code may branch or stop, and brings the count up to that
-// node's command. A loop that has become a store leaves a `tolls` for its turns, and a scan pays for
-// its own. No pass moves a store across either, so the baseline interpreter can take over at any.
+// node's command. A loop that has become a store leaves a `tolls` for its turns, and a scan pays
+// for its own. No pass moves a store across either, so the baseline interpreter can take over at
+// any.
 #include "opt/passes.h"
 
 // Keeps what one instruction pays within 63 bits.

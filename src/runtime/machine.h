@@ -29,8 +29,9 @@ typedef enum {
 
 // The count of steps. Engines count `left` down, and stop at 0.
 typedef struct {
-  uint64_t limit, left;  // without a limit both start at UINT64_MAX, which single steps never use up
-  uint64_t in_bulk;      // without a limit: those of closed forms, which could use it up
+  uint64_t limit,
+      left;          // without a limit both start at UINT64_MAX, which single steps never use up
+  uint64_t in_bulk;  // without a limit: those of closed forms, which could use it up
 } Steps;
 
 static inline bool has_limit(const Steps *steps) { return steps->limit != UINT64_MAX; }
@@ -55,7 +56,7 @@ typedef struct Machine {
   int64_t saved;                // by traces, as base/thresholds.h prices work
   ScanKernel *scan;
   const uint8_t *code;
-  uint64_t *hits;  // for the profiling engine: see vm/technique.h
+  uint64_t *hits;      // for the profiling engine: see vm/technique.h
   bool is_past_input;  // every read from now on meets its end, and that is no error
   uint64_t reads_at_end;
   Steps steps;
@@ -69,13 +70,17 @@ ALWAYS_INLINE void read_past_input(Machine *machine, uint8_t *cell, EofMode mode
   if (mode != EOF_UNCHANGED) store_cell(cell, width, mode == EOF_ZERO ? 0 : UINT64_MAX);
 }
 
-// What a shuttle may add to its fuel, so that few fail for want of it.
+// What a shuttle or a `rotate` may add to its fuel, so that few fail for want of it.
 enum { OVERDRAFT = 1 << 15 };
 
 // Tries to do all turns of the loop that follows `shuttle`, whose counter is at `pointer`. Returns
 // the fuel used.
 int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
                     unsigned width);
+
+// Does a `rotate`, given in bytes. Returns the fuel used, or -1 if it has done nothing.
+typedef int64_t RotateKernel(uint8_t *pointer, ptrdiff_t stride, ptrdiff_t column, int64_t fuel);
+extern RotateKernel *const ROTATE_KERNELS[4];  // by cell width
 
 // Does the node after `row` for each of its cells, and returns the new value of n.
 uint64_t run_row(const Node *row, uint8_t *pointer, uint64_t count, unsigned width);

@@ -16,7 +16,7 @@ static double credit(const Budget *budget) {
 
 void budget_wait(Budget *budget, double work, size_t nodes) {
   budget->waited += work;
-  budget->balance += work * TRACING.share;
+  budget->balance += work * TRACING.share / (1 + budget->setbacks);
   budget->advance += work * MIN(TRACING.small_unit / (double)nodes, 1);
   budget->advance = MIN(budget->advance, TRACING.most_advanced);
 }

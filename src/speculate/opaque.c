@@ -46,6 +46,7 @@ bool needs_shuttle(const Feedback *feedback, const Node *shuttle) {
 const Node *end_of_opaque(const Feedback *feedback, const Node *node) {
   const Node *nodes = feedback->ir->items;
   if (node == nodes + feedback->ir->count) return NULL;
+  node += node->op == IR_ROTATE;
   if (is_transfer(node) || (node->op == IR_SCAN && is_irregular(site_of(feedback, node))))
     return node + 1;
   if (node->op == IR_SHUTTLE && needs_shuttle(feedback, node)) {

@@ -141,6 +141,7 @@ static Progress follow(Recorder *self, Path *path, int levels) {
   if (node->op == IR_LOOP || node->op == IR_IF || node->op == IR_SCAN)
     return follow_test(self, path, node, levels);
   if (node->op == IR_SHUTTLE && needs_shuttle(self->feedback, node)) return ENDED;
+  if (node->op == IR_ROTATE && end_of_opaque(self->feedback, node)) return ENDED;
   Progress progress = path_execute(self->feedback, path);
   if (progress != GOING || (node->op != IR_COUNT && !is_affine(node))) return progress;
   ptrdiff_t nodes = ir->items + path->at - node;

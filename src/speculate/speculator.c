@@ -34,13 +34,14 @@ void speculator_init(Speculator *self, Backend *backend, Tracer *tracer) {
 
 void speculator_free(Speculator *self) { monitor_free(&self->monitor); }
 
-void speculator_enter(Speculator *self) {
+void speculator_enter(Speculator *self, uint32_t node) {
   Monitor *monitor = &self->monitor;
   bool was_speculating = self->place != IN_UNIT;
   self->place = IN_UNIT;
   if (!(was_speculating || !is_thrifty(monitor)) || !monitor_prepare(monitor)) return;
-  step_from(self, 0);
-  self->profiler.is_at_junction = self->is_on_trial && monitor->feedback.ir->items[0].op == IR_LOOP;
+  step_from(self, node);
+  self->profiler.is_at_junction =
+      self->is_on_trial && monitor->feedback.ir->items[node].op == IR_LOOP;
 }
 
 uint64_t speculator_investment(const Speculator *self) {
@@ -100,7 +101,8 @@ static void end_sample(Speculator *self) {
   double price_of_fuel = backend_prices(self->monitor.backend).unit_node * profiler->work /
                          MAX(profiler->fuel, profiler->work);
   budget_wait(budget_of(self), (double)self->fuel * price_of_fuel, profiler->feedback->ir->count);
-  self->due = (uint64_t)MIN(PRICE_PER_SAMPLE / price_of_fuel, MAX_SAMPLE_FUEL);
+  self->due = (uint64_t)MIN(PRICE_PER_SAMPLE / price_of_fuel, MAX_SAMPLE_FUEL) *
+              (1 + (uint64_t)budget_of(self)->setbacks);
   self->price_of_fuel += (price_of_fuel - self->price_of_fuel) / (self->price_of_fuel ? 4 : 1);
   self->fuel = self->sample_end = 0;
   self->is_on_trial = budget_begin_trial(budget_of(self));

@@ -27,8 +27,8 @@ typedef struct {
 void speculator_init(Speculator *speculator, Backend *backend, Tracer *tracer);
 void speculator_free(Speculator *speculator);
 
-// Readies it for the unit's start. It keeps what it has learned.
-void speculator_enter(Speculator *speculator);
+// Readies it for the unit's start, or for a loop. It keeps what it has learned.
+void speculator_enter(Speculator *speculator, uint32_t node);
 
 // An Interpreter.
 Stop speculator_run(Speculator *speculator, Machine *machine);

@@ -175,6 +175,7 @@ Progress path_execute(const Feedback *feedback, Path *path) {
     case IR_BOUNDS: goes_on = path_bounds(feedback, path, node); break;
     case IR_REGION: goes_on = path_commit(path, shift + node->low, shift + node->high); break;
     case IR_SHUTTLE:
+    case IR_ROTATE:
     case IR_END:
     case IR_REJOIN:
     case IR_TICK: break;

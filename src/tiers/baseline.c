@@ -82,13 +82,13 @@ static void hasten(Baseline *self, Tape *tape, int64_t *pointer, Machine *machin
 #define PASS_ROW() next += length, fuel -= length / BYTES_PER_FUEL, steps_left -= count
 #define IS_SINGLE (is_plain && next[1] != *next && LIKELY(steps_left))
 
-#define MOVE(sign)                                                                     \
-  if (IS_SINGLE) {                                                                     \
-    at sign 1, next++, steps_left--;                                                   \
-  } else {                                                                             \
-    MEASURE_ROW()                                                                      \
-    at sign count, PASS_ROW();                                                         \
-  }                                                                                    \
+#define MOVE(sign)                   \
+  if (IS_SINGLE) {                   \
+    at sign 1, next++, steps_left--; \
+  } else {                           \
+    MEASURE_ROW()                    \
+    at sign count, PASS_ROW();       \
+  }                                  \
   if (UNLIKELY(at >= committed)) at = (uint64_t)(past_edge(config, POINTER) - tape->low)
 
 // Plain source has no counts and no check for overflow.

@@ -10,6 +10,7 @@ typedef struct {
   uint64_t threshold;  // of heat, at which the interpreter stops; beyond its own `hot_loop`
   uint64_t since;      // the interpreter's `work` when the current turn began
   uint32_t unit;       // that has its code, counted from 1; or 0
+  uint32_t entry;      // its node there, or 0 if the unit is its own
 } LoopCounters;
 
 // The turn of a loop that has so far only added and moved.
@@ -25,14 +26,14 @@ typedef struct {
   const Config *config;
   uint64_t hot_loop;
   bool folds_loops;
-  bool is_final;  // it runs all the rest, and so never stops for a hot loop
+  bool is_final;                 // it runs all the rest, and so never stops for a hot loop
   ARRAY(LoopCounters) counters;  // by block
   ARRAY(bool) has_run;           // likewise
 
   uint32_t position;
   uint32_t block, next_block;  // the innermost that is open, and the first that is still to open
   uint32_t barred;             // a loop whose unit has just left at its start, or 0
-  uint32_t undecodable;  // the last loop that repeat_turns could not take, or 0
+  uint32_t undecodable;        // the last loop that repeat_turns could not take, or 0
   PlainTurn turn;
   uint64_t work;  // all heat so far
   uint64_t work_at_arrival;

@@ -113,7 +113,8 @@ bool repeat_turns(Innermost loop, int64_t *pointer, Machine *machine, uint64_t s
   uint64_t steps = machine->steps.left - (turn.stride ? 0 : MIN(machine->steps.left, steps_spared));
   uint64_t most = MIN(steps, (uint64_t)machine->fuel) / (uint64_t)turn.steps;
   if (turn.writes && machine->out == machine->out_end) return true;
-  if (turn.writes) most = MIN(most, (uint64_t)((machine->out_end - machine->out - 1) / turn.writes));
+  if (turn.writes)
+    most = MIN(most, (uint64_t)((machine->out_end - machine->out - 1) / turn.writes));
   uint8_t unused, *out = turn.writes ? machine->out : &unused;
   bool is_ring = config->tape == TAPE_WRAP && tape->high == config->tape_size &&
                  turn.highest - turn.lowest < config->tape_size;

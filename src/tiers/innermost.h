@@ -21,9 +21,9 @@ static inline int64_t past_edge(const Config *config, int64_t at) {
 
 // Both start at a turn, and end after the `]` of another.
 
-// A turn that only adds and moves, and ends where it began, does the same each time, at an edge too.
-// Given what one has added to the loop's cell and the steps that it took, this does as one all the
-// turns that are left, or that the limit allows.
+// A turn that only adds and moves, and ends where it began, does the same each time, at an edge
+// too. Given what one has added to the loop's cell and the steps that it took, this does as one all
+// the turns that are left, or that the limit allows.
 void fold_turns(Innermost loop, int64_t pointer, uint64_t added, uint64_t each, Steps *steps);
 
 // Decodes a short turn of any kind, and repeats it while it needs nothing from the driver. One that

@@ -1,6 +1,6 @@
 // A run that comes back to a state repeats itself for ever, so it can skip to its limit on steps.
-// Most random programs that meet their limit do so. As in Brent's method, each snapshot waits longer
-// than the last.
+// Most random programs that meet their limit do so. As in Brent's method, each snapshot waits
+// longer than the last.
 #pragma once
 
 #include "runtime/tape.h"
@@ -24,5 +24,6 @@ void snapshot_begin(Snapshot *snapshot, const Tape *tape, const Steps *steps);
 void snapshot_take(Snapshot *snapshot, uint32_t loop, const Tape *tape, int64_t pointer,
                    const Machine *machine);
 
-// At the snapshot's `]`: if the state is the same, skips as many whole periods as there is room for.
+// At the snapshot's `]`: if the state is the same, skips as many whole periods as there is room
+// for.
 void skip_periods(Snapshot *snapshot, const Tape *tape, int64_t pointer, Machine *machine);

@@ -16,11 +16,10 @@ static int64_t allowance_for(const Unit *unit, const Steps *steps) {
 }
 
 static void free_units(Tiers *self) {
-  while (self->units.count) {
-    Unit *unit = self->units.items[--self->units.count];
-    self->baseline.counters.items[unit->block] = (LoopCounters){0};
-    unit_free(unit);
-  }
+  Baseline *baseline = &self->baseline;
+  if (self->units.count)
+    memset(baseline->counters.items, 0, baseline->counters.count * sizeof(LoopCounters));
+  while (self->units.count) unit_free(self->units.items[--self->units.count]);
 }
 
 void tiers_clear(Tiers *self) {
@@ -48,6 +47,19 @@ static Parsing parsing_for(Tiers *self, uint32_t block) {
   return how;
 }
 
+// On-stack replacement: the loops inside a unit lead into it, in place of any units of their own.
+static void add_inner_entries(Tiers *self, const Unit *unit) {
+  const Block *blocks = self->program->outline.items;
+  LoopCounters *counters = self->baseline.counters.items;
+  for (uint32_t node = 1, block = unit->block; node < unit->ir.count; node++) {
+    const Node *loop = &unit->ir.items[node];
+    if (loop->op != IR_LOOP || (loop->flags & WALKS)) continue;
+    while (blocks[block].open < loop->position) block++;
+    if (block != unit->block)
+      counters[block] = (LoopCounters){.unit = counters[unit->block].unit, .entry = node};
+  }
+}
+
 // A unit that is replaced is not running: its loop has just jumped back in the baseline
 // interpreter.
 static bool compile(Tiers *self, uint32_t block) {
@@ -63,7 +75,9 @@ static bool compile(Tiers *self, uint32_t block) {
   *counters =
       (LoopCounters){.unit = counters->unit ? counters->unit : (uint32_t)++self->units.count};
   self->units.items[counters->unit - 1] = unit;
+  if (unit_has_inner_entries(unit)) add_inner_entries(self, unit);
   self->counts.compiled++;
+  self->nodes_compiled += estimate_nodes(how.outline, block);
   return true;
 }
 
@@ -79,6 +93,32 @@ static uint64_t count_nodes(const Parsing *how, uint32_t loop, uint64_t most) {
     block = is_skipped ? blocks[block].next : block + 1;
   }
   return MIN(nodes, MAX_UNIT_NODES);
+}
+
+// Compiling each loop of a nest in turn would compile the innermost many times, and waste its
+// traces. So the choice is the outermost that costs only a few times what the run has cost so far.
+static uint32_t widen(const Tiers *self, uint32_t loop, Thresholds thresholds) {
+  enum { MAX_LEVELS = 64, HEAT_PER_NODE = 32 };
+  const Outline *outline = &self->program->outline;
+  if (self->program->config.tape != TAPE_GROW) return loop;
+  uint64_t so_far =
+      self->nodes_compiled + estimate_nodes(outline, loop) + self->baseline.work / HEAT_PER_NODE;
+  uint64_t most = thresholds.growth * so_far;
+  uint32_t chosen = loop, outermost = loop, outer = outline->items[loop].parent;
+  for (int level = 0; outer && level < MAX_LEVELS; level++, outer = outline->items[outer].parent) {
+    if (self->baseline.counters.items[outer].unit) return loop;
+    uint64_t nodes = estimate_nodes(outline, outer);
+    if (self->program->source.code[outline->items[outer].open] != '[' ||
+        nodes >= thresholds.large_unit)
+      continue;
+    outermost = outer;
+    if (nodes < most) chosen = outer;
+  }
+  // The next step would be to that one anyway.
+  if (estimate_nodes(outline, outermost) <
+      MIN(thresholds.growth, 4) * estimate_nodes(outline, chosen))
+    return outermost;
+  return chosen;
 }
 
 // A loop is compiled once the interpreter has spent about as long on it as compiling takes. To be
@@ -97,21 +137,24 @@ static void compile_if_due(Tiers *self, uint32_t loop) {
     price += old ? speculator_investment(&old->speculator) : 0;
     self->heat_spent += MIN(heat, price);
   }
+  uint32_t outer = heat < price || old ? loop : widen(self, loop, thresholds);
+  if (outer != loop && compile(self, outer) && counters->unit) return;
   // If memory is short, the run goes on as it is.
   if (heat < price || !compile(self, loop)) counters->threshold = MAX(price, heat + heat / 2);
 }
 
-static void enter(Tiers *self, uint32_t block, Machine *machine) {
-  uint32_t number = self->baseline.counters.items[block].unit;
-  Unit *unit = number ? self->units.items[number - 1] : NULL;
+static void enter(Tiers *self, uint32_t block, int64_t *pointer, Machine *machine) {
+  const LoopCounters *counters = &self->baseline.counters.items[block];
+  Unit *unit = counters->unit ? self->units.items[counters->unit - 1] : NULL;
   self->baseline.is_final |= allowance_for(unit, &machine->steps) < 0;
-  if (!unit || self->baseline.is_final) return;
-  // The unit counts its loop's `[`, for which the bracket just passed has paid.
+  if (!unit || self->baseline.is_final || !unit_enter(unit, counters->entry, machine)) return;
+  if (counters->entry) *pointer -= unit->ir.items[counters->entry].cell;
+  // The unit counts the loop's `[`, for which the bracket just passed has paid.
   machine->steps.left += block != 0;
+  self->baseline.block = unit->block;
   self->running = unit;
   self->counts.entries++;
   self->fuel_since_entry = 0;
-  unit_enter(self->running, machine);
 }
 
 static void leave(Tiers *self) {
@@ -129,7 +172,7 @@ static bool adopt(Tiers *self, const bfc_program *program) {
   baseline->outline = &program->outline;
   baseline->config = config;
   baseline->hot_loop = thresholds_for(config->tiering).hot_loop;
-  baseline->work = self->heat_spent = 0;
+  baseline->work = self->heat_spent = self->nodes_compiled = 0;
   self->demands.spare_cells = spare_cells_for(config);
   self->counts = (TierCounts){0};
   self->program = program;
@@ -152,7 +195,7 @@ bool tiers_reset(Tiers *self, const bfc_program *program, bool is_counted, Machi
   self->baseline.barred = 0;
   if (has_pass(program->passes, PASS_LAZY) || self->baseline.is_final) return true;
   if (!self->baseline.counters.items[0].unit && !compile(self, 0)) return false;
-  enter(self, 0, machine);
+  enter(self, 0, NULL, machine);
   return true;
 }
 
@@ -208,7 +251,7 @@ Stop tiers_run(Tiers *self, Tape *tape, int64_t *pointer, Machine *machine) {
     self->counts.baseline_fuel += (uint64_t)(fuel - machine->fuel);
     if (stop != STOP_HOT) return stop;
     compile_if_due(self, baseline->block);
-    enter(self, baseline->block, machine);
+    enter(self, baseline->block, pointer, machine);
   }
 }
 

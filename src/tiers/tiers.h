@@ -25,6 +25,7 @@ typedef struct {
   Unit *running;  // NULL in the baseline interpreter
   Tracer tracer;
   uint64_t heat_spent;  // on compiling
+  uint64_t nodes_compiled;
   uint64_t fuel_since_entry;
   Demands demands;
   TierCounts counts;

@@ -11,14 +11,15 @@ static uint64_t fuel_before_native(const bfc_program *program, const Unit *unit)
          NATIVE_CODE_PRICE;
 }
 
-Unit *unit_compile(const bfc_program *program, const Parsing *how, uint32_t block,
-                   Demands demands, Tracer *tracer) {
+Unit *unit_compile(const bfc_program *program, const Parsing *how, uint32_t block, Demands demands,
+                   Tracer *tracer) {
   Unit *unit = calloc(1, sizeof *unit);
   if (!unit) return NULL;
   unit->block = block;
   unit->ir.spare_cells = demands.spare_cells;
   unit->ir.counted = demands.is_counted ? &program->source : NULL;
-  unit->backend = (Backend){&unit->ir, &program->source, demands.is_counted ? &COUNTING_DISPATCH : program->technique,
+  unit->backend = (Backend){&unit->ir, &program->source,
+                            demands.is_counted ? &COUNTING_DISPATCH : program->technique,
                             .fuse = has_pass(program->passes, PASS_FUSE)};
   if (!program_optimize(program, how, block, &unit->ir, &(PassLog){0}, NULL)) {
     unit->fuel_left = fuel_before_native(program, unit);
@@ -47,11 +48,19 @@ static bool go_native_if_due(Unit *unit) {
   return backend_go_native(&unit->backend);
 }
 
-void unit_enter(Unit *unit, Machine *machine) {
+bool unit_has_inner_entries(const Unit *unit) {
+  for (size_t i = 0; i < unit->ir.count; i++) {
+    if (unit->ir.items[i].op == IR_BOUNDS || unit->ir.items[i].op == IR_DEOPT) return false;
+  }
+  return unit->block;
+}
+
+bool unit_enter(Unit *unit, uint32_t node, Machine *machine) {
   go_native_if_due(unit);
   machine->mark = NULL;
-  machine->next = backend_start(&unit->backend);
-  if (unit->fuel_left == UINT64_MAX) speculator_enter(&unit->speculator);
+  machine->next = node ? backend_entry(&unit->backend, node) : backend_start(&unit->backend);
+  if (unit->fuel_left == UINT64_MAX) speculator_enter(&unit->speculator, node);
+  return machine->next || !node;
 }
 
 // Native code takes over where a loop jumps back. Traces wait for it, so they are made only once.

@@ -1,5 +1,5 @@
 // The second tier: a unit is the optimized code of one loop with all that it holds, or of the whole
-// program. It is entered only at its start, so it assumes nothing of the tape.
+// program. It assumes nothing of the tape at its start.
 #pragma once
 
 #include "api/program.h"
@@ -25,8 +25,13 @@ Unit *unit_compile(const bfc_program *program, const Parsing *how, uint32_t bloc
                    Tracer *tracer);
 void unit_free(Unit *unit);
 
-// Readies the machine for the unit's start.
-void unit_enter(Unit *unit, Machine *machine);
+// Whether the baseline interpreter can hand over at any of its loops too. The tape is just as the
+// source would have it there, but a bounds check on the way may have been needed.
+bool unit_has_inner_entries(const Unit *unit);
+
+// Readies the machine for the start, or for a loop that is not a walk. Returns false if memory ran
+// out.
+bool unit_enter(Unit *unit, uint32_t node, Machine *machine);
 
 // An Interpreter.
 Stop unit_run(Unit *unit, Machine *machine);

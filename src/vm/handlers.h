@@ -26,7 +26,7 @@
   ip += OPCODE_BYTES + sizeof(WIDE(Packed##op));
 #define TURN(op, o)            \
   TALLY(o##_at, HIT_STEPS, 1); \
-  PAY(op, o##_at); \
+  PAY(op, o##_at);             \
   DO_##op(o);
 #define STEP(op) \
   { HOLD(op, o) TURN(op, o) }
@@ -50,7 +50,7 @@
   if (UNLIKELY(fuel < 0)) {      \
     p -= (o).move;               \
     ip = o##_at;                 \
-    REFUND(ip); \
+    REFUND(ip);                  \
     m->node = (uint32_t)(index); \
     LEAVE(STOP_FUEL);            \
   }
@@ -123,7 +123,7 @@
     hold_body;                                 \
     HOLD(AGAIN, again);                        \
     TALLY(enter_at, HIT_STEPS, 1);             \
-    PAY(ENTER, enter_at); \
+    PAY(ENTER, enter_at);                      \
     p += enter.move;                           \
     TALLY(enter_at, HIT_JUMPS, !*p);           \
     if (*p)                                    \
@@ -138,7 +138,7 @@
   }
 #define WALK_TURN(...)                       \
   __VA_ARGS__ TALLY(again_at, HIT_STEPS, 1); \
-  PAY(AGAIN, again_at); \
+  PAY(AGAIN, again_at);                      \
   p += again.move;                           \
   OPAQUE(p);                                 \
   TALLY(again_at, HIT_JUMPS, !!*p);          \
@@ -151,14 +151,14 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
     p = (Cell *)m->scan((uint8_t *)p, (o).stride * (ptrdiff_t)sizeof(Cell), (o).value, \
                         (ptrdiff_t)fuel * (ptrdiff_t)sizeof(Cell));                    \
     fuel -= ABS(p - from);                                                             \
-    SCANNED(o, (p - from) / (o).stride);                                 \
+    SCANNED(o, (p - from) / (o).stride);                                               \
   }
 
 // A short scan is faster a step at a time: the CPU runs ahead of a predicted branch, but must wait
 // for a vector's result, and a wide load just after a narrow store stalls.
 // The steps of a round are measured from its start, so that none waits for the one before.
 #define SCAN_STEP(o, steps)                   \
-  SCANNED(o, 1);                \
+  SCANNED(o, 1);                              \
   if (p[(steps) * (o).stride] == (o).value) { \
     p += (steps) * (o).stride;                \
     break;                                    \
@@ -194,6 +194,19 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
   if (*p > 1) {                                                             \
     fuel -= run_shuttle(m, m->nodes + (o).node, (uint8_t *)p, fuel, WIDTH); \
     LEAVE_IF(fuel < 0, o, STOP_FUEL)                                        \
+  }
+
+#define DO_ROTATE(o)                                                              \
+  {                                                                               \
+    p += (o).move;                                                                \
+    int64_t used = ROTATE_KERNELS[WIDTH]((uint8_t *)p, (o).stride * (1 << WIDTH), \
+                                         (o).cell * (1 << WIDTH), fuel);          \
+    if (LIKELY(used >= 0)) {                                                      \
+      ip += OPCODE_BYTES + sizeof(WIDE(PackedSCAN));                              \
+      fuel -= used;                                                               \
+      LEAVE_IF(fuel < 0, o, STOP_FUEL)                                            \
+      DISPATCH();                                                                 \
+    }                                                                             \
   }
 
 #define DO_READ(o)                           \

@@ -104,7 +104,7 @@ static void lower_bounds(Lowerer *self, const Node *node) {
 static bool carries_move(const Node *node, const Config *config) {
   if (node->op == IR_SCAN) return !node->value || config->tape == TAPE_GROW;
   return node->op == IR_LOOP || node->op == IR_IF || node->op == IR_REPEAT ||
-         node->op == IR_SHUTTLE;
+         node->op == IR_SHUTTLE || node->op == IR_ROTATE;
 }
 
 // Where no instruction can carry the toll that waits, a move by 0 does.
@@ -176,6 +176,7 @@ static void lower_node(Lowerer *self, const Node *node) {
            node->value);
       break;
     case IR_SHUTTLE: EMIT(OP_SHUTTLE, move, index); break;
+    case IR_ROTATE: EMIT(OP_ROTATE, move, node->other, node->cell, index); break;
     case IR_COUNT: EMIT(OP_COUNT, node->cell, node->value, node->other); break;
     case IR_LIMIT: EMIT(OP_LIMIT, node->cell, node->value, node->other); break;
     case IR_DIVIDE: EMIT(OP_DIVIDE, node->cell, node->value, node->other); break;

@@ -43,6 +43,7 @@
   X(Y, WHEN, LINK(target))                                                                     \
   X(Y, BOUNDS, INT(low) INT(high) INT(node))                                       \
   X(Y, SHUTTLE, INT(move) INT(node))                                                           \
+  X(Y, ROTATE, INT(move) INT(stride) INT(cell) INT(node)) \
   X(Y, COUNT, INT(cell) CELL(factor) CELL(value))                                              \
   X(Y, LIMIT, INT(cell) CELL(factor) CELL(value))                                              \
   X(Y, DIVIDE, INT(cell) CELL(factor) CELL(value))                                             \

@@ -77,7 +77,8 @@ ALWAYS_INLINE Stop run(const Commands *program, uint32_t *resume, const Config *
   for (; next != end; next++, fuel--) {
     STOP_IF(fuel <= 0, STOP_FUEL)
     // The limit may fall inside a command that has a count.
-    uint64_t wanted = takes_count(commands[next]) ? operands[next] : 1, count = MIN(wanted, steps_left);
+    uint64_t wanted = takes_count(commands[next]) ? operands[next] : 1,
+             count = MIN(wanted, steps_left);
     STOP_IF(wanted && !count, STOP_STEPS)
     switch (commands[next]) {
       case '>':

@@ -131,7 +131,7 @@ static void put_statement(Writer *self, const Node *node) {
     put_refuelling(self, node, node + 1);
     PUT(self, "end\n");
     allow_resume(self, node + 1);
-  } else {
+  } else if (node->op != IR_ROTATE) {
     (node->op == IR_SHUTTLE  ? put_shuttle
      : node->op == IR_BOUNDS ? put_bounds
                              : put_arithmetic)(self, node);

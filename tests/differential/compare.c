@@ -116,7 +116,8 @@ static Outcome observe(bfc_run **reused, const Case *test, const Variant *varian
 void limit_case(Case *test, bfc_run **run, uint64_t seed) {
   const Variant reference = {.engine = "reference"};
   snprintf(test->max_steps, sizeof test->max_steps, "%" PRIu64, UINT64_MAX);
-  uint64_t steps = observe(run, test, &reference, test->max_output ? BFC_UNLIMITED : REFERENCE_FUEL).steps;
+  uint64_t steps =
+      observe(run, test, &reference, test->max_output ? BFC_UNLIMITED : REFERENCE_FUEL).steps;
   mix(&seed, steps);
   uint64_t limit = (seed >> 16) % (steps + 2), kind = (seed >> 8) % 5;
   if (kind > 1 && !test->max_output) limit += STEPS_OF_A_SCAN;

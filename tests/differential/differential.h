@@ -73,7 +73,14 @@ void coverage_add(Coverage *coverage, const Case *test);
 // Returns the number of passes and primitives that never fired. `stream` may be NULL.
 int coverage_report(const Coverage *coverage, FILE *stream);
 
-typedef enum { ALL_VARIANTS, TIER_CHANGES, STEP_LIMITS, LONG_CASES, LONG_STEP_LIMITS, CLIFFS } Search;
+typedef enum {
+  ALL_VARIANTS,
+  TIER_CHANGES,
+  STEP_LIMITS,
+  LONG_CASES,
+  LONG_STEP_LIMITS,
+  CLIFFS
+} Search;
 
 typedef struct {
   uint64_t seed, cases;

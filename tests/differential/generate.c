@@ -66,6 +66,8 @@ static const char *const BALANCED[] = {
     "a,[-b[-d+b]c[-b+c]d[-c++d]a]",
     "a,+++[>+>+<[>-]>[-<<->>>]<<-<-]",
     "a,[-d+a[-d+e+a[-d++a[-d+++e-a[-e+a]]]]]d.",
+    "a[-]-[-c,e[-]+c[-[-[-[[-]e-f++c]e[-f+++e]c]e[-f-e]c]e[-f*e]c]e[-f.e]a-]",
+    "a++++++++++++[-b+b[-c+d+b]d[-b+d]c[-[-[-[-[[-]e+c]e+c]e+c]e+c]e+c]e.a]",
     "a,++++++++++++++++++++[-b*c-d+c[d-c[-e+c]]e[-c+e]d[-f+c*d]a]",
     "a,++++++++[-b,[-c+d+b]d[-b+d]b[-c[-e+f+c]f[-c+f]b]a]",
 };

@@ -10,8 +10,10 @@ static const char *const SEARCHES[] = {"all", "tiers", "steps", "long", "long-st
 
 int main(int argc, char **argv) {
   if (argc < 3) {
-    fputs("usage: differential SEED CASES [SECONDS "
- "[coverage | tiers | steps | long | long-steps | cliffs]]\n", stderr);
+    fputs(
+        "usage: differential SEED CASES [SECONDS "
+        "[coverage | tiers | steps | long | long-steps | cliffs]]\n",
+        stderr);
     return 2;
   }
   const char *mode = argc > 4 ? argv[4] : "";

@@ -9,8 +9,10 @@ void base64_encode(const Text *bytes, Text *out) {
   for (size_t at = 0; group && at < bytes->count; at += 3, group += 4) {
     size_t size = MIN(bytes->count - at, 3);
     uint32_t bits = 0;
-    for (size_t i = 0; i < 3; i++) bits = bits << 8 | (i < size ? (uint8_t)bytes->items[at + i] : 0);
-    for (size_t i = 0; i < 4; i++) group[i] = (char)(i <= size ? BASE64[bits >> (18 - 6 * i) & 63] : '=');
+    for (size_t i = 0; i < 3; i++)
+      bits = bits << 8 | (i < size ? (uint8_t)bytes->items[at + i] : 0);
+    for (size_t i = 0; i < 4; i++)
+      group[i] = (char)(i <= size ? BASE64[bits >> (18 - 6 * i) & 63] : '=');
   }
 }
 

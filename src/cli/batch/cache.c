@@ -11,8 +11,8 @@
 
 enum { BUCKETS = 1 << 14, BUDGET = 256 << 20, MAX_WARNED = 20 };
 
-// A search brings millions of short programs, each once. So such code is shared only when it is seen
-// again, and no entry weighs so little that more than MAX_ENTRIES are kept.
+// A search brings millions of short programs, each once. So such code is shared only when it is
+// seen again, and no entry weighs so little that more than MAX_ENTRIES are kept.
 enum { SHORT_CODE = 1000, MAX_ENTRIES = BUCKETS };
 
 typedef enum { UNREAD, READ, COMPILED } Stage;

@@ -57,7 +57,8 @@ static bfc_status take_bytes(Job *job, const char *field, const char *form, cons
 static const char *spell_value(const json_t *value, char number[static 400]) {
   if (json_is_boolean(value)) return json_is_true(value) ? "yes" : "no";
   if (!json_is_number(value)) return plain_string(value);
-  if (json_is_integer(value)) return snprintf(number, 400, "%lld", json_integer_value(value)), number;
+  if (json_is_integer(value))
+    return snprintf(number, 400, "%lld", json_integer_value(value)), number;
   double real = json_number_value(value);
   snprintf(number, 400, "%.9f", real > 0 ? MAX(real, 1e-9) : real);
   if (strstr(number, ".000000000")) *strchr(number, '.') = 0;

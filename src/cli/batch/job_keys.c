@@ -22,10 +22,10 @@ static const char *const FIELDS[] = {"id",
                                      "ignore-line-ends",
                                      "ignore-trailing-space"};
 static const char *const OPTIONS[] = {
-    "cell",       "eof",         "tape",     "tape-size",  "strip-cr", "ext",
-    "syntax",     "encoding",    "level",    "engine",     "timeout",  "cpu-time",
-    "max-memory", "max-output",  "pass",     "dictionary", "vector",   "lint",
-    "profile",    "preset-tape", "perf-map", "name",       "io",       "overflow", "max-steps", "count-steps", "brackets"};
+    "cell",     "eof",        "tape",     "tape-size", "strip-cr",    "ext",         "syntax",
+    "encoding", "level",      "engine",   "timeout",   "cpu-time",    "max-memory",  "max-output",
+    "pass",     "dictionary", "vector",   "lint",      "profile",     "preset-tape", "perf-map",
+    "name",     "io",         "overflow", "max-steps", "count-steps", "brackets"};
 
 // What other tools call these fields, by how the key starts; a final `$` is its end.
 static const char *const SYNONYMS[][2] = {

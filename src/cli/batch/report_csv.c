@@ -9,7 +9,8 @@
 static const char *const COLUMNS[] = {
     "job",    "id",     "status",        "exit",        "compile_us",
     "run_us", "error",  "line",          "column",      "first_difference",
-    "hint",   "output", "output_base64", "output_file", "output_bytes", "steps"};
+    "hint",   "output", "output_base64", "output_file", "output_bytes",
+    "steps"};
 
 void csv_write_text(const char *text, size_t size, Text *out) {
   if (!size) return;

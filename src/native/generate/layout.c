@@ -169,6 +169,7 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     case IR_END: close_block(layout, node); break;
     case IR_SCAN: generate_travel(layout, node); break;
     case IR_SHUTTLE: generate_shuttle(self, node); break;
+    case IR_ROTATE: break;  // with its scan
     case IR_BOUNDS: check_range(self, node, node->other); break;
     case IR_TICK: spend_fuel(self, node); break;
     case IR_ROW:

@@ -116,7 +116,10 @@ void generate_marks(Generator *self, const Node *node) {
 void generate_scan(Generator *self, const Node *scan) {
   Travel travel = {scan, .stride = scan->other, .sought = scan->value,
                    .rounds = scalar_steps(scan, self->width) / ROUND};
+  bool rotates = scan > self->ir->items && scan[-1].op == IR_ROTATE;
+  Label rotated = rotates ? generate_rotate(self, scan - 1) : 0;
   generate_rounds(self, &travel, generate_unrolled);
+  if (rotates) land(self->fragment, rotated);
 }
 
 void generate_walk(Generator *self, const Node *loop) {

@@ -11,17 +11,17 @@ ALWAYS_INLINE int64_t for_turns(const Toll *toll, uint64_t turns) {
   return (int64_t)(turns > UINT32_MAX ? TOO_MANY : turns * toll->each);
 }
 
-#define PAY(op, at)                                                                          \
-  {                                                                                          \
-    if (!IS_COUNTABLE(OP_##op)) __builtin_unreachable();                                     \
-    int64_t turns_toll =                                                                     \
+#define PAY(op, at)                                                                              \
+  {                                                                                              \
+    if (!IS_COUNTABLE(OP_##op)) __builtin_unreachable();                                         \
+    int64_t turns_toll =                                                                         \
         OP_##op > OP_MOVE ? 0 : for_turns(TOLL(at), TIMES(p[TOLL(at)->cell], TOLL(at)->factor)); \
-    allowance -= TOLL(at)->steps + turns_toll;                                               \
-    if (UNLIKELY(allowance < 0) && TOLL(at)->node) {                                         \
-      ip = (at);                                                                             \
-      allowance += turns_toll;                                                               \
-      goto spent;                                                                            \
-    }                                                                                        \
+    allowance -= TOLL(at)->steps + turns_toll;                                                   \
+    if (UNLIKELY(allowance < 0) && TOLL(at)->node) {                                             \
+      ip = (at);                                                                                 \
+      allowance += turns_toll;                                                                   \
+      goto spent;                                                                                \
+    }                                                                                            \
   }
 #define IS_COUNTABLE(op) ((op) <= OP_BOUNDS || (op) == OP_TICK || (op) == OP_HALT)
 #define REFUND(at) allowance += TOLL(at)->steps
@@ -48,15 +48,15 @@ ALWAYS_INLINE int64_t for_turns(const Toll *toll, uint64_t turns) {
   dispatch:      \
   switch (*ip) { EACH_OPCODE(HANDLER) }
 #endif
-#define INTERPRETER                                   \
-  static Stop WIDE(run)(Machine * m) {                \
-    LOAD_REGISTERS();                                 \
-    int64_t allowance = m->allowance;                 \
-    HANDLERS                                          \
-  spent:                                              \
-    m->node = TOLL(ip)->node - 1;                     \
-    p += TOLL(ip)->cell - m->nodes[m->node].cell;     \
-    LEAVE(STOP_STEPS);                                \
+#define INTERPRETER                               \
+  static Stop WIDE(run)(Machine * m) {            \
+    LOAD_REGISTERS();                             \
+    int64_t allowance = m->allowance;             \
+    HANDLERS                                      \
+  spent:                                          \
+    m->node = TOLL(ip)->node - 1;                 \
+    p += TOLL(ip)->cell - m->nodes[m->node].cell; \
+    LEAVE(STOP_STEPS);                            \
   }
 #include "vm/each_width.h"
 
