@@ -15,6 +15,12 @@ COLOURS = ["#2b6cb0", "#dd6b20", "#718096"]
 Bars = dict[str, tuple[float, float]]  # by label: the value, and where its whisker ends
 
 
+def as_svg(chart: Figure) -> str:
+    svg = io.StringIO()
+    chart.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    return svg.getvalue()[svg.getvalue().index("<svg") :]
+
+
 def draw(title: str, series: dict[str, Bars]) -> str:
     labels = list(dict.fromkeys(label for bars in series.values() for label in bars))
     thickness = 0.8 / len(series)
@@ -39,9 +45,26 @@ def draw(title: str, series: dict[str, Bars]) -> str:
         axes.set_title(title, loc="left")
         if len(series) > 1:
             axes.legend(loc="best")
-        svg = io.StringIO()
-        chart.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-    return svg.getvalue()[svg.getvalue().index("<svg") :]
+        return as_svg(chart)
+
+
+def draw_warm_up(grid: Grid) -> str:
+    curves: dict[str, list[tuple[float, float]]] = {}
+    for result in (each for row in grid.values() for each in row.values() if each.seconds):
+        point = min(result.seconds) * 1e3, result.facts["share"] * 100
+        curves.setdefault(result.contender, []).append(point)
+    with rc_context(STYLE):
+        chart = Figure(figsize=(7.5, 4), layout="tight")
+        axes = chart.subplots()
+        for name, points in curves.items():
+            axes.loglog(*zip(*points), marker="." if len(points) > 1 else "x", label=name)
+        for axis in axes.xaxis, axes.yaxis:
+            axis.set_major_formatter(lambda value, _: f"{value:g}")
+            axis.set_minor_formatter(lambda value, _: "")
+        axes.set(xlabel="milliseconds", ylabel="% of the output")
+        axes.set_title("Work done against time", loc="left")
+        axes.legend(loc="best")
+        return as_svg(chart)
 
 
 def speed_ups(grid: Grid, baseline: str, power: int = 1) -> Bars:
@@ -81,4 +104,6 @@ def make_charts(results: Results) -> dict[str, str]:
         "Dispatch": ("Speed over naive dispatch", levels),
         "Passes": ("Time without one pass", omitted),
     }
-    return {key: draw(*chart) for key, chart in charts.items() if any(chart[1].values())}
+    drawn = {key: draw(*chart) for key, chart in charts.items() if any(chart[1].values())}
+    warm_up = results.grid("warm-up")
+    return drawn | ({"Warm-up": draw_warm_up(warm_up)} if warm_up else {})

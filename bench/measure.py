@@ -62,11 +62,14 @@ def verify(command: list[str], work: Workload, limit: float) -> tuple[str, float
         return "ok" if is_right else "wrong", seconds
 
 
-def hyperfine(commands: list[list[str]], given: Path, runs: int) -> list[list[float]]:
+def hyperfine(
+    commands: list[list[str]], given: Path, runs: int, may_fail: bool = False
+) -> list[list[float]]:
     # Older versions of hyperfine cannot supply input, so a shell does, for all contenders alike.
     shell = ["sh", "-c", 'exec "$@" <"$0"', str(given)] if given.is_file() else []
     with tempfile.NamedTemporaryFile(suffix=".json") as export:
         options = ["-N", "--style=none", f"--runs={runs}", f"--export-json={export.name}"]
+        options += ["--ignore-failure"] if may_fail else []
         lines = [shlex.join(shell + command) for command in commands]
         subprocess.run(["hyperfine", *options, *lines], check=True, capture_output=True)
         return [result["times"] for result in json.loads(Path(export.name).read_text())["results"]]
@@ -76,6 +79,10 @@ def hyperfine(commands: list[list[str]], given: Path, runs: int) -> list[list[fl
 class Race:
     rounds: int
     limit: float  # of one run, in seconds
+
+    def time_unchecked(self, command: list[str], given: Path) -> list[float]:
+        """For a run that a limit cuts short, whose whole is checked elsewhere."""
+        return hyperfine([[*command, f"--timeout={self.limit}"]], given, self.rounds, True)[0]
 
     def run(
         self,

@@ -85,7 +85,6 @@ def aarch64(lab: Laboratory) -> Iterator[Measurement]:
     for work in lab.heavy:
         print(f"aarch64: {work.name}", file=sys.stderr)
         for level in "-O2", "-O3":
-            # Speculation goes by the clock, which an emulator distorts.
             flags = lab.command(work, level, "-fno-speculate", "-i", str(work.input))[1:]
             run = subprocess.run([*qemu, f"{folder}/bfc", *flags], capture_output=True, timeout=600)
             is_right = not run.returncode and run.stdout == work.expected.read_bytes()

@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import places
+import steps
+import tiers
 import workloads
 from measure import Measurement, Race
 from questions import Laboratory, parse_peers
@@ -23,6 +25,10 @@ QUESTIONS: dict[str, Callable[[Laboratory], Iterator[Measurement]]] = {
     "passes": Laboratory.passes,
     "cost": Laboratory.cost,
     "batch": Laboratory.batch,
+    "steps": steps.counted,
+    "small": steps.small,
+    "warm-up": tiers.warm_up,
+    "tiers": tiers.prices,
     "tapes": places.tapes,
     "vectors": places.vectors,
     "targets": places.targets,
@@ -60,7 +66,7 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--bfc", default="build/bfc", help="the binary to measure")
     add("--folder", type=Path, default="programs", help="programs with a manifest.tsv")
-    add("--programs", default="heavy,stubborn,startup", help="sets or names from the manifest")
+    add("--programs", default="heavy,stubborn,startup,wide,short", help="sets or names from the manifest")
     add("--peers", default="", help="a file of peers, or its lines")
     usual = [question for question in QUESTIONS if question not in NEED_OWN_BUILD]
     add("--questions", default=",".join(usual), help="which to answer")

@@ -122,7 +122,7 @@ def cost_table(grid: Grid) -> Table:
     return Table("Cost", note, heading, rows)
 
 
-def batch_table(grid: Grid) -> Table:
+def batch_table(title: str, grid: Grid) -> Table:
     rows = []
     for program, row in grid.items():
         timed = [result for result in row.values() if result.seconds]
@@ -133,7 +133,7 @@ def batch_table(grid: Grid) -> Table:
             gain = figure(next(iter(each.values())) / each[name]) + "×" if name in each else "-"
             rows.append([program, name, cost, gain, peak])
     heading = ["Program", "How", "µs a job", "Speed-up", "Peak MB"]
-    return Table("Batches", "Each speed-up is over the program's first row.", heading, rows)
+    return Table(title, "Each speed-up is over the program's first row.", heading, rows)
 
 
 def relative_table(title: str, note: str, grid: Grid) -> Table:
@@ -193,7 +193,11 @@ def make_tables(results: Results) -> list[Table]:
         dispatch_table(results.grid("dispatch")),
         passes_table(results.grid("adding"), results.grid("omitting")),
         cost_table(results.grid("cost")),
-        batch_table(results.grid("batch")),
+        batch_table("Batches", results.grid("batch")),
+        batch_table("Small programs", results.grid("small")),
+        relative_table("Counting steps", multiple, results.grid("steps")),
+        relative_table("Tiers", multiple, results.grid("tiers")),
+        relative_table("Warm-up", f"{multiple} Peers have only totals.", results.grid("warm-up")),
         relative_table("Tapes at -O2", on_tape, results.grid("tapes -O2")),
         relative_table("Tapes at -O3", on_tape, results.grid("tapes -O3")),
         relative_table("Vectors", multiple, results.grid("vectors")),

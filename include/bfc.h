@@ -74,6 +74,7 @@ void bfc_options_free(bfc_options *options);
  *   "speculation"  "thrifty", or for tests "eager" or "brittle", as --speculation
  *   "tiering"      "counted", or for tests "eager" or "restless", as --tiering
  *   "sections"     has no effect
+ *   "layout"       of the target "bf": "plain", "minified" (--minify) or "pretty" (--pretty)
  *   "dictionary"   the text of a syntax file
  *   "vector"       the highest vector level to use; the default is $BFC_VECTOR, else the best
  *   "lint"         look for the warnings of -Wall
@@ -214,8 +215,8 @@ int64_t bfc_pointer(const bfc_run *run);
 uint64_t bfc_cell(const bfc_run *run, int64_t index);
 bfc_status bfc_set_cell(bfc_run *run, int64_t index, uint64_t value);
 
-/* Returns "stats" or "profile" as text, or "stats-json" or "profile-json": a string for free(), or
- * NULL on failure. */
+/* Returns "stats", "profile" or "tape" as text, or "stats-json" or "profile-json": a string for
+ * free(), or NULL on failure. */
 char *bfc_report(const bfc_run *run, const char *kind, bfc_error *error);
 
 /* ---- Stepping, on the reference engine ---- */

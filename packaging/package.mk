@@ -38,7 +38,7 @@ dist:
 	@mkdir -p $(BUILD)
 	tar -czf $(BUILD)/bfc-$(VERSION).tar.gz --transform 's|^|bfc-$(VERSION)/|' --owner=0 --group=0 \
 	  --exclude=node_modules --exclude=dist --exclude=__pycache__ --exclude=.mypy_cache \
-	  Makefile README.md LICENSE .ci .clang-format .clang-tidy .flake8 .prettierrc include src packaging tests bench programs docs web
+	  Makefile README.md LICENSE .ci .clang-format .clang-tidy .flake8 .prettierrc include src packaging tests bench examples programs docs web
 
 DEB_MAINTAINER ?= The bfc developers <bfc-developers@bfc.invalid>
 DEB_BUILD = $(abspath $(BUILD))/debian

@@ -14,8 +14,8 @@ SECONDS = "120"
 MAKE = "make", "-s", "-j2", "CFLAGS=-O1 -w", "BUILD=build"
 # These show only in runs that are too long for the reference engine, so the suite must catch them.
 IN_THE_SUITE = {"a far cell need not be committed": "speculation/*"}
-ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/bulk", "runtime/row"
-ONLY_WHEN_COUNTED = "opt/tolls.c", "vm/dispatch/counting.c"
+ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/", "opt/bounds"
+ONLY_WHEN_COUNTED = "opt/tolls.c", "vm/dispatch/counting.c", "tiers/recurrence.c"
 
 # For each file in src/: what the bug is, the right text and the wrong one.
 BUGS_BY_FILE = {
@@ -63,11 +63,17 @@ BUGS_BY_FILE = {
     "speculate/zeros.c": [("zeros survive a store", "if (writes_cell(each))", "if (0)")],
     "speculate/stores.c": [("stores go in any order", "readers[next->index]) c", "readers[0]) c")],
     "tiers/baseline.c": [
-        ("a turn that moves on is folded", " && turn->pointer == at", ""),
-        ("an even step is inverted", "& mask >> twos", "& mask >> 1"),
+        ("a turn that moves on is folded", " && self->turn.pointer == pointer", ""),
         ("a finished loop stays open", "self->block = loop->parent;", ""),
     ],
+    "tiers/innermost.c": [
+        ("an even step is inverted", "& mask >> twos", "& mask >> 1"),
+        ("a decoded turn passes an edge", "if (!is_ring && (at", "if (0 && (at"),
+    ],
+    "tiers/recurrence.c": [("any tape recurs", "committed_bytes(tape)) != 0", "0) != 0")],
+    "runtime/rotate.c": [("the last record is overwritten", "width) + carried", "width)")],
     "tiers/tiers.c": [
+        ("an inner entry loses its offset", "if (counters->entry) *pointer", "if (0) *pointer"),
         ("a deoptimization loses its offset", "*pointer += node->cell;", ""),
         ("a scan is not taken back", "  step_back_onto_tape(self, node, tape, pointer);", ""),
         ("a scan's last cell is not restored", "tape->width) - node->value)", "tape->width))"),
@@ -93,8 +99,8 @@ def fails_search(copy: Path, file: str) -> bool:
     build = [*MAKE, "build/differential"]
     subprocess.run(build, cwd=copy, check=True, stdout=subprocess.DEVNULL)
     command = [f"{copy}/build/differential", "1", "1000000", SECONDS]
-    command += ["tiers"] if file.startswith(ONLY_ACROSS_TIERS) else []
-    command += ["steps"] if file in ONLY_WHEN_COUNTED else []
+    if file in ONLY_WHEN_COUNTED or file.startswith(ONLY_ACROSS_TIERS):
+        command.append("steps" if file in ONLY_WHEN_COUNTED else "tiers")
     try:
         search = subprocess.run(command, capture_output=True, text=True, timeout=2 * int(SECONDS))
     except subprocess.TimeoutExpired:

@@ -52,16 +52,24 @@ static void emit(const struct Emitter *emitter, const bfc_program *program, Text
   ir_free(&ir);
 }
 
-static void refuse_counting(bfc_error *error) {
-  fail(error, BFC_BAD_USAGE,
-       "emitted code does not count steps; leave out --max-steps and --count-steps");
+// Returns why the emitter cannot keep the program's meaning, or NULL.
+static const char *find_obstacle(const struct Emitter *emitter, const Config *config) {
+  if (is_counted(&config->limits))
+    return "emitted code does not count steps; leave out --max-steps and --count-steps";
+  if (emitter->needs_only_source) return NULL;
+  if (config->extensions & EXTENSION_PROCEDURES)
+    return "procedures (--ext=procedures) are only interpreted, and cannot be translated";
+  return emitter->translate && config->io == IO_UTF8
+             ? "translations have no --io=utf8; --emit=exe has, if $CC is not set"
+             : NULL;
 }
 
 void *bfc_emit_bytes(const bfc_program *program, const char *target, size_t *size,
                      bfc_error *error) {
   int index = choice_index("emit", target, strlen(target));
   if (index < 0) return fail_choice("emit", target, error), NULL;
-  if (is_counted(&program->config.limits)) return refuse_counting(error), NULL;
+  const char *obstacle = find_obstacle(&EMITTERS[index], &program->config);
+  if (obstacle) return fail(error, BFC_BAD_USAGE, "%s", obstacle), NULL;
   Text out = {0};
   bfc_error refusal = {0};
   emit(&EMITTERS[index], program, &out, &refusal);

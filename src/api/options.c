@@ -174,9 +174,10 @@ static bfc_status set_choice(bfc_options *options, const char *name, const char 
   if (strcmp(name, "speculation") == 0) options->config.speculation = index;
   if (strcmp(name, "tiering") == 0) options->config.tiering = index;
   if (strcmp(name, "sections") == 0) options->sections = index;
-  if (strcmp(name, "io") == 0) options->config.has_numbers = index;
+  if (strcmp(name, "io") == 0) options->config.io = index;
   if (strcmp(name, "overflow") == 0) options->config.checks_overflow = index;
   if (strcmp(name, "brackets") == 0) options->config.is_lenient = index;
+  if (strcmp(name, "layout") == 0) options->config.layout = index;
   if (strcmp(name, "eof") == 0) options->config.eof = index;
   if (strcmp(name, "engine") == 0) options->engine = engine_at(index);
   if (strcmp(name, "vector") == 0) options->config.vector = best_vector_level(index);
@@ -243,13 +244,14 @@ char *bfc_options_describe(const bfc_options *options) {
   NUMBER("max-output", config.limits.output)
   NUMBER("speculation", config.speculation)
   NUMBER("level", level)
-  NUMBER("io", config.has_numbers)
+  NUMBER("io", config.io)
   NUMBER("overflow", config.checks_overflow)
   NUMBER("sections", sections)
   NUMBER("tiering", config.tiering)
   NUMBER("max-steps", config.limits.steps)
   NUMBER("count-steps", config.limits.counts_steps)
   NUMBER("brackets", config.is_lenient)
+  NUMBER("layout", config.layout)
   const Limits *limits = &given->config.limits;
   if (limits->seconds) text_printf(&out, "timeout=%" PRIu64 "ns ", NANOSECONDS(limits->seconds));
   if (limits->cpu_seconds)

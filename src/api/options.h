@@ -4,7 +4,15 @@
 #include "opt/passes.h"
 
 // The built-in syntaxes are in the order of their choices.
-typedef enum { SYNTAX_BRAINFUCK, SYNTAX_OOK, SYNTAX_BPK, SYNTAX_EBF, SYNTAX_DICTIONARY } Syntax;
+typedef enum {
+  SYNTAX_BRAINFUCK,
+  SYNTAX_OOK,
+  SYNTAX_BPK,
+  SYNTAX_EBF,
+  SYNTAX_BLUB,
+  SYNTAX_PIKALANG,
+  SYNTAX_DICTIONARY
+} Syntax;
 
 struct bfc_options {
   Config config;

@@ -12,15 +12,22 @@ const char *bfc_version(void) { return BFC_VERSION; }
 static bfc_status translate_syntax(Source *source, const bfc_options *options, Dialogue *dialogue,
                                    bfc_error *error) {
   source->has_counts = options->syntax == SYNTAX_BPK || options->syntax == SYNTAX_EBF;
-  unsigned clashes = EXTENSION_IF | (options->syntax == SYNTAX_EBF ? EXTENSION_BANG : 0);
-  if (source->has_counts && (options->config.extensions & clashes)) {
-    bool is_if = options->config.extensions & EXTENSION_IF;
+  source->is_translated = options->syntax != SYNTAX_BRAINFUCK;
+  unsigned used =
+      EXTENSION_IF | (options->syntax == SYNTAX_EBF ? EXTENSION_BANG | EXTENSION_PROCEDURES : 0);
+  unsigned clashes = source->has_counts ? options->config.extensions & used : 0;
+  if (clashes) {
     return fail(error, BFC_BAD_USAGE, "the syntax %s has its own use for %s; leave out --ext=%s",
-                bfc_choice("syntax", options->syntax, NULL), is_if ? "braces" : "'!'",
-                is_if ? "if" : "bang");
+                bfc_choice("syntax", options->syntax, NULL),
+                clashes & EXTENSION_IF     ? "braces"
+                : clashes & EXTENSION_BANG ? "'!'"
+                                           : "parentheses",
+                bfc_choice("ext", (size_t)__builtin_ctz(clashes), NULL));
   }
   switch (options->syntax) {
-    case SYNTAX_OOK: return source_translate_ook(source, error);
+    case SYNTAX_OOK: return source_translate_ook(source, "Ook", error);
+    case SYNTAX_BLUB: return source_translate_ook(source, "Blub", error);
+    case SYNTAX_PIKALANG: return source_translate(source, PIKALANG_DICTIONARY, error);
     case SYNTAX_EBF: return source_expand_ebf(source, dialogue, error);
     case SYNTAX_DICTIONARY: return source_translate(source, options->dictionary, error);
     default: return BFC_OK;
@@ -69,6 +76,8 @@ static bfc_status read_source(bfc_program *program, const void *bytes, size_t si
   if (!status) status = translate_syntax(&program->source, options, program->dialogue, error);
   if (!status) status = outline_source(&program->outline, &program->source, &how, error);
   if (status) return status;
+  // The linter follows the code in its order.
+  if (program->config.extensions & EXTENSION_PROCEDURES) return BFC_OK;
   return !program->config.lint || lint_program(program) ? BFC_OK : fail_out_of_memory(error);
 }
 
@@ -98,6 +107,8 @@ static bfc_status build(bfc_program *program, const void *bytes, size_t size,
   if (program->config.profile && program->config.checks_overflow)
     return fail(error, BFC_BAD_USAGE,
                 "a profile needs cells that wrap; leave out --overflow=error");
+  if (program->config.profile && !can_compile(&program->config))
+    return fail(error, BFC_BAD_USAGE, "a profile cannot follow calls; leave out --ext=procedures");
   if (program->config.profile && is_counted(&program->config.limits))
     return fail(error, BFC_BAD_USAGE,
                 "a profile cannot count steps; leave out --max-steps and --count-steps");

@@ -5,9 +5,11 @@
 
 typedef enum { EOF_ZERO, EOF_UNCHANGED, EOF_MINUS_ONE, EOF_ERROR } EofMode;
 typedef enum { TAPE_GROW, TAPE_RIGHT, TAPE_CLAMP, TAPE_FIXED, TAPE_WRAP } TapeMode;
-enum { EXTENSION_IF = 1, EXTENSION_DUMP = 2, EXTENSION_BANG = 4 };
+enum { EXTENSION_IF = 1, EXTENSION_DUMP = 2, EXTENSION_BANG = 4, EXTENSION_PROCEDURES = 8 };
+typedef enum { IO_BYTES, IO_NUMBERS, IO_UTF8 } IoMode;
+typedef enum { LAYOUT_PLAIN, LAYOUT_MINIFIED, LAYOUT_PRETTY } SourceLayout;
 typedef enum { THRIFTY, EAGER, BRITTLE } Speculation;
-typedef enum { TIERING_COUNTED, TIERING_EAGER, TIERING_RESTLESS } Tiering;
+typedef enum { TIERING_COUNTED, TIERING_EAGER, TIERING_RESTLESS, TIERING_NEVER } Tiering;
 enum { MAX_NESTING = 1000000 };
 
 typedef struct {
@@ -25,6 +27,8 @@ static inline bool is_counted(const Limits *limits) {
 typedef struct {
   unsigned width;  // a cell has 1 << width bytes
   EofMode eof;
+  IoMode io;
+  SourceLayout layout;  // of emitted Brainfuck
   TapeMode tape;
   int64_t tape_size;  // for TAPE_FIXED and TAPE_WRAP
   unsigned extensions;
@@ -32,8 +36,7 @@ typedef struct {
   Speculation speculation;
   unsigned vector;  // index into the table of scan kernels
   bool strip_cr;
-  bool is_lenient;   // a bracket without a partner is a comment
-  bool has_numbers;  // as its input and output, in place of bytes
+  bool is_lenient;  // a bracket without a partner is a comment
   bool checks_overflow;
   bool lint;
   bool profile;
@@ -41,6 +44,11 @@ typedef struct {
   bool perf_map;
   Limits limits;
 } Config;
+
+// Every rewrite counts on cells that wrap, and on code that runs in its order.
+static inline bool can_compile(const Config *config) {
+  return !config->checks_overflow && !(config->extensions & EXTENSION_PROCEDURES);
+}
 
 static inline uint64_t cell_mask(unsigned width) { return UINT64_MAX >> (64 - (8U << width)); }
 

@@ -27,15 +27,18 @@ bool utf8_is_valid(const char *bytes, size_t size) {
   return true;
 }
 
-void text_put_utf8(Text *text, uint32_t character) {
+size_t encode_utf8(uint32_t character, char bytes[static 4]) {
   static const uint8_t LEAD[] = {0, 0, 0xC0, 0xE0, 0xF0};
   size_t length = character < 0x80 ? 1 : character < 0x800 ? 2 : character < 0x10000 ? 3 : 4;
-  char *bytes = text_extend(text, length);
-  if (!bytes) return;
-  for (size_t i = length - 1; i > 0; i--, character >>= 6) {
+  for (size_t i = length - 1; i > 0; i--, character >>= 6)
     bytes[i] = (char)(0x80 | (character & 0x3F));
-  }
   bytes[0] = (char)(LEAD[length] | character);
+  return length;
+}
+
+void text_put_utf8(Text *text, uint32_t character) {
+  char bytes[4];
+  text_append(text, bytes, encode_utf8(character, bytes));
 }
 
 bool is_printable(uint32_t c) {

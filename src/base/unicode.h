@@ -6,6 +6,8 @@
 // Returns the length of the valid UTF-8 character at `bytes` and stores it, or returns 0.
 size_t utf8_decode(const char *bytes, size_t available, uint32_t *character);
 bool utf8_is_valid(const char *bytes, size_t size);
+// Returns the number of bytes.
+size_t encode_utf8(uint32_t character, char bytes[static 4]);
 void text_put_utf8(Text *text, uint32_t character);
 
 // Controls, and the marks that reorder text, could make a terminal show something else.

@@ -9,7 +9,7 @@ typedef struct {
   ARRAY(const char *) files;
   Text code;  // each -e, a line apiece, or once it is read the file; `items` is NULL if neither
   const char *input, *output;
-  const char *emit;
+  const char *emit, *minify, *pretty, *keys, *stdin_name, *show_tape;
   const char *stats, *profile;               // NULL, or the format
   const char *check, *debug, *batch, *repl;  // switches are NULL when off
   const char *debug_commands, *generate;

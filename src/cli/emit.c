@@ -93,6 +93,8 @@ static bfc_status emit_executable(const Arguments *arguments, const bfc_program 
   if (!(compiler && *compiler) && make_executable(arguments, program, text)) {
     return text->failed ? fail_out_of_memory(error) : BFC_OK;
   }
+  if (arguments->keys)
+    return fail(error, BFC_BAD_USAGE, "an executable that a C compiler makes has no --keys");
   return emit_text(program, "c", text, error) ? error->status : compile_c(text, error);
 }
 

@@ -44,7 +44,11 @@ int run_payload(Arguments *arguments, const char *payload, size_t size) {
   while (*at) {
     const char *name = at, *value = name + strlen(name) + 1;
     at = value + strlen(value) + 1;
-    if (bfc_options_set(arguments->options, name, value, &error)) return report(NULL, &error);
+    if (strcmp(name, "keys") == 0) {
+      arguments->keys = value;
+    } else if (bfc_options_set(arguments->options, name, value, &error)) {
+      return report(NULL, &error);
+    }
     if (strcmp(name, "name") == 0) program_name = value;
     if (strcmp(name, "eof") == 0) arguments->eof = value;
     if (strcmp(name, "strip-cr") == 0) arguments->strip_cr = value;

@@ -10,6 +10,8 @@ const Flag FLAGS[] = {
     {"-e", "CODE", "run CODE in place of a file; several are joined", FIELD(code)},
     {"-i", "FILE", "read the program's input from FILE", FIELD(input)},
     {"-o", "FILE", "write its output, or the emitted file, to FILE", FIELD(output)},
+    {"--keys", NULL, "on a terminal, read each key at once and without echo", FIELD(keys)},
+    {"--stdin-name", "NAME", "the file name of a source that comes as -", FIELD(stdin_name)},
     {"--encoding", "NAME", "decode the source through iconv, as for GBK or SHIFT_JIS",
      .option = "encoding"},
     {"--syntax", "FILE", "a dictionary of other words, or built in (default by file name)",
@@ -53,6 +55,8 @@ const Flag FLAGS[] = {
      .option = "speculation"},
     {"--emit", "TARGET", "write the program out in place of running it", FIELD(emit),
      .words = "ir bytecode c js wasm bf exe"},
+    {"--minify", NULL, "with --emit=bf: drop what cancels or cannot run", FIELD(minify)},
+    {"--pretty", NULL, "with --emit=bf: indent by loop, and keep the comments", FIELD(pretty)},
     {"--check", NULL, "only compile, with warnings", "lint", FIELD(check)},
     {"-Wall", NULL, "warn of endless loops, dead code and touches off the tape", .option = "lint"},
 
@@ -60,7 +64,7 @@ const Flag FLAGS[] = {
     {"--stats", "[FORMAT]", "print sizes and times to stderr", FIELD(stats), .words = "text json"},
     {"--profile", "[FORMAT]", "print the hottest loops and opcodes to stderr", FIELD(profile),
      .words = "text json"},
-
+    {"--show-tape", NULL, "print the whole tape to stderr after the run", FIELD(show_tape)},
     {"--debug", NULL, "run the program in the debugger", FIELD(debug)},
     {"--repl", NULL, "run each line as it is typed, after the program if there is one",
      FIELD(repl)},

@@ -12,6 +12,14 @@
 #include "cli/settings.h"
 #include "cli/streams.h"
 
+static bool emits(const Arguments *arguments, const char *target) {
+  return arguments->emit && strcmp(arguments->emit, target) == 0;
+}
+
+static bool reads_source_from_stdin(const Arguments *arguments) {
+  return arguments->files.count && strcmp(arguments->files.items[0], "-") == 0;
+}
+
 // Returns what is wrong with the flags taken together, or NULL.
 static const char *find_conflict(const Arguments *arguments) {
   size_t sources = arguments->files.count + !!arguments->code.items;
@@ -26,6 +34,16 @@ static const char *find_conflict(const Arguments *arguments) {
   }
   if (arguments->emit && (arguments->max_steps || arguments->count_steps))
     return "emitted code does not count steps; leave out --max-steps and --count-steps";
+  if ((arguments->minify || arguments->pretty) && !emits(arguments, "bf"))
+    return "--minify and --pretty need --emit=bf";
+  if (arguments->minify && arguments->pretty) return "--minify and --pretty exclude each other";
+  bool is_other_mode = arguments->debug || arguments->batch || arguments->repl;
+  if (arguments->keys && (is_other_mode || (arguments->emit && !emits(arguments, "exe"))))
+    return "--keys is for one plain run, or for --emit=exe";
+  if (arguments->show_tape && (is_other_mode || arguments->emit || arguments->check))
+    return "--show-tape is for one plain run; the debugger has the command `memory`";
+  if (arguments->stdin_name && (arguments->batch || !reads_source_from_stdin(arguments)))
+    return "--stdin-name needs - as the program";
   if (arguments->debug_commands && !arguments->debug) return "--commands needs --debug";
   if (arguments->batch) {
     if (arguments->code.items || arguments->input) return "a batch takes neither -e nor -i";
@@ -40,7 +58,7 @@ static const char *find_conflict(const Arguments *arguments) {
   }
   if (sources > 1 || (!sources && !arguments->repl))
     return sources ? "give one program only, or use --batch" : "no program given";
-  if (arguments->emit && strcmp(arguments->emit, "exe") == 0 && !arguments->output) {
+  if (emits(arguments, "exe") && !arguments->output) {
     return "--emit=exe needs -o FILE";
   }
   return NULL;
@@ -48,7 +66,7 @@ static const char *find_conflict(const Arguments *arguments) {
 
 // `bfc a.bf -o a` looks like a C compiler's command, but would run a.bf and save its output.
 static int refuse_executable(const Arguments *arguments) {
-  bool makes_one = arguments->emit && strcmp(arguments->emit, "exe") == 0;
+  bool makes_one = emits(arguments, "exe");
   if (!arguments->output || makes_one || arguments->check || !is_executable(arguments->output))
     return 0;
   return complain(BFC_BAD_USAGE,
@@ -90,16 +108,21 @@ static int report_faults(const Arguments *arguments, const char *name, const bfc
 static const char *name_of_source(const Arguments *arguments) {
   if (arguments->repl) return "<repl>";
   if (arguments->code.items) return "-e";
-  return strcmp(arguments->files.items[0], "-") == 0 ? "<stdin>" : arguments->files.items[0];
+  if (arguments->stdin_name) return arguments->stdin_name;
+  return reads_source_from_stdin(arguments) ? "<stdin>" : arguments->files.items[0];
 }
 
 static bfc_status settle_options(Arguments *arguments, const char *name, bfc_error *error) {
   bfc_options *options = arguments->options;
   if (!arguments->syntax && arguments->files.count &&
-      (arguments->syntax = syntax_by_name(arguments->files.items[0]))) {
+      (arguments->syntax =
+           syntax_by_name(arguments->stdin_name ? name : arguments->files.items[0]))) {
     set_syntax(options, arguments->syntax, 0, &arguments->settings, NULL);
   }
   if (arguments->debug || arguments->repl) bfc_options_set(options, "engine", "reference", NULL);
+  if (arguments->minify || arguments->pretty)
+    bfc_options_set(options, "layout", arguments->minify ? "minified" : "pretty", NULL);
+  if (arguments->keys) note_setting(&arguments->settings, "keys", "yes");
   if (arguments->profile) bfc_options_set(options, "profile", "yes", NULL);
   note_setting(&arguments->settings, "name", name);
   return bfc_options_set(options, "name", name, error);

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "cli/cli.h"
+#include "cli/keys.h"
 #include "cli/signals.h"
 #include "cli/streams.h"
 
@@ -65,7 +66,11 @@ int run_program(const Arguments *arguments, const bfc_program *program, const ch
   catch_signals();
   set_deadline(arguments->patience);
 
-  if (!arguments->check && !arguments->emit) status = (int)run_to_end(run, arguments->eof);
+  if (!arguments->check && !arguments->emit) {
+    if (arguments->keys) begin_keys(input.fd);
+    status = (int)run_to_end(run, arguments->eof);
+    end_keys();
+  }
   if (output.fd != STDOUT_FILENO && close(output.fd) != 0 && !output.error) output.error = errno;
   if (output.error || errors.error) {
     status = report_stream(output.error ? &output : &errors, "write");
@@ -78,6 +83,7 @@ int run_program(const Arguments *arguments, const bfc_program *program, const ch
   off_t unread = (off_t)bfc_count(run, BFC_BYTES_UNREAD);
   bool from_stream = !arguments->strip_cr && bfc_own_input(program) < 0;
   if (unread && from_stream) lseek(input.fd, -unread, SEEK_CUR);
+  print_report(run, "tape", arguments->show_tape);
   print_report(run, "profile", arguments->profile);
   print_report(run, "stats", arguments->stats);
   // The process is about to end, which is the quicker way to give back the tape.

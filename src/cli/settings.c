@@ -28,7 +28,8 @@ bfc_status set_syntax(bfc_options *options, const char *value, double patience, 
   bfc_status status =
       read_text_file(value, (Reading){"dictionary", MAX_DICTIONARY, patience}, &text, &cause);
   if (status) {
-    fail(error, status, "%.290s (the built-in syntaxes are brainfuck, ook, bpk and ebf)",
+    fail(error, status,
+         "%.270s (the built-in syntaxes are brainfuck, ook, bpk, ebf, blub and pikalang)",
          cause.message);
   } else if (strlen(text.items) != text.count) {
     status = fail(error, BFC_BAD_USAGE, "%s holds zero bytes; save the dictionary as UTF-8", value);

@@ -76,6 +76,15 @@ static bfc_status serve_step_limit(bfc_run *run) {
   return source_locate(&run->program->source, position_of(run), &run->error);
 }
 
+static bfc_status serve_procedure(bfc_run *run) {
+  uint32_t position = position_of(run);
+  if (run_procedure_command(run, &position)) return run->error.status;
+  if (run->is_reference) run->next_command = commands_find(&run->commands, position);
+  if (!run->is_reference) baseline_arrive(&run->tiers.baseline, position);
+  run->machine.steps.left--;
+  return BFC_OK;
+}
+
 static bfc_status serve(bfc_run *run, uint64_t *spent) {
   switch (run->pending) {
     case STOP_FUEL: return BFC_OK;
@@ -86,6 +95,11 @@ static bfc_status serve(bfc_run *run, uint64_t *spent) {
     case STOP_STEPS: return serve_step_limit(run);
     case STOP_NO_MEMORY: return fail_out_of_memory(&run->error);
     default: break;
+  }
+  if (run->pending == STOP_YIELD &&
+      is_procedure_command(run->program->source.code[position_of(run)])) {
+    *spent += run->is_reference;
+    return serve_procedure(run);
   }
   bfc_status status = run_transfer(run, run->pending);
   if (status) return status;
@@ -121,7 +135,7 @@ static uint64_t run_engine(bfc_run *run, uint64_t most) {
   int64_t fuel = machine->fuel;
   const uint8_t *in_end = machine->in_end;
   uint8_t *out_end = machine->out_end;
-  if (run->program->config.has_numbers)
+  if (run->program->config.io != IO_BYTES)
     machine->in_end = machine->in, machine->out_end = machine->out;
   run->pending = run->is_reference
                      ? run_reference(&run->commands, &run->next_command, &run->program->config,

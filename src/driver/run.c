@@ -20,6 +20,8 @@ void bfc_run_free(bfc_run *run) {
   free(run->input.buffer.items);
   free(run->output.buffer.items);
   free(run->history.items);
+  free(run->procedures.items);
+  free(run->calls.items);
   free(run);
 }
 
@@ -79,7 +81,7 @@ static void start_afresh(bfc_run *run) {
   run->is_mid_slice = run->is_over_limit = false;
   run->started = run->finished = false;
   run->seconds = run->cpu_seconds = run->next_cgroup_look = 0;
-  run->history_next = run->history_depth = 0;
+  run->history_next = run->history_depth = run->procedures.count = run->calls.count = 0;
   run->error = (bfc_error){0};
   output_reset(&run->output, &run->machine, run->limits.output);
 }
@@ -116,7 +118,9 @@ bfc_status bfc_continue(bfc_run *run, const bfc_program *program, int extends) {
   tiers_clear(&run->tiers);
   run->program = program;
   run->program_identity = program->identity;
+  size_t procedures = extends ? run->procedures.count : 0;
   start_afresh(run);
+  run->procedures.count = procedures;
   return BFC_OK;
 }
 

@@ -9,9 +9,14 @@
 typedef struct {
   int64_t pointer;
   uint64_t cell, steps_left;
-  uint32_t command;
+  uint32_t command, procedure;  // the last from procedures_note
   uint8_t bytes_read, bytes_written;
 } Undo;
+
+typedef struct {
+  uint64_t value;
+  uint32_t body;  // its position, or 0 if the definition has been undone
+} Procedure;
 
 struct bfc_run {
   const bfc_program *program;
@@ -26,10 +31,13 @@ struct bfc_run {
   Output output;
   bfc_writer *dump_writer;
   void *dump_context;
-  uint8_t number_length;  // of the last number that was read or written; bfc_step starts it at 1
+  uint8_t value_length;  // in bytes, of the last that was read or written; bfc_step starts it at 1
 
   Stop pending;       // a stop that has yet to be served, or STOP_FUEL
   bool is_mid_slice;  // the machine goes on with the fuel that it has
+
+  ARRAY(Procedure) procedures;  // by value
+  ARRAY(uint32_t) calls;        // the position after each `:` that has yet to return
 
   bool is_reference;  // that engine is running
   Commands commands;
@@ -73,3 +81,14 @@ bfc_status run_flush(bfc_run *run);
 // served again.
 #define NOT_YET BFC_PAUSED
 bfc_status run_transfer(bfc_run *run, Stop stop);
+
+// Writes a value as `.` does, and returns its length.
+enum { MAX_SPELLING = 24 };
+uint8_t spell_value(const Config *config, uint64_t value, char text[static MAX_SPELLING]);
+
+// procedures.c. Does the `(`, `)` or `:` at a position, and gives the position to go on at.
+bfc_status run_procedure_command(bfc_run *run, uint32_t *position);
+
+// What such a command is about to lose, and how to take it back with that.
+uint32_t procedures_note(const bfc_run *run, char command);
+void procedures_undo(bfc_run *run, char command, uint64_t value, uint32_t noted);

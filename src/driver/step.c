@@ -73,23 +73,24 @@ bfc_status bfc_step(bfc_run *run) {
     return run->error.status;
   }
   uint64_t steps_left = run->started ? run->machine.steps.left : run->limits.steps;
-  Undo undo = {run->pointer, bfc_cell(run, run->pointer), steps_left, run->next_command, 0, 0};
+  char command = (char)bfc_command(run);
+  Undo undo = {run->pointer, bfc_cell(run, run->pointer), steps_left, run->next_command,
+               .procedure = procedures_note(run, command)};
   uint64_t ends_before = run->machine.reads_at_end;
-  int command = bfc_command(run);
-  run->number_length = 1;
+  run->value_length = 1;
   size_t depth = run->history_depth;
   bfc_status status = bfc_resume(run, 1);
   run->history_depth = depth;
   if (run->output.is_refused && run->next_command != undo.command) {
     output_take_back(&run->output, &run->machine);
-    run->output.muted = run->number_length - 1U;
+    run->output.muted = run->value_length - 1U;
     run->next_command = undo.command;
     run->machine.steps.left++;
   }
   if (status != BFC_PAUSED && status != BFC_OK) return status;
   if (command == ',' && run->machine.reads_at_end == ends_before)
-    undo.bytes_read = run->number_length;
-  if (command == '.') undo.bytes_written = run->number_length;
+    undo.bytes_read = run->value_length;
+  if (command == '.') undo.bytes_written = run->value_length;
   run->history.items[run->history_next] = undo;
   run->history_next = (run->history_next + 1) % MAX_HISTORY;
   run->history_depth = MIN(depth + 1, MAX_HISTORY);
@@ -98,9 +99,8 @@ bfc_status bfc_step(bfc_run *run) {
 
 // The cell still holds what was read. A number may go back in another spelling than it came in.
 static bool put_back(bfc_run *run, const Undo *undo) {
-  uint64_t value = bfc_cell(run, undo->pointer);
-  char bytes[24] = {(char)value};
-  int length = run->program->config.has_numbers ? sprintf(bytes, "%" PRIu64 " ", value) : 1;
+  char bytes[MAX_SPELLING];
+  int length = spell_value(&run->program->config, bfc_cell(run, undo->pointer), bytes);
   run->input.received += (uint64_t)(length - undo->bytes_read);
   while (length--) {
     if (!input_put_back(&run->input, &run->machine, (uint8_t)bytes[length])) return false;
@@ -120,6 +120,7 @@ int bfc_step_back(bfc_run *run) {
     if (command == '+' || command == '-' || command == ',') {
       store_cell(tape_address(&run->tape, undo.pointer), run->tape.width, undo.cell);
     }
+    procedures_undo(run, command, undo.cell, undo.procedure);
     run->output.muted += undo.bytes_written;
     output_update(&run->output, &run->machine);
     run->pointer = undo.pointer;

@@ -1,13 +1,14 @@
-// The reads, writes and dumps that engines leave to the driver. Under --io=numbers that is all of
-// them, so no engine knows of that option.
+// The reads, writes and dumps that engines leave to the driver. Unless --io is bytes that is all
+// of them, so no engine knows of that option.
 #include <inttypes.h>
 #include <stdio.h>
 
 #include "driver/run.h"
 
-enum { DUMP_RADIUS = 8, MAX_NUMBER_LENGTH = 100, BAD_NUMBER = -100, NUMBER_OUT_OF_RANGE = -101 };
+enum { DUMP_RADIUS = 8, MAX_NUMBER_LENGTH = 100 };
+enum { BAD_NUMBER = -100, NUMBER_OUT_OF_RANGE, BAD_UTF8, CHARACTER_OUT_OF_RANGE };
 
-// Both return 0, or a negative reason.
+// These return 0, or a negative reason.
 static int take_byte(bfc_run *run, uint64_t *value) {
   int byte = input_peek(&run->input, &run->machine, 0);
   if (byte < 0) return byte;
@@ -33,8 +34,38 @@ static int take_number(bfc_run *run, uint64_t *value) {
     return NUMBER_OUT_OF_RANGE;
   if (is_negative) *value = -*value;
   run->machine.in += length;
-  run->number_length = (uint8_t)length;
+  run->value_length = (uint8_t)length;
   return 0;
+}
+
+// Likewise. It waits only for bytes that could complete it.
+static int take_character(bfc_run *run, uint64_t *value) {
+  int byte = input_peek(&run->input, &run->machine, 0);
+  if (byte < 0) return byte;
+  size_t length = byte < 0xC2 || byte > 0xF4 ? 1 : byte < 0xE0 ? 2 : byte < 0xF0 ? 3 : 4;
+  for (size_t i = 1; i < length; i++) {
+    if ((byte = input_peek(&run->input, &run->machine, i)) < INPUT_ENDED) return byte;
+    if (byte < 0 || (byte & 0xC0) != 0x80) return BAD_UTF8;
+  }
+  uint32_t character;
+  if (!utf8_decode((const char *)run->machine.in, length, &character)) return BAD_UTF8;
+  if ((*value = character) > cell_mask(run->tape.width)) return CHARACTER_OUT_OF_RANGE;
+  run->machine.in += length;
+  run->value_length = (uint8_t)length;
+  return 0;
+}
+
+static bfc_status refuse_character(bfc_run *run, int reason, uint64_t value) {
+  uint64_t at = bfc_count(run, BFC_BYTES_READ) + 1;
+  if (reason == BAD_UTF8) {
+    fail(&run->error, BFC_RUN_ERROR, "the input is not UTF-8 at byte %" PRIu64 " (--io=utf8)", at);
+  } else {
+    fail(&run->error, BFC_RUN_ERROR,
+         "U+%04" PRIX64 ", at byte %" PRIu64
+         " of the input, does not fit in a cell; pass --cell=32",
+         value, at);
+  }
+  return run_blame(run);
 }
 
 static bfc_status refuse_number(bfc_run *run, int reason) {
@@ -71,29 +102,45 @@ static bfc_status serve_end_of_input(bfc_run *run, int64_t index) {
 }
 
 static bfc_status serve_read(bfc_run *run, int64_t index) {
-  bool has_numbers = run->program->config.has_numbers;
+  IoMode io = run->program->config.io;
   bool may_wait = run->machine.in_end - run->machine.in <= MAX_NUMBER_LENGTH;
   if (!run->input.ended && may_wait && run_flush(run)) return run->error.status;
   uint64_t value = 0;
-  int result = has_numbers ? skip_space(run) : take_byte(run, &value);
+  int result = io == IO_NUMBERS ? skip_space(run)
+                                : (io == IO_UTF8 ? take_character : take_byte)(run, &value);
   if (result > 0) return NOT_YET;
-  if (has_numbers && !result) result = take_number(run, &value);
+  if (io == IO_NUMBERS && !result) result = take_number(run, &value);
   switch (result) {
     case 0: store_cell(tape_address(&run->tape, index), run->tape.width, value); return BFC_OK;
     case INPUT_ENDED: return serve_end_of_input(run, index);
     case INPUT_WAITING: return BFC_NEEDS_INPUT;
     case INPUT_FAILED: return fail(&run->error, BFC_BAD_USAGE, "the input could not be read");
     case INPUT_NO_MEMORY: return fail_out_of_memory(&run->error);
+    case BAD_UTF8:
+    case CHARACTER_OUT_OF_RANGE: return refuse_character(run, result, value);
     default: return refuse_number(run, result);
   }
 }
 
+uint8_t spell_value(const Config *config, uint64_t value, char text[static MAX_SPELLING]) {
+  if (config->io == IO_NUMBERS) return (uint8_t)sprintf(text, "%" PRIu64 "\n", value);
+  if (config->io == IO_UTF8) return (uint8_t)encode_utf8((uint32_t)value, text);
+  *text = (char)value;
+  return 1;
+}
+
 // After a step back from a failure the write is done again, but what got through is not repeated.
-static bfc_status write_number(bfc_run *run, uint64_t value) {
-  char digits[24];
-  run->number_length = (uint8_t)sprintf(digits, "%" PRIu64 "\n", value);
-  for (uint8_t i = 0; i < run->number_length; i++) {
-    if (!output_put(&run->output, &run->machine, (uint8_t)digits[i], &run->error)) continue;
+static bfc_status serve_write(bfc_run *run, uint64_t value) {
+  const Config *config = &run->program->config;
+  if (config->io == IO_UTF8 && (value > 0x10FFFF || (value >= 0xD800 && value <= 0xDFFF))) {
+    fail(&run->error, BFC_RUN_ERROR, "%" PRIu64 " is not a Unicode scalar value (--io=utf8)",
+         value);
+    return run_blame(run);
+  }
+  char text[MAX_SPELLING];
+  run->value_length = spell_value(config, value, text);
+  for (uint8_t i = 0; i < run->value_length; i++) {
+    if (!output_put(&run->output, &run->machine, (uint8_t)text[i], &run->error)) continue;
     run->output.muted = i;
     return run->error.status;
   }
@@ -121,7 +168,5 @@ bfc_status run_transfer(bfc_run *run, Stop stop) {
   int64_t index = run->pointer + (run_node(run) ? run_node(run)->cell : 0);
   if (stop == STOP_READ) return serve_read(run, index);
   if (stop == STOP_YIELD) return serve_dump(run, index);
-  uint64_t value = tape_read(&run->tape, index);
-  if (run->program->config.has_numbers) return write_number(run, value);
-  return output_put(&run->output, &run->machine, (uint8_t)value, &run->error);
+  return serve_write(run, tape_read(&run->tape, index));
 }

@@ -52,7 +52,7 @@ static void write_settings(const Language *language, const Translation *program,
   define_number(language, "MAX_MEMORY", config->limits.memory, out);
   define_number(language, "MAX_OUTPUT", config->limits.output, out);
   define_number(language, "UNPAID_REACH", UNPAID_REACH, out);
-  define_number(language, "HAS_NUMBERS", config->has_numbers, out);
+  define_number(language, "HAS_NUMBERS", config->io == IO_NUMBERS, out);
   define_number(language, "CHECKS_OVERFLOW", config->checks_overflow, out);
   define_number(language, "HAS_OWN_INPUT", source->has_own_input, out);
   define_string(language, "OWN_INPUT", input, input_size, out);

@@ -60,7 +60,7 @@ static void define_options(const Config *config, Text *text) {
   define(text, "WIDTH", config->width);
   define_wide(text, "MASK", cell_mask(config->width));
   define(text, "STRIP_CR", config->strip_cr);
-  define(text, "HAS_NUMBERS", config->has_numbers);
+  define(text, "HAS_NUMBERS", config->io == IO_NUMBERS);
   define(text, "CHECKS_OVERFLOW", config->checks_overflow);
   define(text, "EOF_FAILS", config->eof == EOF_ERROR);
   define(text, "EOF_STORES", config->eof != EOF_UNCHANGED);

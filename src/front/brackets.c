@@ -4,7 +4,6 @@
 
 #include "front/front.h"
 
-// `]` and `}` each come two after their partner in ASCII.
 bool find_unmatched(const Source *source, unsigned extensions, Positions *unmatched) {
   Positions open = {0};
   bool is_done = true;
@@ -12,9 +11,9 @@ bool find_unmatched(const Source *source, unsigned extensions, Positions *unmatc
     char byte = source->code[at];
     if (byte == '!' && (extensions & EXTENSION_BANG) && !open.count) break;
     if (!is_command(byte, extensions)) continue;
-    if (byte == '[' || byte == '{') is_done = PUSH(open, at);
-    if (byte != ']' && byte != '}') continue;
-    if (open.count && source->code[LAST(open)] + 2 == byte) {
+    if (closer_of(byte)) is_done = PUSH(open, at);
+    if (!is_closer(byte)) continue;
+    if (open.count && closer_of(source->code[LAST(open)]) == byte) {
       open.count--;
     } else {
       is_done = PUSH(*unmatched, at);

@@ -9,7 +9,8 @@ bfc_status source_decode(Source *source, const char *bytes, size_t size, const c
 
 // Checks a dictionary and, unless `source` is NULL, translates the source by it.
 bfc_status source_translate(Source *source, const char *dictionary, bfc_error *error);
-bfc_status source_translate_ook(Source *source, bfc_error *error);
+bfc_status source_translate_ook(Source *source, const char *word, bfc_error *error);  // or "Blub"
+extern const char PIKALANG_DICTIONARY[];
 
 // The text, names and pointer that entries of EBF have left to those after them.
 typedef struct Expander Dialogue;
@@ -25,7 +26,7 @@ void dialogue_settle(Dialogue *dialogue, Source *source, bool keeps_entry);
 void dialogue_lend(const Dialogue *dialogue, Source *source);
 
 // Adds a warning if plain source seems mangled, or in another language. False if memory ran out.
-bool warn_of_misreading(Source *source);
+bool warn_of_misreading(Source *source, unsigned extensions);
 
 typedef ARRAY(uint32_t) Positions;
 

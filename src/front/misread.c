@@ -35,6 +35,10 @@ static const char *find_ook(const char *text, const char *end) {
   return find_language(text, end, "Ook");
 }
 
+static const char *find_blub(const char *text, const char *end) {
+  return find_language(text, end, "Blub");
+}
+
 // An escape gives itself away if its command is found nowhere else, or if commands surround it.
 static const char *find_escape(const char *text, const char *end) {
   static const char *const ESCAPES[][2] = {
@@ -124,17 +128,21 @@ static const struct {
   const char *message;
 } SIGNS[] = {
     {find_ook, "this looks like Ook!, but is read as Brainfuck; pass --syntax=ook"},
+    {find_blub, "this looks like Blub, but is read as Brainfuck; pass --syntax=blub"},
     {find_escape,
      "the text is escaped, as in HTML or a URL, so this is a comment and not a command; copy the "
      "program from the page as it is shown"},
     {find_lookalike,
      "this character looks like a command, but is a comment; an editor or a chat program may have "
      "put it in place of plain ones such as - or ..."},
-    {find_procedure, "this looks like a procedure of pbrain, but ( ) and : are read as comments"},
+    {find_procedure,
+     "this looks like a procedure of pbrain, but ( ) and : are read as comments; pass "
+     "--ext=procedures"},
 };
 
-bool warn_of_misreading(Source *source) {
+bool warn_of_misreading(Source *source, unsigned extensions) {
   for (size_t i = 0; i < COUNT_OF(SIGNS) && !source->warnings.count; i++) {
+    if (SIGNS[i].search == find_procedure && (extensions & EXTENSION_PROCEDURES)) continue;
     const char *sign = SIGNS[i].search(source->text + source->start, source->text + source->end);
     if (sign)
       return PUSH(source->warnings, (Warning){(uint32_t)(sign - source->text), SIGNS[i].message});

@@ -1,5 +1,5 @@
 // Ook! has three words, `Ook.`, `Ook!` and `Ook?`, which pair up in order into commands, whatever
-// lies between them. Its short form keeps only their marks.
+// lies between them. Its short form keeps only their marks. Blub is the same with another word.
 #include <string.h>
 
 #include "front/front.h"
@@ -25,31 +25,34 @@ static size_t space_before_mark(const char *text) {
 }
 
 // Returns the mark of the word that starts at `at`, or -1. "Look!" in a comment is no word.
-static int long_word(const Source *source, uint32_t at) {
+static int long_word(const Source *source, uint32_t at, const char *word) {
   const char *text = source->text + at;
-  if ((text[0] | 0x20) != 'o' || (text[1] | 0x20) != 'o' || (text[2] | 0x20) != 'k') return -1;
-  if (at && is_letter(text[-1]) && strncmp(text, "Ook", 3) != 0) return -1;
-  return mark_of(text[3 + space_before_mark(text + 3)]);
+  size_t length = 0;
+  for (; word[length]; length++) {
+    if ((text[length] | 0x20) != (word[length] | 0x20)) return -1;
+  }
+  if (at && is_letter(text[-1]) && strncmp(text, word, length) != 0) return -1;
+  return mark_of(text[length + space_before_mark(text + length)]);
 }
 
 // Prose has marks too, so the short form is a source with no words and more marks than letters.
-static bool is_short_form(const Source *source) {
+static bool is_short_form(const Source *source, const char *word) {
   int64_t balance = 0;
   for (uint32_t at = source->start; at < source->size; at++) {
-    if (long_word(source, at) >= 0) return false;
+    if (long_word(source, at, word) >= 0) return false;
     char byte = source->text[at];
     balance += mark_of(byte) >= 0 ? 1 : byte > ' ' ? -1 : 0;
   }
   return balance > 0;
 }
 
-bfc_status source_translate_ook(Source *source, bfc_error *error) {
+bfc_status source_translate_ook(Source *source, const char *word, bfc_error *error) {
   if (source_blank_code(source, error)) return BFC_LIMIT;
-  bool is_short = is_short_form(source);
+  bool is_short = is_short_form(source, word);
   int first = -1;
   uint32_t first_at = 0;
   for (uint32_t at = source->start; at < source->size; at++) {
-    int mark = is_short ? mark_of(source->text[at]) : long_word(source, at);
+    int mark = is_short ? mark_of(source->text[at]) : long_word(source, at, word);
     if (mark < 0) continue;
     if (first >= 0) source->code[first_at] = COMMANDS[first][mark];
     first = first < 0 ? mark : -1;
@@ -57,6 +60,7 @@ bfc_status source_translate_ook(Source *source, bfc_error *error) {
   }
   if (first < 0) return BFC_OK;
   fail(error, BFC_BAD_SOURCE,
-       "this last word has no partner; Ook! words come in pairs, and one in a comment counts too");
+       "this last word has no partner; %s words come in pairs, and one in a comment counts too",
+       *word == 'O' ? "Ook!" : word);
   return source_locate(source, first_at, error);
 }

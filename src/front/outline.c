@@ -55,11 +55,10 @@ static bfc_status open_block(Outliner *self, uint32_t position) {
   return BFC_OK;
 }
 
-// `]` and `}` each come two after their partner in ASCII.
 static bfc_status close_block(Outliner *self, uint32_t position) {
   const char *code = self->source->code;
   Block *block = &self->outline->items[self->innermost];
-  if (!self->depth || code[block->open] + 2 != code[position])
+  if (!self->depth || closer_of(code[block->open]) != code[position])
     return take_unmatched(self, position);
   self->depth--;
   block->close = position;
@@ -105,9 +104,10 @@ static uint32_t find_bang(const Outliner *self, uint32_t from) {
 static inline bfc_status take_byte(Outliner *self, uint32_t at) {
   const Source *source = self->source;
   char byte = source->code[at];
-  bool has_if = self->how->config->extensions & EXTENSION_IF;
-  if (byte == '[' || (byte == '{' && has_if)) return open_block(self, at);
-  if (byte == ']' || (byte == '}' && has_if)) return close_block(self, at);
+  if (is_command(byte, self->how->config->extensions)) {
+    if (closer_of(byte)) return open_block(self, at);
+    return is_closer(byte) ? close_block(self, at) : BFC_OK;
+  }
   if (byte != '{' || at == source->start || !takes_count(source->code[at - 1])) return BFC_OK;
   return source->has_counts ? check_count(self, at) : warn_of_count(self, at);
 }
@@ -121,7 +121,8 @@ static uint64_t flag_brackets(uint64_t word) {
 
 static bfc_status take_bytes(Outliner *self, uint32_t at, uint32_t end) {
   bfc_status status = BFC_OK;
-  for (; at + 8 <= end; at += 8) {
+  bool has_parentheses = self->how->config->extensions & EXTENSION_PROCEDURES;
+  for (; at + 8 <= end && !has_parentheses; at += 8) {
     for (uint64_t flags = flag_brackets(load_word(self->source->code + at)); flags;
          flags &= flags - 1) {
       if ((status = take_byte(self, at + (uint32_t)__builtin_ctzll(flags) / 8))) return status;
@@ -189,8 +190,10 @@ bfc_status outline_source(Outline *outline, Source *source, const Outlining *how
   if (!status && outliner.depth) status = settle_open_blocks(&outliner);
   if (status) return status;
   outline->items[0] = (Block){source->start, source->end, 0, (uint32_t)outline->count};
+  if (how->config->is_lenient) return BFC_OK;
   bool is_plain = source->code == source->text;
-  return (!is_plain || warn_of_misreading(source)) && warn_if_idle(source, how->config->extensions)
+  return (!is_plain || warn_of_misreading(source, how->config->extensions)) &&
+                 warn_if_idle(source, how->config->extensions)
              ? BFC_OK
              : fail_out_of_memory(error);
 }

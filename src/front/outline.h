@@ -4,7 +4,7 @@
 
 #include "source/source.h"
 
-// A loop, or an `if` of the extension.
+// A loop, or an `if` or a procedure of the extensions.
 typedef struct {
   uint32_t open, close;  // the positions of its brackets
   uint32_t parent;

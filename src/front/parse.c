@@ -111,8 +111,10 @@ static uint32_t parse_command(Parser *parser, uint32_t at) {
     case '.': append_node(parser, IR_WRITE, at); break;
     case ',': append_node(parser, IR_READ, at); break;
     case '[': return open_block(parser, IR_LOOP, at) + 1;
+    case '(':  // only for --stats, since no procedure is compiled
     case '{': return open_block(parser, IR_IF, at) + 1;
     case ']': close_block(parser, IR_REPEAT, at); break;
+    case ')':
     case '}': close_block(parser, IR_END, at); break;
     default: append_node(parser, IR_DUMP, at); break;
   }

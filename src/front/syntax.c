@@ -6,6 +6,9 @@
 
 #include "front/front.h"
 
+const char PIKALANG_DICTIONARY[] =
+    "+ pi\n- ka\n> pipi\n< pichu\n. pikachu\n, pikapi\n[ pika\n] chu\n";
+
 // The words form a trie, so that matching does not slow down with their number.
 typedef struct {
   uint32_t child;  // 0 for none
@@ -37,7 +40,7 @@ static bfc_status add_entry(Trie *trie, const char *next, const char *end, uint3
   while (next < end && is_space(end[-1])) end--;
   if (next == end || strncmp(next, "//", 2) == 0) return BFC_OK;
   char command = *next++;
-  if (!strchr("+-<>.,[]{}#~!", command) || next == end || take_letter(&next, end) != ' ') {
+  if (!strchr("+-<>.,[]{}#~!():", command) || next == end || take_letter(&next, end) != ' ') {
     return fail(error, BFC_BAD_USAGE,
                 "dictionary line %u: expected a command such as +, a space and a word", line);
   }

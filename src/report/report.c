@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "report/cells.h"
 #include "report/profile.h"
 #include "report/traces.h"
 #include "runtime/scan.h"
@@ -231,6 +232,8 @@ char *bfc_report(const bfc_run *run, const char *kind, bfc_error *error) {
     stats_as_text(run, &out);
   } else if (strcmp(kind, "stats-json") == 0) {
     stats_as_json(run, &out);
+  } else if (strcmp(kind, "tape") == 0) {
+    report_cells(run, &out);
   } else if (is_profile && run->program->config.profile && run->tiers.units.count) {
     report_profile(run, strchr(kind, '-'), &out);
   } else {

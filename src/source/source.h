@@ -35,6 +35,7 @@ typedef struct {
   uint32_t end;          // at the `!` of the bang extension, if there is one
   bool has_own_input;    // after that `!`
   bool has_counts;       // a count in hexadecimal braces may follow + - < >
+  bool is_translated;    // from another syntax, so that its comments may hold anything
   bool is_lent;          // a dialogue owns `text`, `variables` and `names`
   uint32_t code_before;  // in earlier entries of that dialogue; a Variable's positions count it
   ARRAY(Origin) origins;
@@ -77,6 +78,10 @@ uint32_t source_find_runaway(const Source *source, uint32_t position, int direct
 static inline bool is_move(char byte) { return byte == '<' || byte == '>'; }
 static inline bool takes_count(char byte) { return is_move(byte) || byte == '+' || byte == '-'; }
 
+static inline bool is_procedure_command(char byte) {
+  return byte == '(' || byte == ')' || byte == ':';
+}
+
 // Whether a byte of `code` is a command.
 static inline bool is_command(char byte, unsigned extensions) {
   switch (byte) {
@@ -92,9 +97,15 @@ static inline bool is_command(char byte, unsigned extensions) {
     case '}': return extensions & EXTENSION_IF;
     case '#':
     case '~': return extensions & EXTENSION_DUMP;
-    default: return false;
+    default: return (extensions & EXTENSION_PROCEDURES) && is_procedure_command(byte);
   }
 }
+
+// The bracket that closes this one, or 0 if it opens nothing.
+static inline char closer_of(char byte) {
+  return (char)(byte == '[' ? ']' : byte == '{' ? '}' : byte == '(' ? ')' : 0);
+}
+static inline bool is_closer(char byte) { return byte == ']' || byte == '}' || byte == ')'; }
 
 // Measures the row of equal commands at a position, up to `longest` of them, or one with its count.
 // Returns its length in bytes.

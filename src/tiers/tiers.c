@@ -184,8 +184,9 @@ bool tiers_reset(Tiers *self, const bfc_program *program, bool is_counted, Machi
   if (config->profile || is_counted != self->demands.is_counted) tiers_clear(self);
   if (!self->program && !adopt(self, program)) return false;
   self->demands.is_counted = is_counted;
-  // Every rewrite counts on cells that wrap.
-  self->baseline.is_final = config->checks_overflow || allowance_for(NULL, &machine->steps) < 0;
+  self->baseline.is_final = !can_compile(config) ||
+                            (config->tiering == TIERING_NEVER && !config->profile) ||
+                            allowance_for(NULL, &machine->steps) < 0;
   self->baseline.folds_loops =
       !config->checks_overflow && (is_counted || has_pass(program->passes, PASS_MULTIPLY));
   self->running = NULL;

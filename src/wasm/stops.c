@@ -64,7 +64,7 @@ static void put_called_transfer(Writer *self, const Node *node) {
     PUT(self, "i32.const %u i32.const %u call $input\n", place.line, place.column);
   } else if (node->op == IR_DUMP) {
     PUT(self, "call $index_of call $dump\n");
-  } else if (self->ir->config->has_numbers) {
+  } else if (self->ir->config->io == IO_NUMBERS) {
     put_address(self, node->cell);
     PUT(self, "call $output_cell\n");
   } else {

@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/wait.h>
+#include <termios.h>
 #include <unistd.h>
 
 #include "../support/support.h"
@@ -79,6 +80,54 @@ Test(faults, a_prompt_shows_before_a_read_blocks) {
     await(&child, "y");
     cr_expect_eq(finish(&child), 0);
   }
+}
+
+static bool takes_lines(const Child *child) {
+  struct termios mode;
+  cr_assert(tcgetattr(child->in, &mode) == 0);
+  cr_expect_eq(!(mode.c_lflag & ICANON), !(mode.c_lflag & ECHO));
+  return mode.c_lflag & ICANON;
+}
+
+// The shell outlasts bfc, so that the terminal can be looked at afterwards.
+Test(faults, keys_come_at_once_and_the_terminal_is_restored) {
+  static const char *const ENDINGS[][2] = {
+      {"z", "status 0"}, {"\1", "status 3"}, {"\3", "status 130"}, {"\34", "status 131"}};
+  for (size_t i = 0; i < COUNT_OF(ENDINGS); i++) {
+    Child child =
+        start("ulimit -c 0; trap : INT QUIT; bfc --keys --overflow=error --timeout=100 -e '" PROMPT
+              ",+.,--'; echo status $?; read line",
+              TERMINAL);
+    await(&child, "?");
+    type(&child, "x");
+    cr_expect_eq(await(&child, "y"), 1);
+    cr_expect(!takes_lines(&child));
+    type(&child, ENDINGS[i][0]);
+    await(&child, ENDINGS[i][1]);
+    cr_expect(takes_lines(&child));
+    type(&child, "\n");
+    cr_expect_eq(finish(&child), 0);
+  }
+  expect_out(sh("printf x | bfc --keys -e ,."), 0, "x");
+  expect_error(sh("bfc --keys --debug -e ,"), 2, "one plain run");
+}
+
+Test(faults, keys_let_go_of_the_terminal_while_stopped) {
+  Child child = start("set -m; bfc --keys --timeout=100 -e '" PROMPT
+                      ",+.'; echo resting; read line; "
+                      "fg >/dev/null; echo status $?; read line",
+                      TERMINAL);
+  await(&child, "?");
+  type(&child, "\32");
+  await(&child, "resting");
+  cr_expect(takes_lines(&child));
+  type(&child, "\n");
+  for (int waited = 0; takes_lines(&child) && waited < PATIENCE_MS; waited++) usleep(1000);
+  type(&child, "x");
+  await(&child, "ystatus 0");
+  cr_expect(takes_lines(&child));
+  type(&child, "\n");
+  cr_expect_eq(finish(&child), 0);
 }
 
 Test(faults, a_full_non_blocking_pipe_loses_nothing) {

@@ -25,6 +25,7 @@ interface Exports {
   bfc_close_input(run: Pointer): void;
   bfc_output(run: Pointer, size: Pointer): Pointer;
   bfc_clear_output(run: Pointer): void;
+  bfc_count(run: Pointer, counter: number): bigint;
   bfc_pointer(run: Pointer): bigint;
   bfc_cell(run: Pointer, index: bigint): bigint;
   bfc_cell_name(run: Pointer, index: bigint): Pointer;

@@ -21,10 +21,11 @@ export interface Options {
   tape?: "grow" | "right" | "clamp" | "fixed" | "wrap";
   tapeSize?: number;
   stripCr?: boolean;
-  ext?: ("if" | "dump" | "bang")[];
-  io?: "bytes" | "numbers";
+  ext?: ("if" | "dump" | "bang" | "procedures")[];
+  io?: "bytes" | "numbers" | "utf8";
+  brackets?: "strict" | "lenient";
   overflow?: "wrap" | "error";
-  syntax?: "brainfuck" | "ook" | "bpk" | "ebf";
+  syntax?: "brainfuck" | "ook" | "bpk" | "ebf" | "blub" | "pikalang";
   /** The text of a syntax file. */
   dictionary?: string;
   /** 3, the default, compiles the program to WebAssembly. */
@@ -37,6 +38,10 @@ export interface Options {
   /** In bytes, or as "64M". */
   maxMemory?: number | string;
   maxOutput?: number | string;
+  maxSteps?: number | bigint | string;
+  countSteps?: boolean;
+  /** Receives the count of steps when the run is over, however it ends. It implies `countSteps`. */
+  onSteps?: (steps: bigint) => void;
   lint?: boolean;
   profile?: boolean;
   /** Receives the lines of the `dump` extension. */
@@ -45,6 +50,8 @@ export interface Options {
 
 export type State = "ended" | "paused" | "needs input";
 const STATES: Record<number, State> = { 0: "ended", 16: "paused", 17: "needs input" };
+
+const [STEPS, IS_COUNTED] = [5, 6]; // of bfc_counter
 
 function setOption(options: number, key: string, value: unknown): void {
   const name = key.replace(/[A-Z]/g, (capital) => "-" + capital.toLowerCase());
@@ -65,8 +72,10 @@ export class Program {
     try {
       setOption(settings, "level", 3);
       for (const [key, value] of Object.entries(options)) {
-        if (value !== undefined && key !== "onDump") setOption(settings, key, value);
+        if (value !== undefined && key !== "onDump" && key !== "onSteps")
+          setOption(settings, key, value);
       }
+      if (options.onSteps) setOption(settings, "countSteps", true);
       this.handle = lend(code, (at, size) => c.bfc_compile(at, size, settings, scratch));
     } finally {
       c.bfc_options_free(settings);
@@ -159,15 +168,21 @@ export class Run {
     return stringAt(c.bfc_cell_name(this.handle, BigInt(index)));
   }
 
-  profile(): unknown {
-    return JSON.parse(
-      takeString(lend("profile-json", (kind) => c.bfc_report(this.handle, kind, scratch))),
-    );
+  /** Undefined unless steps are counted. */
+  steps(): bigint | undefined {
+    if (!c.bfc_count(this.handle, IS_COUNTED)) return undefined;
+    return BigInt.asUintN(64, c.bfc_count(this.handle, STEPS));
+  }
+
+  report(kind: "profile-json" | "tape"): string {
+    return takeString(lend(kind, (name) => c.bfc_report(this.handle, name, scratch)));
   }
 
   free(): void {
+    const steps = this.steps() ?? 0n;
     dumpListeners.delete(this.handle);
     c.bfc_run_free(this.handle);
     this.program.free();
+    this.program.options.onSteps?.(steps);
   }
 }

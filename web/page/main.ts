@@ -20,6 +20,9 @@ const DEFAULTS = {
   syntax: "brainfuck",
   io: "bytes",
   overflow: "wrap",
+  brackets: "strict",
+  countSteps: "no",
+  maxSteps: undefined,
 };
 const TYPING_MS = 200;
 
@@ -52,7 +55,7 @@ function changed(): void {
 
 function load({ code, input, options }: Setup): void {
   for (const [id, usual] of Object.entries(DEFAULTS)) {
-    field(id).value = String(options[id as keyof Options] ?? usual);
+    field(id).value = String(options[id as keyof Options] ?? usual ?? "");
   }
   for (const box of extensions)
     box.checked = [options.ext].flat().some((name) => name === box.value);

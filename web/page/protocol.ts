@@ -40,7 +40,8 @@ export interface Snapshot {
   cells: string[];
   names: string[]; // of those cells; empty for one that has none
   output: string; // since the last snapshot
-  steps: number;
+  overview: string; // of the whole tape; empty while the program sprints
+  steps?: bigint; // if they are counted
 }
 
 export type HotLoop = Span & { share: number; form: string; line: number; column: number };

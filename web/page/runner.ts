@@ -16,10 +16,11 @@ const BLANK: Snapshot = {
   cells: Array<string>(41).fill("0"),
   names: [],
   output: "",
-  steps: 0,
+  overview: "",
 };
 
-function drawTape({ cells, names, firstCell, pointer }: Snapshot): void {
+function drawTape({ cells, names, firstCell, pointer, overview }: Snapshot): void {
+  byId("overview").textContent = overview;
   const boxes = cells.map((value, i) => {
     const letter =
       Number(value) > 32 && Number(value) < 127 ? String.fromCharCode(Number(value)) : "";
@@ -123,10 +124,9 @@ export class Runner {
     this.editor.reveal(position);
     this.hasStopped = state === "ended" || state === "failed";
     if (state !== "paused" || !this.isRunning) this.setRunning(false);
-    const cost =
-      this.mode === "fast"
-        ? `${Math.round(this.elapsed)} ms`
-        : `${steps.toLocaleString("en")} steps`;
+    const time = this.mode === "fast" ? [`${Math.round(this.elapsed)} ms`] : [];
+    const count = steps === undefined ? [] : [`${steps.toLocaleString("en")} steps`];
+    const cost = [...time, ...count].join(", ");
     const word = {
       paused: this.isRunning ? "Running" : "Paused",
       "at a breakpoint": "Breakpoint",

@@ -26,8 +26,6 @@ export class Session {
   private readonly places: Places;
   private readonly decoder = new TextDecoder();
   private text = "";
-  private steps = 0;
-  private hasFailed = false;
 
   constructor(
     setup: Setup,
@@ -38,7 +36,10 @@ export class Session {
       this.collectOutput();
       this.text += line;
     };
-    this.run = begin(setup, { onDump, engine: isStepping ? "reference" : undefined });
+    this.run = begin(setup, {
+      onDump,
+      ...(isStepping && { engine: "reference", countSteps: true }),
+    });
   }
 
   private collectOutput(): void {
@@ -51,7 +52,6 @@ export class Session {
     for (let done = 0; done < count && (done % 1024 || performance.now() < deadline); done++) {
       if (this.run.position() < 0) return "ended";
       const state = this.run.step();
-      this.steps++;
       if (state === "ended") return state;
       if (stops.size && stops.has(this.run.position())) return "at a breakpoint";
     }
@@ -87,7 +87,8 @@ export class Session {
       cells,
       names,
       output,
-      steps: this.steps,
+      overview: this.isStepping || state !== "paused" ? this.run.report("tape") : "",
+      steps: this.run.steps(),
     };
   }
 
@@ -98,14 +99,12 @@ export class Session {
         this.isStepping ? this.step(count, breakpoints, deadline) : this.sprint(deadline),
       );
     } catch (error) {
-      this.hasFailed = true;
       return this.snapshot("failed", toProblem(error, this.places));
     }
   }
 
   back(): Snapshot {
-    if (this.run.stepBack() && !this.hasFailed) this.steps--;
-    this.hasFailed = false;
+    this.run.stepBack();
     return this.snapshot("paused");
   }
 

@@ -7,6 +7,9 @@ import { begin, Session, toProblem } from "./session.js";
 
 const [LAP_MS, MAX_LINES] = [5000, 1500];
 
+// Listings and profiles are of code that does not count steps.
+const UNCOUNTED: Options = { maxSteps: undefined, countSteps: undefined };
+
 function toListing(text: string, places: Places): Listing {
   const rows = text.split("\n").slice(0, -1);
   const lines = rows.slice(0, MAX_LINES).map((row) => {
@@ -41,11 +44,12 @@ const services = {
     const places = new Places(code);
     let program: Program | undefined;
     try {
-      program = new Program(code, { ...options, engine: "switch", lint: true });
+      program = new Program(code, { ...options, ...UNCOUNTED, engine: "switch", lint: true });
+      const isInterpreted = options.ext?.includes("procedures");
       return {
         problems: program.warnings().map((warning) => toProblem(warning, places)),
-        ir: toListing(program.emit("ir"), places),
-        bytecode: toListing(program.emit("bytecode"), places),
+        ir: toListing(isInterpreted ? "" : program.emit("ir"), places),
+        bytecode: toListing(isInterpreted ? "" : program.emit("bytecode"), places),
       };
     } catch (error) {
       const none = { lines: [], total: 0 };
@@ -60,8 +64,8 @@ const services = {
     const places = new Places(setup.code);
     const { work, loops } = lap(
       setup,
-      { profile: true },
-      (run) => run.profile() as { work: number; loops: Loop[] },
+      { ...UNCOUNTED, profile: true },
+      (run) => JSON.parse(run.report("profile-json")) as { work: number; loops: Loop[] },
     );
     return loops.slice(0, MAX_LINES).map((loop) => ({
       ...loop,

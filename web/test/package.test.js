@@ -47,6 +47,15 @@ test("errors have a status, a place and the output so far", () => {
   assert.throws(() => interpret("+", "", { cell: 7 }), BfcError);
 });
 
+test("steps are counted and limited", () => {
+  const counts = [];
+  const onSteps = (steps) => counts.push(steps);
+  interpret("++[-]", "", { onSteps });
+  interpret("]+[", "", { onSteps, brackets: "lenient" });
+  assert.throws(() => interpret("+[]", "", { onSteps, maxSteps: 10n ** 18n }), { status: 4 });
+  assert.deepEqual(counts, [7n, 1n, 10n ** 18n]);
+});
+
 test("a stream answers each piece of input before it takes the next", async () => {
   const events = [];
   async function* input() {

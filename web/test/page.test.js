@@ -45,6 +45,19 @@ scenario("runs the examples", async ({ page, shows, press }) => {
   }
 });
 
+scenario("counts steps, and shows the whole tape", async ({ page, shows, press, write }) => {
+  await write("++++++++[>+++++++++<-]>>+(+):");
+  await page.selectOption("#countSteps", "yes");
+  await page.check("[value=procedures]");
+  await press("Run");
+  await shows("#status", "120 steps");
+  await page.getByText("Whole tape").click();
+  await shows("#overview", /1: +72 +\[2\] +\|H\.\|/);
+  await page.fill("#maxSteps", "50");
+  await press("Run");
+  await shows("#status", "the limit of 50 steps");
+});
+
 scenario("shows errors in place, and markup as text", async ({ page, shows, press, write }) => {
   await write("😀é +]");
   await shows(".cm-lintRange-error", /^\]$/);

@@ -91,6 +91,13 @@ static void do_tape(Debugger *self, const Command *command, Operands given) {
   show_tape(self, cell_named(self, given));
 }
 
+static void do_memory(Debugger *self, const Command *command, Operands given) {
+  (void)command, (void)given;
+  char *text = bfc_report(self->run, "tape", NULL);
+  say(self, "%s", text ? text : "There is not enough memory to show it.\n");
+  free(text);
+}
+
 static void do_variables(Debugger *self, const Command *command, Operands given) {
   (void)command, (void)given;
   show_variables(self);
@@ -128,6 +135,7 @@ static const Command COMMANDS[] = {
     {"print", "p", "[CELL]", "show a cell; the default is the current one", 0, 1, do_print, STEP},
     {"set", "set", "[CELL] VALUE", "change a cell", 1, 2, do_set, STEP},
     {"tape", "t", "[CELL]", "show the cells round one", 0, 1, do_tape, STEP},
+    {"memory", "m", "", "show the whole tape, as numbers and as text", 0, 0, do_memory, STEP},
     {"variables", "v", "", "show the cells that have names; a CELL may be one", 0, 0, do_variables,
      STEP},
     {"list", "l", "", "show the source round the next command", 0, 0, do_list, STEP},

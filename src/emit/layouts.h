@@ -1,0 +1,7 @@
+// --minify and --pretty. Neither writes the input that follows a `!`.
+#pragma once
+
+#include "source/source.h"
+
+void lay_out_minified(const Source *source, const Config *config, Text *out);
+void lay_out_pretty(const Source *source, unsigned extensions, Text *out);

@@ -1,0 +1,5 @@
+#pragma once
+
+#include "driver/run.h"
+
+void report_cells(const bfc_run *run, Text *out);
