@@ -21,7 +21,7 @@ from typing import Any
 
 import workloads
 
-TOTAL = 140
+TOTAL = 149
 CHOSEN_ON = ["heavy", "stubborn", "startup", "wide"]
 MAX_SEQUENCE = 5
 MAX_WALK = 6
@@ -30,7 +30,7 @@ MAX_SOURCE = 5e6
 LEAST_WORK = 1e6  # of a program whose dispatches matter
 STORES = ["ADD", "SET", "SUM", "COPY", "DRAIN", "MUL"]
 TESTS = ["ENTER", "AGAIN", "SCAN"]
-UNFUSED = {"HALT", "YIELD", "TICK", "SHUTTLE", "READ"}
+UNFUSED = {"HALT", "YIELD", "TICK", "SHUTTLE", "ROTATE", "READ"}
 LEAVING = {"JUMP", "SWITCH"}
 
 Parts = tuple[str, ...]  # a walk's begin with "WALK"
@@ -148,6 +148,10 @@ def choose(programs: list[list[Instruction]]) -> set[Parts]:
     chosen |= {("MARK", "SCAN"), ("RETRACE", "SCAN"), ("SET", "ADD"), ("ADD", "SET")}
     # On a tape with edges, which is not measured, a check follows a scan or a drifting bracket.
     chosen |= {("BOUNDS", a) for a in ("ADD", "SET", "DRAIN", *TESTS)} | {("SCAN", "BOUNDS")}
+    # Code that counts steps is not measured either. It keeps a copy as the loops that make it.
+    chosen |= {("DRAIN", a) for a in ("DRAIN", "SET")} | {("DRAIN", "COPY", "DRAIN")}
+    chosen |= {("ADD", "MUL")} | {(a, "DRAIN") for a in ("ADD", "COPY", "MUL")}
+    chosen |= {("WALK", *first, "DRAIN", "COPY", "DRAIN") for first in ((), ("ADD",))}
     options = [[sequences_at(code, i) for i in range(len(code))] for code in programs]
     users: dict[Parts, set[int]] = defaultdict(set)
     for number, code in enumerate(programs):

@@ -7,45 +7,39 @@ import ctypes
 import ctypes.util
 import random
 import sys
-from ctypes import POINTER, byref, c_char_p, c_int, c_size_t, c_uint64, c_void_p
+from ctypes import c_char_p, c_int, c_size_t, c_uint64, c_void_p
 
 COMMANDS = b"+++---<>.[]"
 OPTIONS = {"brackets": "lenient", "tape": "wrap", "tape-size": "1024", "max-steps": "5000"}
-UNLIMITED = 2**64 - 1
-MOST_TRIES = 1_000_000
-SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
-    "bfc_options_new": (c_void_p, [c_void_p]),
-    "bfc_options_set": (c_int, [c_void_p, c_char_p, c_char_p, c_void_p]),
-    "bfc_compile": (c_void_p, [c_char_p, c_size_t, c_void_p, c_void_p]),
-    "bfc_program_free": (None, [c_void_p]),
-    "bfc_run_new": (c_void_p, [c_void_p]),
-    "bfc_reset": (c_int, [c_void_p, c_void_p]),
-    "bfc_resume": (c_int, [c_void_p, c_uint64]),
-    "bfc_output": (c_void_p, [c_void_p, POINTER(c_size_t)]),
-}
+CHILDREN, MOST_GENERATIONS = 100, 10_000
 
 
-class Machine:
-    """Runs any string as a program, on one run that it resets."""
+class Result(ctypes.Structure):
+    _fields_ = [("steps", c_uint64), ("output_size", c_uint64), ("status", c_int)]
 
+
+class Bfc:
     def __init__(self, library: str) -> None:
-        self.bfc = ctypes.CDLL(library)
-        for name, (result, arguments) in SIGNATURES.items():
-            function = getattr(self.bfc, name)
-            function.restype, function.argtypes = result, arguments
-        self.options = self.bfc.bfc_options_new(None)
+        self.calls = ctypes.CDLL(library)
+        self.calls.bfc_options_new.restype = c_void_p
+        self.options = c_void_p(self.calls.bfc_options_new(None))
         for name, value in OPTIONS.items():
-            self.bfc.bfc_options_set(self.options, name.encode(), value.encode(), None)
-        self.run = self.bfc.bfc_run_new(self.bfc.bfc_compile(b"", 0, self.options, None))
+            self.calls.bfc_options_set(self.options, name.encode(), value.encode(), None)
 
-    def output_of(self, code: bytes) -> bytes | None:
-        """None if the program does not end within the limit."""
-        program, size = self.bfc.bfc_compile(code, len(code), self.options, None), c_size_t()
-        self.bfc.bfc_reset(self.run, program)
-        status = self.bfc.bfc_resume(self.run, UNLIMITED)
-        output = ctypes.string_at(self.bfc.bfc_output(self.run, byref(size)), size.value)
-        self.bfc.bfc_program_free(program)
-        return None if status else output
+    def run(self, codes: list[bytes], room: int) -> list[bytes | None]:
+        """The start of each program's output, or None if it does not end within the limit."""
+        count = len(codes)
+        results, outputs = (Result * count)(), ctypes.create_string_buffer(count * room)
+        programs = (c_char_p * count)(*codes), c_size_t(count)
+        no_input = None, c_size_t(0)
+        self.calls.bfc_interpret_many(
+            *programs, *no_input, self.options, results, outputs, c_size_t(room)
+        )
+        written = outputs.raw
+        return [
+            None if each.status else written[i * room : i * room + min(each.output_size, room)]
+            for i, each in enumerate(results)
+        ]
 
 
 def distance(output: bytes | None, goal: bytes) -> float:
@@ -60,16 +54,15 @@ def mutate(code: bytes) -> bytes:
     return code[:at] + added + code[at + random.randint(0, 2) :]
 
 
-def evolve(machine: Machine, goal: bytes) -> bytes:
-    """Keep each change that is no worse, where a command costs a little too."""
-    best, least = b"", distance(b"", goal)
-    for _ in range(MOST_TRIES):
-        if not least:
-            return best
-        child = mutate(best)
-        error = distance(machine.output_of(child), goal)
-        if error + len(child) / 8 <= least + len(best) / 8 + random.expovariate(8):
-            best, least = child, error
+def evolve(bfc: Bfc, goal: bytes) -> bytes:
+    """The child whose output is nearest, and then the shortest, is the next parent."""
+    parent = b""
+    for _ in range(MOST_GENERATIONS):
+        children = [mutate(parent) for _ in range(CHILDREN)]
+        errors = [distance(output, goal) for output in bfc.run(children, len(goal) + 1)]
+        error, _, parent = min(zip(errors, map(len, children), children))
+        if not error:
+            return parent
     sys.exit("no program was found")
 
 
@@ -78,4 +71,4 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     random.seed(1)
     path = sys.argv[2] if sys.argv[2:] else ctypes.util.find_library("bfc") or "build/libbfc.so"
-    print(evolve(Machine(path), sys.argv[1].encode()).decode())
+    print(evolve(Bfc(path), sys.argv[1].encode()).decode())

@@ -258,6 +258,18 @@ bfc_status bfc_interpret(const char *code, const void *input, size_t input_size,
                          const bfc_options *options, unsigned char **output, size_t *output_size,
                          bfc_error *error);
 
+typedef struct bfc_result {
+  uint64_t steps; /* as BFC_STEPS */
+  uint64_t output_size;
+  bfc_status status;
+} bfc_result;
+
+/* Runs each of `count` programs on the same input, for languages in which a call costs more than a
+ * small run. Up to `room` bytes of output i go to outputs + i * room; `output_size` counts all. */
+void bfc_interpret_many(const char *const *codes, size_t count, const void *input,
+                        size_t input_size, const bfc_options *options, bfc_result *results,
+                        unsigned char *outputs, size_t room);
+
 #ifdef __GNUC__
 #pragma GCC visibility pop
 #endif

@@ -17,7 +17,7 @@ typedef struct {
 
 static inline Thresholds thresholds_for(Tiering tiering) {
   static const Thresholds TABLE[] = {
-      [TIERING_COUNTED] = {1500, 4, 12, 3000000, 400, 30000, 150},
+      [TIERING_COUNTED] = {1500, 4, 12, 150000, 400, 30000, 150},
       [TIERING_EAGER] = {0, 0, 1, UINT32_MAX, UINT32_MAX, 0, 0},
       [TIERING_RESTLESS] = {12, 0, 0, 0, 0, 100, 0},
       [TIERING_NEVER] = {0},

@@ -206,26 +206,3 @@ bfc_status bfc_set_cell(bfc_run *run, int64_t index, uint64_t value) {
   run->output.muted = 0;  // what follows may now differ from what was written before a step back
   return BFC_OK;
 }
-
-bfc_status bfc_interpret(const char *code, const void *input, size_t input_size,
-                         const bfc_options *options, unsigned char **output, size_t *output_size,
-                         bfc_error *error) {
-  bfc_error result = {0};
-  Text text = {0};
-  bfc_program *program = bfc_compile(code, strlen(code), options, &result);
-  bfc_run *run = program ? bfc_run_new(program) : NULL;
-  if (run && bfc_feed(run, input, input_size) == BFC_OK) {
-    bfc_close_input(run);
-    bfc_resume(run, BFC_UNLIMITED);
-    result = run->error;
-    text_append(&text, run->output.buffer.items, output_pending(&run->output, &run->machine));
-  } else if (program) {
-    fail_out_of_memory(&result);
-  }
-  bfc_run_free(run);
-  bfc_program_free(program);
-  *output = (unsigned char *)text_finish(&text, &result);
-  *output_size = *output ? text.count : 0;
-  if (error) *error = result;
-  return result.status;
-}

@@ -12,11 +12,13 @@
 #define TALLY(at, kind, amount) (void)0
 #endif
 
-// Those for the counting engine: before an instruction runs, before it is put off, and in a scan.
+// Those for the counting engine: before an instruction runs, before it is put off, when it skips a
+// block, and in a scan.
 #ifndef PAY
 #define SCANNED(o, turns) TALLY(o##_at, HIT_TURNS, turns)
 #define PAY(op, at) (void)0
 #define REFUND(at) (void)0
+#define SKIPPED(at) (void)0
 #endif
 
 // Unpacks an instruction's operands into `o` and steps over it.
@@ -88,6 +90,7 @@
 #define DO_ENTER(o)   \
   p += (o).move;      \
   if (!p[(o).cell]) { \
+    SKIPPED(o##_at);  \
     BRANCH(o);        \
     DISPATCH();       \
   }

@@ -5,6 +5,8 @@
 
 #include "vm/bytecode.h"
 
+enum { MAX_LANDINGS = 32 };
+
 typedef struct {
   const Ir *ir;
   Bytecode *bytecode;
@@ -14,6 +16,9 @@ typedef struct {
   const Node *node;      // the last that has been taken
   int32_t move;          // waiting for the next instruction to carry it
   Toll toll;             // likewise
+  size_t last_store;     // the offset of its toll, if that is the last instruction and has none
+  size_t landed[MAX_LANDINGS];  // those of the tolls of `if`s that have ended since
+  int landings;
 } Lowerer;
 
 // The longest two instructions, plus what put_operand may overwrite.
@@ -38,8 +43,11 @@ static void put_operand(uint8_t *at, uint64_t operand, size_t size) {
 // A toll is paid by the instruction that it stands for, so a tick or a move hands it on.
 static void put_toll(Lowerer *self, Opcode op, const uint64_t *operands, Toll *toll) {
   bool hands_on = op == OP_TICK || (op == OP_MOVE && operands[0]);
-  *toll = hands_on && !self->toll.each ? (Toll){0} : self->toll;
-  if (toll->node) self->toll = (Toll){0};
+  *toll = hands_on ? (Toll){0} : self->toll;
+  if (!hands_on) self->toll = (Toll){0};
+  self->last_store =
+      op <= OP_MOVE && !toll->node ? (size_t)((uint8_t *)toll - self->code.items) : 0;
+  self->landings = 0;
   if (self->toll.node && op == OP_MOVE) self->toll.cell -= (int32_t)operands[0];
   self->bytecode->largest_toll = MAX(self->bytecode->largest_toll, (uint64_t)toll->steps);
 }
@@ -107,10 +115,32 @@ static bool carries_move(const Node *node, const Config *config) {
          node->op == IR_SHUTTLE || node->op == IR_ROTATE;
 }
 
-// Where no instruction can carry the toll that waits, a move by 0 does.
+static Toll *toll_at(const Lowerer *self, size_t offset) {
+  return (Toll *)(self->code.items + offset);
+}
+
+// An `end` has no instruction. Its toll goes to all that lead there, where nothing takes over: the
+// store before it, and the jumps of `if`s that have just ended. Else a move by 0 carries it.
 static void settle_toll(Lowerer *self, const Node *next) {
-  bool is_carried = self->toll.each ? is_affine(next) : next->op != IR_END;
-  if (self->toll.node && !is_carried) EMIT(OP_MOVE, 0);
+  Toll *toll = &self->toll;
+  if (!toll->node || (toll->each ? is_affine(next) && toll->factor == 1 : next->op != IR_END))
+    return;
+  if (toll->each || !self->last_store) {
+    if (!toll->each) toll->node = 0;
+    EMIT(OP_MOVE, 0);
+    return;
+  }
+  toll_at(self, self->last_store)->steps += toll->steps;
+  for (int i = 0; i < self->landings; i++) toll_at(self, self->landed[i])->each += toll->steps;
+  self->bytecode->largest_toll += (uint64_t)toll->steps;
+  *toll = (Toll){0};
+}
+
+static void note_landing(Lowerer *self, const Node *closer) {
+  size_t operands = self->bytecode->sizes[OP_ENTER] - self->bytecode->opcode_bytes;
+  if (closer->op != IR_END || self->landings == MAX_LANDINGS) self->last_store = 0;
+  if (self->last_store)
+    self->landed[self->landings++] = LAST(self->blocks) - operands - sizeof(Toll);
 }
 
 static void lower_toll(Lowerer *self, const Node *node) {
@@ -120,7 +150,7 @@ static void lower_toll(Lowerer *self, const Node *node) {
   if (node->op == IR_TOLL) {
     toll->steps += (int64_t)node->value;
   } else {
-    toll->each = (uint32_t)node->other;
+    toll->each = node->other;
     toll->factor = node->value;
   }
 }
@@ -229,6 +259,7 @@ static bool lower_program(Lowerer *self) {
     lower_node(self, self->node = node);
     if (opens_block(node) && !PUSH(self->blocks, self->code.count)) return false;
     if (node->op == IR_LOOP && self->how.with_entries && !add_entry(self, node)) return false;
+    if (closes_block(node) && self->last_store) note_landing(self, node);
     if (closes_block(node)) close_block(self);
     for (; offsets && node <= self->node; node++) offsets[node - nodes] = start;
   }

@@ -21,11 +21,13 @@ enum { MAX_SEQUENCE = 5 };
   X(Y, ADD, AGAIN, ADD, AGAIN) \
   X(Y, ADD, COPY, COPY, SET, AGAIN) \
   X(Y, ADD, COPY, SET, ENTER) \
+  X(Y, ADD, DRAIN) \
   X(Y, ADD, DRAIN, ENTER, ADD, SET) \
   X(Y, ADD, ENTER) \
   X(Y, ADD, ENTER, ADD, ADD, ENTER) \
   X(Y, ADD, ENTER, ADD, ENTER) \
   X(Y, ADD, MOVE, ADD, SCAN, AGAIN) \
+  X(Y, ADD, MUL) \
   X(Y, ADD, SCAN) \
   X(Y, ADD, SCAN, ADD) \
   X(Y, ADD, SET) \
@@ -51,6 +53,7 @@ enum { MAX_SEQUENCE = 5 };
   X(Y, COPY, COPY, COPY, COPY, COPY) \
   X(Y, COPY, COPY, SET) \
   X(Y, COPY, COPY, SET, COPY, COPY) \
+  X(Y, COPY, DRAIN) \
   X(Y, COPY, ENTER) \
   X(Y, COPY, SET) \
   X(Y, COPY, SET, ADD, AGAIN) \
@@ -71,7 +74,10 @@ enum { MAX_SEQUENCE = 5 };
   X(Y, DRAIN, ADD, ENTER) \
   X(Y, DRAIN, AGAIN) \
   X(Y, DRAIN, AGAIN, ADD) \
+  X(Y, DRAIN, COPY, DRAIN) \
+  X(Y, DRAIN, DRAIN) \
   X(Y, DRAIN, ENTER) \
+  X(Y, DRAIN, SET) \
   X(Y, DRAIN, SET, AGAIN, ENTER, SET) \
   X(Y, DRAIN, SET, ENTER) \
   X(Y, ENSURE, MUL, ADD, ADD, ADD) \
@@ -85,6 +91,7 @@ enum { MAX_SEQUENCE = 5 };
   X(Y, LIMIT, LIMIT, EXPECT, WHEN, ACCRUE) \
   X(Y, MARK, SCAN) \
   X(Y, MUL, AGAIN) \
+  X(Y, MUL, DRAIN) \
   X(Y, MUL, ENTER) \
   X(Y, MUL, SET) \
   X(Y, MUL, SET, ENTER) \
@@ -132,11 +139,13 @@ enum { MAX_SEQUENCE = 5 };
   X(Y, ADD) \
   X(Y, ADD, ADD) \
   X(Y, ADD, DRAIN) \
+  X(Y, ADD, DRAIN, COPY, DRAIN) \
   X(Y, COPY, COPY, COPY, SET) \
   X(Y, COPY, COPY, SET) \
   X(Y, COPY, SET) \
   X(Y, COPY, SET, DRAIN) \
   X(Y, DRAIN) \
+  X(Y, DRAIN, COPY, DRAIN) \
   X(Y, DRAIN, DRAIN) \
   X(Y, DRAIN, DRAIN, DRAIN) \
   X(Y, MUL, SET) \

@@ -21,11 +21,11 @@ extern const Technique SWITCH_DISPATCH, CALL_DISPATCH, TOKEN_DISPATCH, DIRECT_DI
     TAIL_DISPATCH, PROFILING_DISPATCH, COUNTING_DISPATCH;
 
 // The steps that an instruction pays before it runs: `steps`, and `each` for each of
-// [cell] * factor turns. Only a store or a move has turns.
+// [cell] * factor turns. Only a move has a factor, and only it or a store has turns. An ENTER
+// pays `each` if it jumps.
 typedef struct __attribute__((packed, may_alias)) {
-  int64_t steps;
   uint64_t factor;
-  uint32_t each;
+  int64_t steps, each;
   int32_t cell;   // where the source's pointer is
   uint32_t node;  // at which the baseline interpreter can take over, counted from 1; or 0
 } Toll;

@@ -71,7 +71,7 @@ Test(grading, csv_keeps_names_as_text) {
              "\xEF\xBB\xBFprogram,score,out_of,\"2\",\"3\",\"10\"\r\n"
              "\"'=1+1.bf\",2,3,ok,ok,wrong\r\n\"ann.bf\",3,3,ok,ok,ok\r\n");
   expect_shown(sh("printf '@\"x\\1' | tee s/ann.in >s/ann.out; bfc --batch s/ann.bf --format=csv"),
-               0, ",\"'@\"\"x\\x01\",,,\r\n");
+               0, ",\"'@\"\"x\\x01\",,,,\r\n");
 }
 
 Test(grading, the_table_resumes_and_shards) {

@@ -56,7 +56,7 @@ Test(sources, a_dictionary_takes_the_longest_word) {
   expect_error(sh("bfc --syntax=clash -e a"), 2,
                "line 3: the word for '>' already means '+' on line 1");
   expect_error(sh("echo x y >bad; bfc --syntax=bad -e a"), 2, "line 1: expected a command");
-  expect_error(sh("bfc --syntax=missing -e a"), 2, "brainfuck, ook, bpk and ebf");
+  expect_error(sh("bfc --syntax=missing -e a"), 2, "brainfuck, ook, bpk, ebf, blub and pikalang");
 }
 
 Test(sources, warnings_are_given_only_where_certain) {

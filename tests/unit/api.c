@@ -182,3 +182,16 @@ Test(api, the_size_of_a_program_counts_its_source_and_its_loops) {
   bfc_program_free(program);
   free(code.items);
 }
+
+Test(api, runs_many_programs_in_one_call) {
+  const char *codes[] = {",[.,]", "[", "+.[]"};
+  bfc_options *options = make_options("max-steps=100");
+  bfc_result results[3];
+  unsigned char outputs[6] = {0};
+  bfc_interpret_many(codes, 3, "abc", 3, options, results, outputs, 2);
+  cr_expect(memcmp(outputs, "ab\0\0\1", sizeof outputs) == 0);
+  cr_expect(results[0].status == BFC_OK && results[0].steps == 11 && results[0].output_size == 3);
+  cr_expect_eq(results[1].status, BFC_BAD_SOURCE);
+  cr_expect(results[2].status == BFC_LIMIT && results[2].steps == 100);
+  bfc_options_free(options);
+}

@@ -16,7 +16,7 @@ static char *lay_out(const char *code, const char *layout, const char *settings)
 static void expect_layout(const char *code, const char *layout, const char *settings,
                           const char *expected) {
   char *text = lay_out(code, layout, settings);
-  cr_expect_str_eq(text, expected, "'%s' with %s gave '%s'", code, settings, text);
+  cr_expect(strcmp(text, expected) == 0, "'%s' with %s gave '%s'", code, settings, text);
   free(text);
 }
 
@@ -81,13 +81,13 @@ Test(layouts, change_no_result) {
     char *small = lay_out(code, "minified", settings), *pretty = lay_out(code, "pretty", settings);
     if (observe(code, settings, &before)) {
       observe(small, settings, &after);
-      cr_assert_str_eq(before.items, after.items, "'%s' is not '%s' with %s", small, code,
-                       settings);
+      cr_assert(strcmp(before.items, after.items) == 0, "'%s' is not '%s' with %s", small, code,
+                settings);
     }
     expect_layout(pretty, "pretty", settings, pretty);
     drop_spaces(pretty);
     drop_spaces(code);
-    cr_assert_str_eq(pretty, code);
+    cr_assert(strcmp(pretty, code) == 0);
     free(small);
     free(pretty);
   }

@@ -8,38 +8,49 @@
 #define TOO_MANY ((uint64_t)1 << 62)
 
 ALWAYS_INLINE int64_t for_turns(const Toll *toll, uint64_t turns) {
-  return (int64_t)(turns > UINT32_MAX ? TOO_MANY : turns * toll->each);
+  return (int64_t)(turns > UINT32_MAX && toll->each ? TOO_MANY : turns * (uint64_t)toll->each);
 }
 
-#define PAY(op, at)                                                                              \
-  {                                                                                              \
-    if (!IS_COUNTABLE(OP_##op)) __builtin_unreachable();                                         \
-    int64_t turns_toll =                                                                         \
-        OP_##op > OP_MOVE ? 0 : for_turns(TOLL(at), TIMES(p[TOLL(at)->cell], TOLL(at)->factor)); \
-    allowance -= TOLL(at)->steps + turns_toll;                                                   \
-    if (UNLIKELY(allowance < 0) && TOLL(at)->node) {                                             \
-      ip = (at);                                                                                 \
-      allowance += turns_toll;                                                                   \
-      goto spent;                                                                                \
-    }                                                                                            \
+#define TURNS(op, toll)                                          \
+  (OP_##op < OP_MOVE    ? p[(toll)->cell]                        \
+   : OP_##op == OP_MOVE ? TIMES(p[(toll)->cell], (toll)->factor) \
+                        : 0)
+#define PAY(op, at)                                                       \
+  {                                                                       \
+    if (!IS_COUNTABLE(OP_##op)) __builtin_unreachable();                  \
+    int64_t turns_toll = for_turns(TOLL(at), TURNS(op, TOLL(at)));        \
+    allowance -= turns_toll;                                              \
+    OPAQUE(allowance);                                                    \
+    if (UNLIKELY((allowance -= TOLL(at)->steps) < 0) && TOLL(at)->node) { \
+      ip = (at);                                                          \
+      allowance += turns_toll;                                            \
+      goto spent;                                                         \
+    }                                                                     \
   }
 #define IS_COUNTABLE(op) ((op) <= OP_BOUNDS || (op) == OP_TICK || (op) == OP_HALT)
 #define REFUND(at) allowance += TOLL(at)->steps
+#define SKIPPED(at) allowance -= TOLL(at)->each
 #define SCANNED(o, turns) allowance -= (turns) * (ABS((o).stride) + 1)
 #define SAVE_REGISTERS() \
   (m->pointer = (uint8_t *)p, m->next = ip, m->fuel = fuel, m->allowance = allowance)
 
-#define OPCODE_BYTES (1 + sizeof(Toll))
 #if HAS_COMPUTED_GOTO
+typedef struct __attribute__((packed, may_alias)) {
+  const void *label;
+} Slot;
+
 #define ONE_FUNCTION
-#define DISPATCH() goto *LABELS[*ip]
+#define OPCODE_BYTES (sizeof(Slot) + sizeof(Toll))
+#define DISPATCH() goto *((const Slot *)ip)->label
 #define HANDLER(name, ...) handle_##name : __VA_ARGS__ DISPATCH();
 #define ADDRESS(name, ...) &&handle_##name,
-#define HANDLERS                                              \
-  static const void *const LABELS[] = {EACH_OPCODE(ADDRESS)}; \
-  DISPATCH();                                                 \
+#define HANDLERS                                               \
+  static const void *const LABELS[] = {EACH_OPCODE(ADDRESS)};  \
+  if (!ip) return m->code = (const uint8_t *)LABELS, STOP_END; \
+  DISPATCH();                                                  \
   EACH_OPCODE(HANDLER)
 #else
+#define OPCODE_BYTES (1 + sizeof(Toll))
 #define DISPATCH() goto dispatch
 #define HANDLER(name, ...) \
   case OP_##name:          \
@@ -60,4 +71,5 @@ ALWAYS_INLINE int64_t for_turns(const Toll *toll, uint64_t turns) {
   }
 #include "vm/each_width.h"
 
-const Technique COUNTING_DISPATCH = {EACH_WIDTH, .has_tolls = true};
+const Technique COUNTING_DISPATCH = {EACH_WIDTH, .uses_addresses = HAS_COMPUTED_GOTO,
+                                     .has_tolls = true};
