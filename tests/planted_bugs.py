@@ -14,7 +14,7 @@ SECONDS = "120"
 MAKE = "make", "-s", "-j2", "CFLAGS=-O1 -w", "BUILD=build"
 # These show only in runs that are too long for the reference engine, so the suite must catch them.
 IN_THE_SUITE = {"a far cell need not be committed": "speculation/*"}
-ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/", "opt/bounds"
+ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/row", "opt/bounds"
 ONLY_WHEN_COUNTED = "opt/tolls.c", "vm/dispatch/counting.c", "tiers/recurrence.c"
 
 # For each file in src/: what the bug is, the right text and the wrong one.

@@ -49,7 +49,7 @@ static const struct {
   double share;          // of that work, which may go to tracing
   double stake;          // that a trial needs, and that its traces may lose
   double hopeful_gain;   // that new traces must promise for a loan, as a ratio
-  double hopeful_share;  // of the work in units, which may then be borrowed too
+  double hopeful_share;  // of the work in units, which may then be borrowed for each unit of gain
   double small_unit;     // nodes up to which a unit's work may all be borrowed again
   double most_advanced;  // before anything has been saved
   double leverage;       // the loan for each unit of work that has been saved

@@ -9,7 +9,8 @@ static bool is_hopeful(const Budget *budget) {
 
 static double credit(const Budget *budget) {
   if (!is_hopeful(budget)) return 0;
-  double advance = budget->advance + TRACING.hopeful_share * budget->waited;
+  double promise = budget->after ? budget->before / budget->after - 1 : 1;
+  double advance = budget->advance + TRACING.hopeful_share * promise * budget->waited;
   double limit = budget->after ? advance + TRACING.leverage * MAX(budget->saved, 0) : advance / 3;
   return MAX(MIN(limit, TRACING.most_borrowed + budget->waited / 2) - budget->borrowed, 0);
 }

@@ -5,8 +5,9 @@
 #include "speculate/opaque.h"
 
 enum {
-  HOT_HITS = 4,     // of an exit, for a trace
-  HOT_TURNS = 300,  // of a loop, for a head
+  HOT_HITS = 2,     // of an exit, for a trace
+  HOT_TURNS = 300,  // of a loop, for a head; in one run, or in at least HOT_RUNS
+  HOT_RUNS = 4,
   MAX_TREE_DEPTH = 24,
   MAX_EXCEPTIONS = 3,  // to a guess, that get traces of their own
   MAX_TRACES_SIZE =
@@ -139,7 +140,7 @@ static uint32_t choose_version(const Monitor *self, uint32_t node, const Machine
 // A loop that is only a branch, or is best run as it stands, belongs in the trace before it.
 static bool deserves_head(const Monitor *self, const Node *loop, uint32_t trips) {
   const Site *site = site_of(&self->feedback, loop);
-  bool is_hot = trips >= HOT_TURNS || (site->ends >= HOT_HITS && site->turns >= HOT_TURNS);
+  bool is_hot = trips >= HOT_TURNS || (site->ends >= HOT_RUNS && site->turns >= HOT_TURNS);
   return !is_thrifty(self) || (is_hot && is_long(site) && !end_of_opaque(&self->feedback, loop));
 }
 

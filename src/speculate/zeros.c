@@ -67,5 +67,6 @@ void keep_zeros_after(Zeros *zeros, const Node *node, const Node *end) {
   }
   bool clears =
       last->op == IR_REPEAT || ((last->op == IR_SCAN || last->op == IR_SET) && !last->value);
-  if (clears) set_zero(zeros, last->cell, true);
+  // A `rotate` may leave the pointer where its scan would have begun.
+  if (clears && node->op != IR_ROTATE) set_zero(zeros, last->cell, true);
 }

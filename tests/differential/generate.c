@@ -101,6 +101,7 @@ static const char *const TRAVELS[] = {
     "L[-]R,[[R]>,<L[L]RR*L-]",
     "[R]L[<[-R+L]>L]",
     "R[R]L[>[-R+L]<L]",
+    "L[-]L,[-RR[R]+R[-]L[L]R>*<[R]L[>[-R+L]<L]L]",
     // Counted walks that carry a payload, lay a trail, or shift the records that they pass.
     "L[-]L,++++[-[-L+R]>[-L+R]<+L]R[-R]",
     "L,+++++[-R[-<L+R>]L[-R+L]R]",

@@ -32,3 +32,17 @@ Test(differential, counts_and_the_state_at_a_step_limit_agree) {
   cr_expect(run_campaign(&(Campaign){.seed = 2000, .cases = 1500, .search = STEP_LIMITS}));
   cr_expect(run_campaign(&(Campaign){.seed = 1, .cases = 4, .search = LONG_STEP_LIMITS}));
 }
+
+// A `rotate` leaves the pointer where its scan would have begun, and so not on a 0.
+Test(differential, a_trace_goes_on_rightly_after_a_rotated_row) {
+  Case test = {.cell = "8", .tape = "grow", .eof = "error", .tape_size = 14};
+  text_puts(&test.code, ",");
+  for (int i = 0; i < 5 * 33; i++) text_puts(&test.code, i % 33 == 32 ? ">+" : ">");
+  for (int i = 0; i < 5 * 33; i++) text_puts(&test.code, "<");
+  text_puts(&test.code, "[>[]>]>+>,>>>,>>>+>><>>><+>>>>,<+<<<<<<<<<<<<[>>>]<<<[>[->>>+<<<]<<<<]");
+  text_append(&test.input, BYTES("\2\3\0\12"));
+  bfc_run *run = NULL;
+  cr_expect_eq(compare_one(&run, &test, &(Variant){.speculation = "eager"}), AGREED);
+  bfc_run_free(run);
+  case_free(&test);
+}
