@@ -12,7 +12,8 @@ GENERATED := man:share/man/man1/bfc.1 bash:share/bash-completion/completions/bfc
              zsh:share/zsh/site-functions/_bfc fish:share/fish/vendor_completions.d/bfc.fish
 
 install: all
-	install -d "$(ROOT)/bin" "$(ROOT)/include" "$(LIBS)/pkgconfig" "$(MANUAL)/docs"
+	install -d "$(ROOT)/bin" "$(ROOT)/include" "$(LIBS)/pkgconfig" "$(MANUAL)/docs" "$(MANUAL)/examples"
+	install -m 644 examples/*.py "$(MANUAL)/examples"
 	install -m 644 README.md "$(MANUAL)"
 	install -m 644 docs/* "$(MANUAL)/docs"
 	install -m 755 $(BUILD)/bfc "$(ROOT)/bin"
@@ -29,7 +30,7 @@ install: all
 
 uninstall:
 	rm -f "$(ROOT)/bin/bfc" "$(ROOT)/include/bfc.h"
-	for file in README.md docs/*; do rm -f "$(MANUAL)/$$file"; done
+	for file in README.md docs/* examples/*.py; do rm -f "$(MANUAL)/$$file"; done
 	for file in libbfc.a $(SHARED) $(SONAME) $(SHARED_FILE) pkgconfig/bfc.pc; do \
 	  rm -f "$(LIBS)/$$file"; done
 	for each in $(GENERATED); do rm -f "$(ROOT)/$${each#*:}"; done

@@ -13,11 +13,14 @@ try_installation() {
   "$1$2/bin/bfc" "$checkout/programs/mandelbrot.bf" | cmp - "$checkout/programs/mandelbrot.out"
   "$1$2/bin/bfc" "$checkout/programs/fizzbuzz.ebf" | cmp - "$checkout/programs/fizzbuzz.out"
   echo '+{2a}.' | "$1$2/bin/bfc" --repl --syntax=bpk --io=numbers | grep -qx 42
+  "$1$2/bin/bfc" --emit=bf --minify --syntax=pikalang -e 'pi pi ka pikachu' | grep -qx '+\.'
+  "$1$2/bin/bfc" --ext=procedures --io=utf8 --keys --show-tape -e '(-.):' 2>&1 | grep -q '\[255\]'
   grep -q -e --cases "$1$2/share/doc/bfc/docs/batch.md"
   flags=$(PKG_CONFIG_SYSROOT_DIR=$1 PKG_CONFIG_LIBDIR=$lib/pkgconfig pkg-config --cflags --libs bfc)
   # shellcheck disable=SC2086
   cc -Wall -Wextra -Werror -o "$work/example" "$work/example.c" $flags
   LD_LIBRARY_PATH=$lib "$work/example" | cmp - "$work/expected"
+  python3 "$1$2/share/doc/bfc/examples/evolve.py" A "$lib/libbfc.so" | grep -q '\.'
   cc -o "$work/example" -I"$1$2/include" "$work/example.c" "$lib/libbfc.a"
   "$work/example" | cmp - "$work/expected"
   if nm -g --defined-only "$lib/libbfc.a" "$lib/libbfc.so" -D 2>/dev/null | grep ' [TDRB] ' | grep -v ' bfc_'; then
@@ -34,7 +37,10 @@ make -s dist deb BUILD="$work/build" >/dev/null
 lintian --fail-on error,warning "$work"/build/bfc_*.deb
 dpkg-deb -x "$work"/build/bfc_*.deb "$work/deb"
 try_installation "$work/deb" /usr
-man -l "$work/deb/usr/share/man/man1/bfc.1.gz" | grep -q -e --max-memory
+for word in max-memory max-steps minify pretty stdin-name keys show-tape procedures blub utf8; do
+  man -l "$work/deb/usr/share/man/man1/bfc.1.gz" | grep -q -e $word
+  grep -q -e $word "$work/deb/usr/share/bash-completion/completions/bfc"
+done
 zsh -n "$work/deb/usr/share/zsh/vendor-completions/_bfc"
 fish -c "source $work/deb/usr/share/fish/vendor_completions.d/bfc.fish; complete -C'bfc --eof=m'" | grep -q minus-one
 
