@@ -66,7 +66,8 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--bfc", default="build/bfc", help="the binary to measure")
     add("--folder", type=Path, default="programs", help="programs with a manifest.tsv")
-    add("--programs", default="heavy,stubborn,startup,wide,short", help="sets or names from the manifest")
+    sets = "heavy,stubborn,startup,wide,short"
+    add("--programs", default=sets, help="sets or names from the manifest")
     add("--peers", default="", help="a file of peers, or its lines")
     usual = [question for question in QUESTIONS if question not in NEED_OWN_BUILD]
     add("--questions", default=",".join(usual), help="which to answer")

@@ -7,7 +7,7 @@ from measure import Measurement
 from questions import WHOLE, Laboratory
 
 # The flags that keep a run in each tier and those below it.
-TIERS = {
+TIERS: dict[str, list[str]] = {
     "1: baseline": ["--tiering=never"],
     "2: units": ["-fno-speculate"],
     "2: whole program": ["-fno-speculate", WHOLE],
@@ -20,7 +20,7 @@ POINTS = 8
 
 def prices(lab: Laboratory) -> Iterator[Measurement]:
     for work in lab.workloads:
-        tiers = {"3: traces": [], **TIERS}
+        tiers = {"3: traces": TIERS["3: traces"]} | TIERS
         if work.group != "startup" and work not in lab.affordable:
             del tiers["1: baseline"]
         contenders = {name: lab.command(work, *flags) for name, flags in tiers.items()}

@@ -5,7 +5,7 @@
 bool commands_build(Commands *commands, const Source *source, unsigned extensions) {
   size_t count = source_count_commands(source, extensions);
   *commands = (Commands){(uint32_t)count, calloc(count + 1, 1), calloc(count + 1, sizeof(uint32_t)),
-                         calloc(count + 1, sizeof(uint32_t))};
+                         calloc(count + 1, sizeof(uint32_t)), source->has_counts};
   if (!commands->commands || !commands->operands || !commands->positions) {
     commands_free(commands);
     return false;
@@ -61,7 +61,7 @@ uint32_t commands_find(const Commands *commands, uint32_t position) {
 #define CELL (origin + at * (1 << width))
 
 ALWAYS_INLINE Stop run(const Commands *program, uint32_t *resume, const Config *config, Tape *tape,
-                       int64_t *pointer, Machine *machine, unsigned width) {
+                       int64_t *pointer, Machine *machine, unsigned width, bool has_counts) {
   const char *commands = program->commands;
   const uint32_t *operands = program->operands;
   uint8_t *origin = tape_address(tape, 0);
@@ -77,9 +77,9 @@ ALWAYS_INLINE Stop run(const Commands *program, uint32_t *resume, const Config *
   for (; next != end; next++, fuel--) {
     STOP_IF(fuel <= 0, STOP_FUEL)
     // The limit may fall inside a command that has a count.
-    uint64_t wanted = takes_count(commands[next]) ? operands[next] : 1,
-             count = MIN(wanted, steps_left);
-    STOP_IF(wanted && !count, STOP_STEPS)
+    uint64_t wanted = has_counts && takes_count(commands[next]) ? operands[next] : 1,
+             count = has_counts ? MIN(wanted, steps_left) : 1;
+    STOP_IF(wanted && !steps_left, STOP_STEPS)
     switch (commands[next]) {
       case '>':
         at += (int64_t)count;
@@ -134,10 +134,12 @@ stopped:
 
 Stop run_reference(const Commands *commands, uint32_t *next, const Config *config, Tape *tape,
                    int64_t *pointer, Machine *machine) {
+  if (commands->has_counts)
+    return run(commands, next, config, tape, pointer, machine, config->width, true);
   switch (config->width) {
-    case 0: return run(commands, next, config, tape, pointer, machine, 0);
-    case 1: return run(commands, next, config, tape, pointer, machine, 1);
-    case 2: return run(commands, next, config, tape, pointer, machine, 2);
-    default: return run(commands, next, config, tape, pointer, machine, 3);
+    case 0: return run(commands, next, config, tape, pointer, machine, 0, false);
+    case 1: return run(commands, next, config, tape, pointer, machine, 1, false);
+    case 2: return run(commands, next, config, tape, pointer, machine, 2, false);
+    default: return run(commands, next, config, tape, pointer, machine, 3, false);
   }
 }

@@ -8,6 +8,7 @@ typedef struct {
   char *commands;       // followed by a 0
   uint32_t *operands;   // for a bracket, the index of its partner; else how often it is done
   uint32_t *positions;  // in the source, followed by its end
+  bool has_counts;
 } Commands;
 
 bool commands_build(Commands *commands, const Source *source, unsigned extensions);
