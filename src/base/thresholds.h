@@ -33,7 +33,7 @@ typedef struct {
   int trace;       // to install one
 } Prices;
 
-static const Prices BYTECODE_PRICES = {60, 95, 60, 600000}, NATIVE_PRICES = {26, 56, 14, 2000000},
+static const Prices BYTECODE_PRICES = {60, 95, 60, 600000}, NATIVE_PRICES = {26, 56, 7, 2000000},
                     LINKED_PRICES = {35, 200, 35, 600000};
 
 enum {
