@@ -115,11 +115,17 @@ static bfc_status serve(bfc_run *run, uint64_t *spent) {
 static bfc_status refuel(bfc_run *run) {
   Machine *machine = &run->machine;
   machine->fuel = machine->slice = slice_for(run);
+  bool has_mark = machine->mark;
+  int64_t mark = has_mark ? tape_index(&run->tape, machine->mark) : 0;
   machine->mark = NULL;
   if (!run->tiers.running) return BFC_OK;
   int64_t at = nearest_on_tape(&run->program->config, run->pointer);
   run->furthest = MAX(run->furthest, at);
   if (run_commit(run, at, &run->error)) return run_blame(run);
+  // Going to the mark costs no fuel, so it needs that slack too. Without it, a loop that goes to
+  // and fro along a row longer than a slice would take every step.
+  if (has_mark && !tape_commit(&run->tape, &run->program->config, run->limits.memory, mark, mark))
+    machine->mark = tape_address(&run->tape, mark);
   if (at != run->pointer && run_node(run)->op == IR_SCAN && run_node(run)->value)
     tiers_deoptimize(&run->tiers, &run->tape, &run->pointer, machine);
   return BFC_OK;

@@ -2,7 +2,7 @@
 
 #include "speculate/opaque.h"
 
-enum { GOING = -1 };
+enum { GOING = -1, SCANNED_BYTES_PER_STEP = 512 };
 
 static void watch(Profiler *self, bool is_whole) {
   self->depth++;
@@ -39,6 +39,7 @@ ALWAYS_INLINE void scan(Profiler *self, const Node *node, Machine *m, unsigned w
   }
   uint64_t trips = (uint64_t)((m->pointer - from) / stride);
   m->fuel -= ABS(m->pointer - from) >> width;
+  self->steps += (uint64_t)ABS(m->pointer - from) / SCANNED_BYTES_PER_STEP;
   self->work += scan_work(node, (double)trips, width);
   if (!(node->flags & RETRACES))
     self->fuel += MAX((double)trips - scalar_steps(node, width), 0) * ABS(node->other);

@@ -103,6 +103,8 @@ static void end_sample(Speculator *self) {
   budget_wait(budget_of(self), (double)self->fuel * price_of_fuel, profiler->feedback->ir->count);
   self->due = (uint64_t)MIN(PRICE_PER_SAMPLE / price_of_fuel, MAX_SAMPLE_FUEL) *
               (1 + (uint64_t)budget_of(self)->setbacks);
+  // A sample that has run over, as a long scan makes it, is taken the more seldom.
+  self->due *= 1 + (profiler->steps - self->sample_end) / SAMPLE_STEPS;
   self->price_of_fuel += (price_of_fuel - self->price_of_fuel) / (self->price_of_fuel ? 4 : 1);
   self->fuel = self->sample_end = 0;
   self->is_on_trial = budget_begin_trial(budget_of(self));
@@ -133,6 +135,7 @@ static int pass_junction(Speculator *self, Machine *machine) {
 }
 
 static int run_profiler(Speculator *self, Machine *machine) {
+  machine->mark = NULL;  // which the profiler does not keep true
   int stop = profiler_run(&self->profiler, machine);
   return stop == STOP_JUNCTION ? pass_junction(self, machine) : stop;
 }

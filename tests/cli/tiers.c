@@ -77,3 +77,13 @@ Test(tiers, a_verdict_does_not_depend_on_earlier_jobs) {
                         "grep -q passed want && grep -q 'memory limit' want"),
              0, "");
 }
+
+// Fuel counts each cell that a scan passes, so this would be quadratic without the mark.
+Test(tiers, a_round_trip_longer_than_a_slice_stays_linear) {
+  for (int level = 2; level <= 3; level++) {
+    const Result *result =
+        sh("bfc -O%d --max-output=1500000 --stats=json -e '+[>>[>]+[<].<]' >/dev/null", level);
+    cr_expect_eq(result->status, 4);
+    cr_expect(count_of(result, "unit_fuel") < 1000LL * 1500000);
+  }
+}
