@@ -27,7 +27,7 @@ emulate() {
 # Scans of several strides and of every length up to the input's, both ways.
 scans='>>>>>>>>>,[[<]>.[>]<.[<<]>>.[>>>]<<<.[<<<<<<<<<]>>>>>>>>>.[>],]'
 
-emulate "$build/differential" 1 300 >/dev/null
+emulate "$build/differential" 1 1200 0 tiers >/dev/null
 for level in -O2 -O3; do
   for cell in 8 16 32 64; do
     emulate "$build/bfc" $level --cell=$cell -e "$scans" -i LICENSE >"$work/out"

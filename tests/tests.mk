@@ -64,7 +64,7 @@ test-musl: $(BUILD)/tests
 	@MUSL=yes BFC="$(abspath $(BUILD))/musl/bfc" $(RUN_TESTS)
 
 test-macos:
-	tests/macos.sh $(BUILD)/macos
+	+tests/macos.sh $(BUILD)/macos
 
 test-install:
 	tests/install.sh

@@ -88,7 +88,7 @@ static void start_afresh(bfc_run *run) {
 
 bfc_status bfc_reset(bfc_run *run, const bfc_program *program) {
   const Config *config = &program->config;
-  if (run->program != program || run->program_identity != program->identity) {
+  if (run->program_identity != program->identity || run->program != program) {
     commands_free(&run->commands);
     tiers_clear(&run->tiers);
   }

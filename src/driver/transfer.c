@@ -137,7 +137,7 @@ static bfc_status serve_write(bfc_run *run, uint64_t value) {
          value);
     return run_blame(run);
   }
-  char text[MAX_SPELLING];
+  char text[MAX_SPELLING] = {0};
   run->value_length = spell_value(config, value, text);
   for (uint8_t i = 0; i < run->value_length; i++) {
     if (!output_put(&run->output, &run->machine, (uint8_t)text[i], &run->error)) continue;

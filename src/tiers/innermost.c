@@ -68,10 +68,11 @@ static bool decode(Innermost loop, Turn *turn) {
     if (!is_blank && (last->writes || last->cell != turn->stride)) *++last = (Touch){0, -1, 0, 0};
     last->cell = (int8_t)turn->stride;
     last->added = (int8_t)(last->added + (command == '+') - (command == '-'));
-    turn->writes += last->writes = command == '.';
+    last->writes = (int8_t)(command == '.');
+    turn->writes += last->writes;
     turn->reads += command == ',';
     if (command == ',' && loop.config->eof != EOF_UNCHANGED)
-      *last = (Touch){last->cell, 0, loop.config->eof == EOF_ZERO ? 0 : -1, 0};
+      *last = (Touch){last->cell, 0, (int8_t)(loop.config->eof == EOF_ZERO ? 0 : -1), 0};
   }
   turn->count = (int)(last + 1 - turn->touches);
   return true;

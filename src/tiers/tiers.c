@@ -196,7 +196,7 @@ bool tiers_reset(Tiers *self, const bfc_program *program, bool is_counted, Machi
   self->baseline.barred = 0;
   if (has_pass(program->passes, PASS_LAZY) || self->baseline.is_final) return true;
   if (!self->baseline.counters.items[0].unit && !compile(self, 0)) return false;
-  enter(self, 0, NULL, machine);
+  enter(self, 0, &(int64_t){0}, machine);
   return true;
 }
 

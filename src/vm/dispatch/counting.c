@@ -11,9 +11,9 @@ ALWAYS_INLINE int64_t for_turns(const Toll *toll, uint64_t turns) {
   return (int64_t)(turns > UINT32_MAX && toll->each ? TOO_MANY : turns * (uint64_t)toll->each);
 }
 
-#define TURNS(op, toll)                                          \
-  (OP_##op < OP_MOVE    ? p[(toll)->cell]                        \
-   : OP_##op == OP_MOVE ? TIMES(p[(toll)->cell], (toll)->factor) \
+#define TURNS(op, toll)                                            \
+  (OP_##op < OP_MOVE    ? p[(toll)->cell]                          \
+   : OP_##op == OP_MOVE ? (Cell)(p[(toll)->cell] * (toll)->factor) \
                         : 0)
 #define PAY(op, at)                                                       \
   {                                                                       \
