@@ -36,7 +36,10 @@ static Child start(const char *command, Wiring wiring) {
     close(out[1]);
   }
   if (child.pid) return child;
+  // A shell ignores these for what it runs in the background.
   signal(SIGINT, SIG_DFL);
+  signal(SIGQUIT, SIG_DFL);
+  signal(SIGTSTP, SIG_DFL);
   execlp("sh", "sh", "-c", command, NULL);
   _exit(127);
 }
