@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+bool is_scalar_value(uint64_t value) { return value <= 0x10FFFF && value >> 11 != 0xD800 >> 11; }
+
 size_t utf8_decode(const char *bytes, size_t available, uint32_t *character) {
   static const uint32_t SMALLEST[] = {0, 0, 0x80, 0x800, 0x10000};
   uint32_t value = *character = (uint8_t)bytes[0];
@@ -13,7 +15,7 @@ size_t utf8_decode(const char *bytes, size_t available, uint32_t *character) {
     if ((bytes[i] & 0xC0) != 0x80) return 0;
     value = value << 6 | (bytes[i] & 0x3F);
   }
-  if (value < SMALLEST[length] || value > 0x10FFFF || value >> 11 == 0xD800 >> 11) return 0;
+  if (value < SMALLEST[length] || !is_scalar_value(value)) return 0;
   *character = value;
   return length;
 }
@@ -124,7 +126,7 @@ size_t append_decoded(Text *text, const char *bytes, size_t size, Encoding encod
         at += 2;
       }
     }
-    text_put_utf8(text, unit > 0x10FFFF || unit >> 11 == 0xD800 >> 11 ? 0xFFFD : unit);
+    text_put_utf8(text, is_scalar_value(unit) ? unit : 0xFFFD);
   }
   return at;
 }

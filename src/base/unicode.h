@@ -6,6 +6,10 @@
 // Returns the length of the valid UTF-8 character at `bytes` and stores it, or returns 0.
 size_t utf8_decode(const char *bytes, size_t available, uint32_t *character);
 bool utf8_is_valid(const char *bytes, size_t size);
+
+// Whether it is a code point, and no surrogate.
+bool is_scalar_value(uint64_t value);
+
 // Returns the number of bytes.
 size_t encode_utf8(uint32_t character, char bytes[static 4]);
 void text_put_utf8(Text *text, uint32_t character);

@@ -132,7 +132,7 @@ uint8_t spell_value(const Config *config, uint64_t value, char text[static MAX_S
 // After a step back from a failure the write is done again, but what got through is not repeated.
 static bfc_status serve_write(bfc_run *run, uint64_t value) {
   const Config *config = &run->program->config;
-  if (config->io == IO_UTF8 && (value > 0x10FFFF || (value >= 0xD800 && value <= 0xDFFF))) {
+  if (config->io == IO_UTF8 && !is_scalar_value(value)) {
     fail(&run->error, BFC_RUN_ERROR, "%" PRIu64 " is not a Unicode scalar value (--io=utf8)",
          value);
     return run_blame(run);

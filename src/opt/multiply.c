@@ -35,7 +35,7 @@ static void rewrite(Ir *ir, size_t start, void *unused) {
   uint64_t turns_per_unit = inverse(-step);
   int32_t shift = 0;
   ir->count = start;
-  put_tolls(ir, &loop, turns_per_unit);
+  put_tolls(ir, &loop, step);
   for (size_t i = start + 1; i < end; i++) {
     Node node = ir->items[i];
     if (node.op == IR_MOVE) {

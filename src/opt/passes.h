@@ -63,11 +63,11 @@ void insert_bounds_checks(Ir *ir, Span span);
 void insert_fuel(Ir *ir);
 
 // For code that counts steps. A pass that replaces a loop by stores first asks whether its turns
-// can be counted, and then puts what counts them: the loop's cell times `turns_per_unit`.
+// can be counted, and then puts what counts them, given the odd `step` of the loop's cell.
 void insert_tolls(Ir *ir, Span span);
 uint64_t steps_per_turn(const Ir *ir, const Node *loop);
 bool can_count_turns(const Ir *ir, const Node *loop);
-void put_tolls(Ir *ir, const Node *loop, uint64_t turns_per_unit);
+void put_tolls(Ir *ir, const Node *loop, uint64_t step);
 
 // The passes that cannot say how many steps they save.
 enum {

@@ -8,6 +8,7 @@
 // for its own. No pass moves a store across either, so the baseline interpreter can take over at
 // any.
 #include "opt/passes.h"
+#include "symbolic/affine.h"
 
 // Keeps what one instruction pays within 63 bits.
 enum { MAX_STEPS_PER_TURN = 1 << 30 };
@@ -21,7 +22,7 @@ static uint64_t steps_between(const Ir *ir, uint32_t at, uint32_t end) {
     char command = source->code[at];
     if (!is_command(command, ir->config->extensions)) continue;
     if (!depth) steps += source_count_at(source, at);
-    depth += (command == '[' || command == '{') - (command == ']' || command == '}');
+    depth += !!closer_of(command) - is_closer(command);
   }
   return steps;
 }
@@ -34,10 +35,10 @@ bool can_count_turns(const Ir *ir, const Node *loop) {
   return !ir->counted || steps_per_turn(ir, loop) <= MAX_STEPS_PER_TURN;
 }
 
-void put_tolls(Ir *ir, const Node *loop, uint64_t turns_per_unit) {
+void put_tolls(Ir *ir, const Node *loop, uint64_t step) {
   if (!ir->counted) return;
   int32_t each = (int32_t)steps_per_turn(ir, loop);
-  ir_put(ir, derive(loop, IR_TOLLS, loop->cell, each, turns_per_unit & ir->mask));
+  ir_put(ir, derive(loop, IR_TOLLS, loop->cell, each, inverse(-step) & ir->mask));
 }
 
 // It goes before a move, which can then still be fused with the test after it.
