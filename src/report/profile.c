@@ -16,13 +16,12 @@ static uint64_t hits(const Unit *unit, size_t offset, int kind) {
 
 static Form form_of(const Unit *unit, size_t index) {
   const Node *node = &unit->ir.items[index];
-  const Bytecode *bytecode = &unit->backend.bytecode;
   switch ((IrOp)node->op) {
     case IR_SET: return CLEAR;
     case IR_MUL:
     case IR_COPY: return MULTIPLY;
     case IR_IF: return IF;
-    case IR_LOOP: return opcode_is_walk(bytecode->code[bytecode->offsets[index]]) ? WALK : LOOP;
+    case IR_LOOP: return node->flags & WALKS ? WALK : LOOP;
     case IR_SCAN: return SCAN;
     case IR_COUNT: return CLOSED;
     case IR_SHUTTLE: return SHUTTLE;

@@ -42,5 +42,4 @@ void bytecode_print(const Bytecode *bytecode, const Ir *ir, const Source *source
 
 // The primitive whose operands follow an opcode: itself, or a superinstruction's first part.
 Opcode opcode_first_part(Opcode opcode);
-bool opcode_is_walk(Opcode opcode);
 extern const char *const OPCODE_NAMES[OPCODE_COUNT];

@@ -22,8 +22,6 @@ static const uint8_t FIRST_PARTS[OPCODE_COUNT] = {PRIMITIVES(FIRST_PART, ) SEQUE
 
 Opcode opcode_first_part(Opcode opcode) { return FIRST_PARTS[opcode]; }
 
-bool opcode_is_walk(Opcode opcode) { return strncmp(OPCODE_NAMES[opcode], "WALK", 4) == 0; }
-
 // Returns the end of the operand.
 static const uint8_t *print_operand(const Bytecode *bytecode, char kind, const uint8_t *at,
                                     Text *out) {

@@ -302,7 +302,8 @@ bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering) {
   for (size_t i = 0; i < bytecode->entries.count; i++) {
     bytecode->entries.items[i].code = bytecode->code + (uintptr_t)bytecode->entries.items[i].code;
   }
-  bytecode_link(bytecode, lowering.fuse, (const void *const *)query.code);
+  bool has_superinstructions = !width || lowering.technique->fuses_wide_cells;
+  bytecode_link(bytecode, lowering.fuse && has_superinstructions, (const void *const *)query.code);
   return true;
 }
 

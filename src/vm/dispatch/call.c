@@ -13,9 +13,9 @@ enum { KEEP_GOING = -1 };
   }
 #define ADDRESS(name, ...) WIDE(handle_##name),
 #define INTERPRETER                                                     \
-  EACH_OPCODE(FUNCTION)                                                 \
+  EACH_HANDLER(FUNCTION)                                                 \
   static Stop WIDE(run)(Machine * m) {                                  \
-    static int (*const HANDLERS[])(Machine *) = {EACH_OPCODE(ADDRESS)}; \
+    static int (*const HANDLERS[])(Machine *) = {EACH_HANDLER(ADDRESS)}; \
     for (;;) {                                                          \
       int stop = HANDLERS[*m->next](m);                                 \
       if (stop != KEEP_GOING) return (Stop)stop;                        \
@@ -23,4 +23,4 @@ enum { KEEP_GOING = -1 };
   }
 #include "vm/each_width.h"
 
-const Technique CALL_DISPATCH = {.run = EACH_WIDTH};
+const Technique CALL_DISPATCH = {EACH_WIDTH};

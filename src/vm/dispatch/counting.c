@@ -45,10 +45,10 @@ typedef struct __attribute__((packed, may_alias)) {
 #define HANDLER(name, ...) handle_##name : __VA_ARGS__ DISPATCH();
 #define ADDRESS(name, ...) &&handle_##name,
 #define HANDLERS                                               \
-  static const void *const LABELS[] = {EACH_OPCODE(ADDRESS)};  \
+  static const void *const LABELS[] = {EACH_HANDLER(ADDRESS)};  \
   if (!ip) return m->code = (const uint8_t *)LABELS, STOP_END; \
   DISPATCH();                                                  \
-  EACH_OPCODE(HANDLER)
+  EACH_HANDLER(HANDLER)
 #else
 #define OPCODE_BYTES (1 + sizeof(Toll))
 #define DISPATCH() goto dispatch
@@ -57,7 +57,7 @@ typedef struct __attribute__((packed, may_alias)) {
     __VA_ARGS__ DISPATCH();
 #define HANDLERS \
   dispatch:      \
-  switch (*ip) { EACH_OPCODE(HANDLER) }
+  switch (*ip) { EACH_HANDLER(HANDLER) }
 #endif
 #define INTERPRETER                               \
   static Stop WIDE(run)(Machine * m) {            \

@@ -7,20 +7,21 @@ typedef struct __attribute__((packed, may_alias)) {
 } Slot;
 
 #define ONE_FUNCTION
+#define FUSES_WIDE_CELLS 1
 #define OPCODE_BYTES sizeof(Slot)
 #define DISPATCH() goto *((const Slot *)ip)->label
 #define LABELLED(name, ...) handle_##name : __VA_ARGS__ DISPATCH();
 #define ADDRESS(name, ...) &&handle_##name,
 #define INTERPRETER                                             \
   static Stop WIDE(run)(Machine * m) {                          \
-    static const void *const LABELS[] = {EACH_OPCODE(ADDRESS)}; \
+    static const void *const LABELS[] = {EACH_HANDLER(ADDRESS)}; \
     if (!m->next) {                                             \
       m->code = (const uint8_t *)LABELS;                        \
       return STOP_END;                                          \
     }                                                           \
     LOAD_REGISTERS();                                           \
     DISPATCH();                                                 \
-    EACH_OPCODE(LABELLED)                                       \
+    EACH_HANDLER(LABELLED)                                       \
   }
 #include "vm/each_width.h"
 

@@ -13,9 +13,9 @@
     LOAD_REGISTERS();                  \
   dispatch:                            \
     TALLY(ip, HIT_DISPATCHES, 1);      \
-    switch (*ip) { EACH_OPCODE(CASE) } \
+    switch (*ip) { EACH_HANDLER(CASE) } \
     return STOP_END;                   \
   }
 #include "vm/each_width.h"
 
-const Technique PROFILING_DISPATCH = {.run = EACH_WIDTH};
+const Technique PROFILING_DISPATCH = {EACH_WIDTH};

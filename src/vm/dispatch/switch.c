@@ -2,6 +2,7 @@
 #include "vm/technique.h"
 
 #define ONE_FUNCTION
+#define FUSES_WIDE_CELLS !HAS_COMPUTED_GOTO
 #define OPCODE_BYTES 1
 #define DISPATCH() goto dispatch
 #define CASE(name, ...) \
@@ -15,9 +16,9 @@
   dispatch:;                              \
     unsigned opcode = *ip;                \
     OPAQUE(opcode);                       \
-    switch (opcode) { EACH_OPCODE(CASE) } \
+    switch (opcode) { EACH_HANDLER(CASE) } \
     return STOP_END;                      \
   }
 #include "vm/each_width.h"
 
-const Technique SWITCH_DISPATCH = {.run = EACH_WIDTH};
+const Technique SWITCH_DISPATCH = {EACH_WIDTH};

@@ -24,8 +24,8 @@ enum { UNWOUND = -1, MAX_CHAIN = 256 };
 #define ADDRESS(name, ...) WIDE(handle_##name),
 #define INTERPRETER                                                                      \
   static int (*const WIDE(HANDLERS)[OPCODE_COUNT])(PARAMETERS);                          \
-  EACH_OPCODE(FUNCTION)                                                                  \
-  static int (*const WIDE(HANDLERS)[OPCODE_COUNT])(PARAMETERS) = {EACH_OPCODE(ADDRESS)}; \
+  EACH_HANDLER(FUNCTION)                                                                  \
+  static int (*const WIDE(HANDLERS)[OPCODE_COUNT])(PARAMETERS) = {EACH_HANDLER(ADDRESS)}; \
   static Stop WIDE(run)(Machine * m) {                                                   \
     for (int chain = MAX_CHAIN;;) {                                                      \
       LOAD_REGISTERS();                                                                  \
@@ -35,4 +35,4 @@ enum { UNWOUND = -1, MAX_CHAIN = 256 };
   }
 #include "vm/each_width.h"
 
-const Technique TAIL_DISPATCH = {.run = EACH_WIDTH};
+const Technique TAIL_DISPATCH = {EACH_WIDTH};

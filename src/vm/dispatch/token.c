@@ -9,12 +9,12 @@
 #define ADDRESS(name, ...) &&handle_##name,
 #define INTERPRETER                                             \
   static Stop WIDE(run)(Machine * m) {                          \
-    static const void *const LABELS[] = {EACH_OPCODE(ADDRESS)}; \
+    static const void *const LABELS[] = {EACH_HANDLER(ADDRESS)}; \
     LOAD_REGISTERS();                                           \
     DISPATCH();                                                 \
-    EACH_OPCODE(LABELLED)                                       \
+    EACH_HANDLER(LABELLED)                                       \
   }
 #include "vm/each_width.h"
 
-const Technique TOKEN_DISPATCH = {.run = EACH_WIDTH};
+const Technique TOKEN_DISPATCH = {EACH_WIDTH};
 #endif
