@@ -20,9 +20,10 @@
 
 #include "base/cgroup.h"
 
+enum { HUGE_PAGE = 2 << 20 };
+
 void *allocate_huge(size_t size) {
 #ifdef MADV_HUGEPAGE
-  enum { HUGE_PAGE = 2 << 20 };
   void *memory;
   if (size >= HUGE_PAGE && posix_memalign(&memory, HUGE_PAGE, size) == 0) {
     madvise(memory, size / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
@@ -31,6 +32,23 @@ void *allocate_huge(size_t size) {
 #endif
   (void)size;
   return NULL;
+}
+
+// A huge page costs as much as sixty small ones, so the first part of the heap keeps those.
+void prefer_huge_heap(void) {
+#if defined(MADV_HUGEPAGE) && defined(M_MMAP_THRESHOLD)
+  enum { SMALL_PART = 256 << 10, HUGE_PART = 6 * HUGE_PAGE };
+  mallopt(M_MMAP_THRESHOLD, 2 * HUGE_PART);
+  mallopt(M_TRIM_THRESHOLD, 4 * HUGE_PART);
+  char *all = malloc(SMALL_PART + HUGE_PAGE + HUGE_PART);
+  if (!all) return;
+  size_t skipped = -((uintptr_t)all + SMALL_PART) % HUGE_PAGE;
+  madvise(all + skipped + SMALL_PART, HUGE_PART, MADV_HUGEPAGE);
+  // What is skipped stays allocated, and is never touched.
+  static void *volatile filler;
+  filler = realloc(all, skipped + 1);
+  (void)filler;
+#endif
 }
 
 #if defined(__APPLE__) && defined(__aarch64__)

@@ -8,6 +8,10 @@
 // or the system has none.
 void *allocate_huge(size_t size);
 
+// For a process that runs one program: has the next megabytes of the heap use huge pages, and keeps
+// them when they are freed. A short run otherwise spends a sixth of its time in page faults.
+void prefer_huge_heap(void);
+
 // Blank memory whose pages cost nothing until they are touched, whatever malloc is in use.
 // Both return NULL on failure; extend_zeros then leaves the memory as it was.
 void *map_zeros(size_t size);

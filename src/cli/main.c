@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/platform.h"
 #include "cli/executable.h"
 #include "cli/files.h"
 #include "cli/flags.h"
@@ -139,6 +140,7 @@ static int handle_program(Arguments *arguments) {
   const char *name = name_of_source(arguments);
   Text *code = &arguments->code;
   bfc_error error;
+  prefer_huge_heap();
   if (read_source(arguments, name, &error)) return report(name, &error);
   if (arguments->repl) return run_repl(arguments, code);
   bfc_program *program =
