@@ -18,6 +18,24 @@ static bool is_add(const Node *node, int32_t cell) {
   return node->op == IR_ADD && node->cell == cell;
 }
 
+// It goes before a move, which can then still be fused with the scan. Mostly it cancels the add
+// that the source has there.
+static void put_first_add(Ir *ir, Node add) {
+  bool follows_move = ir->count && LAST(*ir).op == IR_MOVE && !LAST(*ir).flags;
+  Node move = follows_move ? ir->items[--ir->count] : (Node){0};
+  add.cell = move.cell;
+  if (ir->count && is_add(&LAST(*ir), add.cell))
+    add.value = (add.value + ir->items[--ir->count].value) & ir->mask;
+  if (add.value) ir_put(ir, add);
+  if (follows_move) ir_put(ir, move);
+}
+
+static void put_last_add(Ir *ir, Node add) {
+  if (ir->next < ir->end && is_add(&ir->items[ir->next], 0))
+    add.value = (add.value + ir->items[ir->next++].value) & ir->mask;
+  if (add.value) ir_put(ir, add);
+}
+
 static void rewrite(Ir *ir, size_t start, void *unused) {
   (void)unused;
   const Node *body = &ir->items[start + 1];
@@ -33,9 +51,9 @@ static void rewrite(Ir *ir, size_t start, void *unused) {
   uint64_t sought = restores ? body[0].value : 0;
   Node loop = spanning(ir->items[start], &LAST(*ir));
   ir->count = start;
-  if (sought) ir_put(ir, derive(&loop, IR_ADD, 0, 0, sought));
+  if (sought) put_first_add(ir, derive(&loop, IR_ADD, 0, 0, sought));
   ir_put(ir, derive(&loop, IR_SCAN, 0, stride, sought));
-  if (sought) ir_put(ir, derive(&loop, IR_ADD, 0, 0, -sought & ir->mask));
+  if (sought) put_last_add(ir, derive(&loop, IR_ADD, 0, 0, -sought & ir->mask));
 }
 
 void pass_scan(Ir *ir) { ir_rewrite_loops(ir, rewrite, NULL); }

@@ -36,7 +36,7 @@ ALWAYS_INLINE int64_t run(const Machine *machine, const Node *shuttle, uint8_t *
   size_t add_count = 0, scan_count = 0;
   ptrdiff_t size = 1 << width, travel = 0, allowed = (ptrdiff_t)(fuel + OVERDRAFT) * size;
   uint64_t step = 0, mask = cell_mask(width);
-  uint8_t *at = pointer;
+  uint8_t *at = pointer, *mark = NULL;
 
   const Node *node = shuttle;
   while (node->op != IR_LOOP) node++;
@@ -49,7 +49,10 @@ ALWAYS_INLINE int64_t run(const Machine *machine, const Node *shuttle, uint8_t *
       at += node->cell * size;
       travel += ABS(node->cell) * size;
     } else if (node->op == IR_SCAN) {
-      uint8_t *end = scan(machine, at, node->other * size, node->value, allowed - travel, width);
+      ptrdiff_t stride = node->other * size;
+      bool skips = (node->flags & RETRACES) && mark && ((mark - at) ^ stride) >= 0;
+      uint8_t *end = scan(machine, skips ? mark : at, stride, node->value, allowed - travel, width);
+      mark = at - stride;
       scanned[scan_count++] =
           (Stretch){MIN(at, end), (uint32_t)ABS(end - at), (uint32_t)(ABS(node->other) * size)};
       travel += ABS(end - at);
