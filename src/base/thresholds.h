@@ -37,22 +37,22 @@ static const Prices BYTECODE_PRICES = {60, 95, 60, 600000}, NATIVE_PRICES = {26,
                     LINKED_PRICES = {35, 200, 35, 600000};
 
 enum {
-  PROFILED_NODE_PRICE = 900,
-  RECORDED_NODE_PRICE = 3500,
+  PROFILED_NODE_PRICE = 1000,
+  RECORDED_NODE_PRICE = 2800,
   COMPILED_NODE_PRICE = 12000,
-  EXIT_PRICE = 6000,  // of leaving compiled code and coming back
+  EXIT_PRICE = 8000,  // of leaving compiled code and coming back
 };
 
 // When traces are worth trying: see speculate/budget.h.
 static const struct {
   double first_wait;     // work in units before the first trial
-  double share;          // of that work, which may go to tracing
-  double stake;          // that a trial needs, and that its traces may lose
-  double hopeful_gain;   // that new traces must promise for a loan, as a ratio
-  double hopeful_share;  // of the work in units, which may then be borrowed for each unit of gain
-  double small_unit;     // nodes up to which a unit's work may all be borrowed again
-  double most_advanced;  // before anything has been saved
+  double stake;          // that a trial needs, and that traces may lose
+  double share;          // of the work in units, which may go to tracing
+  double patience;       // work after which that share has halved,
+  double least_share;    // and the least that it falls to
+  double hopeful_share;  // which may be borrowed too, while new traces promise much
+  double small_unit;     // nodes up to which all the work may be borrowed, if they promise most
   double leverage;       // the loan for each unit of work that has been saved
-  double most_borrowed;  // beyond half the work of units
+  double most_lent;      // on the strength of either of those two
   double toll;           // on all that runs in traces, since savings are only estimates
-} TRACING = {6e8, 0.03, 3e7, 2.2, 0.02, 1500, 5e8, 20, 4e9, 0.1};
+} TRACING = {2e8, 2.5e7, 0.035, 2e10, 0.005, 0.06, 2000, 3, 2e9, 0.1};

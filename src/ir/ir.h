@@ -37,7 +37,7 @@ enum {
   X(READ, "read", WRITES_CELL | MAY_YIELD)            /* [c] = the next input */ \
   X(WRITE, "write", READS_CELL | MAY_YIELD)           /* output [c] */ \
   X(DUMP, "dump", MAY_YIELD)                          /* show the tape round p + c */ \
-  X(LOOP, "loop", READS_CELL | OPENS_BLOCK)           /* while [c] != 0 { */ \
+  X(LOOP, "loop", READS_CELL | OPENS_BLOCK)           /* while [c] != 0 {, and v is its trap */ \
   X(REPEAT, "repeat", READS_CELL | CLOSES_BLOCK)      /* }, and a jump back costs v fuel */ \
   X(IF, "if", READS_CELL | OPENS_BLOCK)               /* if [c] != 0 { */ \
   X(END, "end", CLOSES_BLOCK)                         /* } */ \
@@ -168,10 +168,16 @@ static inline bool has_source(const Node *node) { return has_effect(node, READS_
 // Whether a node sets one cell to an affine function of cells.
 static inline bool is_affine(const Node *node) { return node->op <= IR_COPY; }
 
+static inline bool is_straight(const Node *node) { return is_affine(node) || node->op == IR_MOVE; }
+
 static inline bool is_toll(const Node *node) { return node->op == IR_TOLL || node->op == IR_TOLLS; }
 
 static inline bool is_short_stride(int32_t stride, unsigned width) {
   return ABS(stride) << width <= 8;
+}
+
+static inline bool leaves_page(int32_t stride, unsigned width) {
+  return ABS(stride) >= 4096 >> width;
 }
 
 // How many steps of a scan to take before calling vector code. The wider the stride, the less a
@@ -180,6 +186,15 @@ static inline bool is_short_stride(int32_t stride, unsigned width) {
 static inline int scalar_steps(const Node *scan, unsigned width) {
   if (scan->flags & RETRACES) return ROUND;
   return is_short_stride(scan->other, width) ? 2 * ROUND : SCALAR_STEPS;
+}
+
+// A unit can be entered at such a scan, as at a loop.
+static inline bool is_entry_scan(const Node *node) { return node->op == IR_SCAN && !node->value; }
+
+// A *trap* makes a unit's code stop at each turn of a large loop, by charging it this much fuel.
+enum { TRAP_FUEL = 1 << 30, LARGE_LOOP = 100 };
+static inline bool can_trap(const Node *nodes, const Node *loop) {
+  return loop->op == IR_LOOP && &nodes[loop->other] - loop >= LARGE_LOOP;
 }
 
 // Of a scan or a walk, in a linked program.

@@ -38,7 +38,7 @@ static const uint32_t NO_LOOP = UINT32_MAX;
 
 // An Entry, as an offset in its fragment.
 typedef struct {
-  uint32_t loop, offset;
+  uint32_t node, offset;
 } EntryOffset;
 
 // The code for one piece. It may be copied to any address that is a multiple of 64, and begins with

@@ -52,7 +52,7 @@ static bool compile(Native *native, uint32_t piece) {
   }
   for (size_t i = 0; code && i < fragment.entries.count; i++) {
     native->entries.items[native->entries.count++] =
-        (Entry){fragment.entries.items[i].loop, code + fragment.entries.items[i].offset};
+        (Entry){fragment.entries.items[i].node, 0, code + fragment.entries.items[i].offset};
   }
   if (code) {
     pieces->items[piece].start = code + fragment.start;
@@ -92,16 +92,22 @@ Stop native_run(Native *native, Machine *machine) {
 }
 
 // Of the pieces that hold a node, one at a time is left to compile.
-const uint8_t *native_entry(Native *native, uint32_t loop) {
+static const uint8_t *find_entry(Native *native, uint32_t node) {
   if (!begin(native)) return NULL;
   for (size_t entry = 0, piece = 0;; piece++) {
     for (; entry < native->entries.count; entry++) {
-      if (native->entries.items[entry].loop == loop) return native->entries.items[entry].code;
+      if (native->entries.items[entry].node == node) return native->entries.items[entry].code;
     }
     const Piece *next = &native->pieces.items[piece];
-    if (next->is_compiled || loop < next->first || loop >= next->end) continue;
+    if (next->is_compiled || node < next->first || node >= next->end) continue;
     if (!compile(native, (uint32_t)piece)) return NULL;
   }
+}
+
+const uint8_t *native_entry(Native *native, uint32_t node) {
+  Entry *recent = &native->recent_entries[node % COUNT_OF(native->recent_entries)];
+  if (!recent->code || recent->node != node) *recent = (Entry){node, 0, find_entry(native, node)};
+  return recent->code;
 }
 
 const uint8_t *native_add_trace(Native *native, size_t first) {
@@ -133,8 +139,8 @@ Stop native_run(Native *native, Machine *machine) {
   return STOP_NO_MEMORY;
 }
 
-const uint8_t *native_entry(Native *native, uint32_t loop) {
-  (void)native, (void)loop;
+const uint8_t *native_entry(Native *native, uint32_t node) {
+  (void)native, (void)node;
   return NULL;
 }
 

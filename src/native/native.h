@@ -14,6 +14,7 @@ typedef struct {
   CodeMemory memory;
   Pieces pieces;
   ARRAY(Entry) entries;
+  Entry recent_entries[61];  // a cache
   size_t code_bytes;
 } Native;
 
@@ -23,8 +24,8 @@ bool native_is_available(void);
 // An Interpreter, given a Native whose `ir` and `source` are set. A NULL `next` is the start.
 Stop native_run(Native *native, Machine *machine);
 
-// Returns the entry of a loop, compiling what leads there, or NULL if memory ran out.
-const uint8_t *native_entry(Native *native, uint32_t loop);
+// Returns the code of an Entry, compiling what leads there, or NULL if memory ran out.
+const uint8_t *native_entry(Native *native, uint32_t node);
 
 // For trace code, which has a Native of its own: compiles the nodes from `first` on and
 // returns their code, or NULL; and runs such code.

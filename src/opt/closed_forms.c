@@ -8,7 +8,8 @@
 //
 // search.c finds what a turn does along each way, and count_turns.c makes a closed form of each way
 // that repeats: that gives products and sums, and with conditions, minimum, comparison and
-// saturating subtraction. Two ways that alternate in a cycle give division with remainder.
+// saturating subtraction. A timer that one way runs down and another winds up gives division with
+// remainder. Where no turn repeats, two in a row may, as when each flips a flag.
 //
 // Sound because a closed form does exactly what some number of whole turns would do, perhaps none,
 // and the loop stays to do the rest. Only a closed form without guards that must finish the loop
@@ -19,6 +20,7 @@
 #include "opt/count_turns.h"
 #include "opt/passes.h"
 #include "opt/search.h"
+#include "opt/shapes.h"
 #include "symbolic/repeat.h"
 
 enum { MAX_BODY = 96, MAX_FORMS = 3, MAX_WAYS = 24, MAX_CELLS = 32 };
@@ -27,6 +29,7 @@ enum { MAX_BODY = 96, MAX_FORMS = 3, MAX_WAYS = 24, MAX_CELLS = 32 };
 enum { BASE_BUDGET = 100000, BUDGET_PER_NODE = 8 };
 
 typedef struct {
+  Shapes shapes;
   Search search;
   Site site;  // for every node; it advises no guess
   Path turn, period;
@@ -36,13 +39,19 @@ typedef struct {
   int form_count;
 } Planner;
 
-static bool find_turn_cycle(Planner *self, bool tests_counter) {
-  Path *turn = &self->turn;
-  search_begin(&self->search, turn);
-  self->search.forks = 0;
-  if (tests_counter)
-    path_assume(turn, affine_cell(0), outside(exactly(0), turn->mask), (Reason){0});
-  return search_turn(&self->search, turn) && cycle_analyze(&self->turn_cycle, turn);
+static bool assume_entered(Planner *self, Path *path) {
+  const PathCell *counter = path_cell(path, self->search.loop->cell);
+  return path_assume(path, counter->value, outside(exactly(0), path->mask), (Reason){0});
+}
+
+static bool find_turn_cycle(Planner *self, int turns, bool tests_counter) {
+  Path *path = &self->turn;
+  search_begin(&self->search, path);
+  for (; turns; turns--) {
+    if ((tests_counter && !assume_entered(self, path)) || !search_turn(&self->search, path))
+      return false;
+  }
+  return cycle_analyze(&self->turn_cycle, path);
 }
 
 // A divisor of 1 leaves no steady turn. The formula for them holds then too, once the scratch cells
@@ -68,7 +77,6 @@ static void allow_no_turns(Planner *self) {
 static bool find_period(Planner *self, uint64_t step, bool winds_first) {
   Path *period = &self->period;
   search_begin(&self->search, period);
-  self->search.forks = 0;
   self->turn.parent = period;
   if (!winds_first && cycle_apply(&self->turn_cycle, &(uint64_t){0}) != NESTED) return false;
   Affine expected = period->cells[0].value;
@@ -83,7 +91,7 @@ static bool find_period(Planner *self, uint64_t step, bool winds_first) {
 // The closed form over the steady turns then does the remainder, and no other is needed.
 static bool plan_division(Planner *self, int steady) {
   self->search.choices = self->choices[steady];
-  if (!find_turn_cycle(self, false) || self->turn_cycle.bound_count != 1) return false;
+  if (!find_turn_cycle(self, 1, false) || self->turn_cycle.bound_count != 1) return false;
   Affine step = self->turn_cycle.steps[0];
   if (step.count || (step.constant != 1 && step.constant != self->turn.mask)) return false;
   allow_no_turns(self);
@@ -104,63 +112,91 @@ static bool plan_division(Planner *self, int steady) {
   return false;
 }
 
-static bool plan(Planner *self, Node span, bool guesses) {
+// Keeps a closed form for each way through this many turns that has one. Returns the number of
+// ways, or 0 if they cannot all be followed.
+static int close_ways(Planner *self, int turns) {
   Search *search = &self->search;
-  search->guesses = guesses;
   search->is_opaque = false;
   search->choices = 0;
   self->form_count = 0;
   int ways = 0;
   do {
     ClosedForm *form = &self->forms[self->form_count];
-    form->loop = span;
+    form->loop = *search->loop;
     self->choices[self->form_count] = search->choices;
-    self->form_count += find_turn_cycle(self, true) && close_turns(form, &self->turn_cycle);
+    self->form_count += find_turn_cycle(self, turns, true) && close_turns(form, &self->turn_cycle);
   } while (++ways < MAX_WAYS && self->form_count <= MAX_FORMS && search_next(search));
-  if (search->is_opaque || ways == MAX_WAYS) return false;
+  return search->is_opaque || ways == MAX_WAYS ? 0 : ways;
+}
+
+// One form is enough: if the pair starts with the other way, a turn of the loop leads to this one.
+static int plan_pairs(Planner *self) {
+  int ways = close_ways(self, 2);
+  if (!self->form_count) return 0;
+  self->forms[0] = self->forms[self->form_count - 1];
+  self->forms[1].loop = self->forms[0].loop;
+  self->form_count = 1 + close_odd_turn(&self->forms[1], self->search.loop, self->turn.mask);
+  return ways;
+}
+
+static bool plan(Planner *self, bool guesses) {
+  self->search.guesses = guesses;
+  int ways = close_ways(self, 1);
   for (int i = 0; ways > 1 && i < self->form_count; i++) {
     if (plan_division(self, i)) return true;
   }
-  return self->form_count && self->form_count <= MAX_FORMS;
+  if (ways && ways <= 2 && !self->form_count) ways = plan_pairs(self);
+  return ways && self->form_count && self->form_count <= MAX_FORMS;
 }
 
-static void put_forms(Ir *ir, const Planner *planner) {
-  for (const ClosedForm *form = planner->forms; form < planner->forms + planner->form_count;
-       form++) {
-    for (int i = 0; i < form->count; i++) ir_put(ir, form->nodes[i]);
+static void plan_shape(Planner *self, Shape *shape) {
+  Ir *ir = &self->shapes.ir;
+  const Node *loop = self->search.loop = &ir->items[shape->first];
+  shape->is_planned = true;
+  if (!plan(self, false) && !((loop->flags & UNBALANCED) && plan(self, true))) return;
+  shape->is_whole = self->form_count == 1 && self->forms[0].is_whole;
+  shape->needs_entry_test = !shape->is_whole || self->forms[0].needs_entry_test;
+  for (const ClosedForm *form = self->forms; form < self->forms + self->form_count; form++) {
+    for (int i = 0; i < form->count; i++) ir_append(ir, form->nodes[i]);
+    shape->form_size += (uint32_t)form->count;
+  }
+}
+
+static void put_forms(Ir *ir, const Shapes *shapes, const Shape *shape, const Node *span) {
+  for (size_t i = 0; i < shape->form_size; i++) {
+    Node node = shifted(shapes->ir.items[shape->first + shape->size + i], span->cell);
+    ir_put(ir, derive(span, node.op, node.cell, node.other, node.value));
   }
 }
 
 static void rewrite(Ir *ir, size_t start, void *context) {
   Planner *planner = context;
+  Shapes *shapes = &planner->shapes;
   size_t size = ir->count - start - 2;
   if (size > MAX_BODY || (start && ir->items[start - 1].op == IR_SHUTTLE)) return;
-  Node loop = ir->items[start], repeat = LAST(*ir), body[MAX_BODY];
   for (size_t i = start; i < ir->count; i++) {
     if (ir->items[i].op != IR_DEOPT && has_effect(&ir->items[i], MAY_YIELD)) return;
   }
-  ir_link_from(ir, start);
-  planner->search.loop = &ir->items[start];
-  Node span = spanning(loop, &repeat);
-  if (!plan(planner, span, false) && !((loop.flags & UNBALANCED) && plan(planner, span, true)))
-    return;
+  Shape *shape = shapes_find(shapes, &ir->items[start], size + 2);
+  if (shape && !shape->is_planned) plan_shape(planner, shape);
+  ir->failed |= !shape || shapes->ir.failed;
+  if (ir->failed || !shape->form_size) return;
+
+  Node loop = ir->items[start], repeat = LAST(*ir), span = spanning(loop, &repeat), body[MAX_BODY];
   memcpy(body, &ir->items[start + 1], size * sizeof(Node));
-  bool is_whole = planner->form_count == 1 && planner->forms[0].is_whole;
-  bool tests_entry = !is_whole || planner->forms[0].needs_entry_test;
   Node test = derive(&loop, IR_IF, loop.cell, 0, 0), end = derive(&repeat, IR_END, loop.cell, 0, 0);
   test.flags = end.flags = (loop.flags & UNBALANCED) | CLEARS;
-
   ir->count = start;
-  if (tests_entry) ir_put(ir, test);
-  put_forms(ir, planner);
-  if (!is_whole) {
+  if (shape->needs_entry_test) ir_put(ir, test);
+  put_forms(ir, shapes, shape, &span);
+  if (!shape->is_whole) {
     loop.flags &= ~ENTERED;
     ir_put(ir, loop);
     for (size_t i = 0; i < size; i++) ir_put(ir, body[i]);
-    put_forms(ir, planner);
+    put_forms(ir, shapes, shape, &span);
     ir_put(ir, repeat);
   }
-  if (tests_entry) ir_put(ir, end);
+  if (shape->needs_entry_test) ir_put(ir, end);
 }
 
 void pass_closed_forms(Ir *ir) {
@@ -169,11 +205,13 @@ void pass_closed_forms(Ir *ir) {
   ir->failed |= !planner;
   if (!planner) return;
   planner->site = (Site){.flags = NO_GUESS_OF_CELL | NO_GUESS_OF_SOURCE};
-  planner->search = (Search){{ir, &planner->site, 0},
+  planner->search = (Search){{&planner->shapes.ir, &planner->site, 0},
                              .budget = BASE_BUDGET + BUDGET_PER_NODE * (int64_t)ir->count};
+  ir->failed |= !shapes_init(&planner->shapes, ir);
   ir->failed |= !path_init(&planner->turn, MAX_CELLS);
   ir->failed |= !path_init(&planner->period, MAX_CELLS);
   if (!ir->failed) ir_rewrite_loops(ir, rewrite, planner);
+  shapes_free(&planner->shapes);
   free(planner->turn.cells);
   free(planner->period.cells);
   free(planner);

@@ -91,25 +91,54 @@ static bool emit_term(Emitter *self, IrOp op, Affine value, uint64_t factor) {
   return true;
 }
 
+// Of the values that a cell is barred from, the one that it comes to last. An even step counts from
+// that, which also keeps it from the others that are less than a step before it.
+static const Condition *find_last_barred(const Emitter *self, const Condition *first,
+                                         int64_t step) {
+  const Condition *last = first, *end = self->conditions + self->condition_count;
+  unsigned width = self->path->config->width;
+  for (const Condition *c = self->conditions; c < end; c++) {
+    int64_t ahead = cell_signed(c->value - last->value, width);
+    if (c->index == first->index && (step < 0 ? ahead < 0 : ahead > 0)) last = c;
+  }
+  for (const Condition *c = self->conditions; c < end; c++) {
+    uint64_t before = step < 0 ? c->value - last->value : last->value - c->value;
+    uint64_t size = step < 0 ? -(uint64_t)step : (uint64_t)step;
+    if (c->index == first->index && (before & self->path->mask) >= size) return NULL;
+  }
+  return last;
+}
+
+// An even step may jump over 0, so it counts just the turns that do not wrap round.
+static bool emit_quotient(Emitter *self, const Condition *first, uint64_t step) {
+  int64_t signed_step = cell_signed(step, self->path->config->width);
+  const Condition *last = find_last_barred(self, first, signed_step);
+  if (!last) return false;
+  uint64_t sign = signed_step < 0 ? 1 : UINT64_MAX, mask = self->path->mask;
+  Affine distance = affine_cell(last->index);
+  distance.constant = -last->value & mask;
+  return emit_term(self, IR_COUNT, distance, sign) &&
+         emit_term(self, IR_DIVIDE, affine_constant(-step & mask), sign);
+}
+
+// There is one register, so there is one division, and it comes first.
 static bool emit_count(Emitter *self) {
-  uint64_t mask = self->path->mask;
-  int limits = 0;
-  bool divided = false;
-  for (const Condition *c = self->conditions; c < self->conditions + self->condition_count; c++) {
+  const Condition *end = self->conditions + self->condition_count, *divided = NULL;
+  for (const Condition *c = self->conditions; c < end; c++) {
     uint64_t step = self->cycle->steps[c->index].constant;
-    if (!step) continue;
-    if (divided || (step % 2 == 0 && limits)) return false;
-    // An even step may jump over 0, so it counts just the turns that do not wrap round.
-    divided = step % 2 == 0;
-    uint64_t sign = cell_signed(step, self->path->config->width) < 0 ? 1 : UINT64_MAX;
+    if (!step || step % 2 || (divided && divided->index == c->index)) continue;
+    if (divided || !emit_quotient(self, c, step)) return false;
+    divided = c;
+  }
+  for (const Condition *c = self->conditions; c < end; c++) {
+    uint64_t step = self->cycle->steps[c->index].constant;
     Affine distance = affine_cell(c->index);
-    distance.constant = -c->value & mask;
-    if (!emit_term(self, limits++ ? IR_LIMIT : IR_COUNT, distance,
-                   divided ? sign : inverse(-step)) ||
-        (divided && !emit_term(self, IR_DIVIDE, affine_constant(-step & mask), sign)))
+    distance.constant = -c->value & self->path->mask;
+    if (step % 2 &&
+        !emit_term(self, self->form->count ? IR_LIMIT : IR_COUNT, distance, inverse(-step)))
       return false;
   }
-  return limits;
+  return self->form->count;
 }
 
 static void emit_guards(Emitter *self) {
@@ -200,6 +229,23 @@ bool close_turns(ClosedForm *form, const Cycle *cycle) {
   Emitter emitter = {form, cycle, .path = cycle->path};
   form->count = 0;
   return gather_conditions(&emitter) && emit_count(&emitter) && emit_guarded_effects(&emitter);
+}
+
+// n is 0 or 1, and each store becomes the addition of n times what it changes.
+bool close_odd_turn(ClosedForm *form, const Node *loop, uint64_t mask) {
+  Emitter emitter = {form, .path = &(Path){.mask = mask}}, *self = &emitter;
+  form->count = 0;
+  emit(self, IR_COUNT, loop->cell, 0, 1);
+  emit(self, IR_LIMIT, loop->cell, 1, 0);
+  const Node *node = loop + 1;
+  for (; is_affine(node); node++) {
+    bool scales = has_source(node) && node->other == node->cell;
+    uint64_t own = (scales ? node->value : 0) - !has_effect(node, READS_CELL);
+    if (own) emit(self, IR_PRODUCT, node->cell, node->cell, own);
+    if (!scales && node->value)
+      emit(self, has_source(node) ? IR_PRODUCT : IR_ACCRUE, node->cell, node->other, node->value);
+  }
+  return node->op == IR_REPEAT && form->count <= MAX_FORM_NODES;
 }
 
 // A cycle of p turns moves the counter p closer to 0, and p is the same each time, so there are

@@ -16,8 +16,11 @@ typedef struct {
 
 // Both fill in the rest of a closed form whose `loop` is set, or return false.
 
-// For a cycle of one turn.
+// For a cycle that guards its counter at each turn.
 bool close_turns(ClosedForm *form, const Cycle *cycle);
+
+// For the turn that pairs may leave over, which no CPU could predict. The loop must only store.
+bool close_odd_turn(ClosedForm *form, const Node *loop, uint64_t mask);
 
 // For a cycle of many turns, each of which adds `step`, 1 or -1, to the counter. It has no guard on
 // the counter, which is the cell of index 0.

@@ -21,6 +21,7 @@ void search_begin(Search *search, Path *path) {
   path_begin(path, NULL, made_up, search->feedback.ir->config,
              index_in(&search->feedback, search->loop));
   path_cell(path, search->loop->cell);
+  search->forks = 0;
 }
 
 static bool assume(Path *path, Affine value, uint64_t sought, bool is_equal) {
@@ -76,7 +77,6 @@ static bool pass_guards(Search *search, Path *path, const Node *node) {
 bool search_turn(Search *search, Path *path) {
   const Node *nodes = search->feedback.ir->items, *last = search->loop;
   path->at = index_in(&search->feedback, search->loop) + 1;
-  search->forks = 0;
   for (int steps = 0; path->at != (uint32_t)search->loop->other && !search->is_opaque; steps++) {
     const Node *node = &nodes[path->at];
     if (node->op == IR_COUNT && is_better_skipped(path, node)) {

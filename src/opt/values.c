@@ -113,6 +113,7 @@ static bool simplify(Propagator *self, Node *node) {
       if (known_value(facts, node->other, &known)) {
         *node = derive(node, IR_ACCRUE, node->cell, 0, (node->value * known) & mask);
       }
+      if (!node->value) return false;
       break;
     default: break;
   }

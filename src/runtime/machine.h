@@ -88,10 +88,11 @@ uint64_t run_row(const Node *row, uint8_t *pointer, uint64_t count, unsigned wid
 // Does a bulk walk on the machine's pointer, count and fuel.
 void run_bulk_walk(Machine *machine, const Node *bulk_walk, unsigned width);
 
-// A place where an engine's code can be entered: at the test of a loop, which must be going to
-// pass.
+// A place where an engine's code can be entered: at a scan, or at the test of a loop, which must be
+// going to pass.
 typedef struct {
-  uint32_t loop;  // the index of its first node
+  uint32_t node;
+  int32_t move;  // that the code there makes first, though it belongs to the node before
   const uint8_t *code;
 } Entry;
 

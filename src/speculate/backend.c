@@ -28,6 +28,7 @@ void backend_free(Backend *backend) {
   linked_free(backend->linked);
   native_free(&backend->native);
   free(backend->unit_hits);
+  free(backend->traps.items);
 }
 
 const uint8_t *backend_start(const Backend *backend) { return backend->bytecode.code; }
@@ -46,7 +47,8 @@ Stop backend_run_unit(Backend *backend, Machine *machine) {
               : backend->native.ir
                   ? native_run(&backend->native, machine)
                   : interpret(backend, backend->bytecode.code, backend->unit_hits, machine);
-  machine->fuel += held_back;
+  backend->has_trapped = machine->fuel < -TRAP_FUEL / 2;
+  machine->fuel += held_back + (backend->has_trapped ? TRAP_FUEL : 0);
   backend->is_seeking &= stop != STOP_FUEL;
   return stop;
 }
@@ -64,10 +66,31 @@ bool backend_seek_entry(Backend *backend, const Machine *machine) {
   return is_found;
 }
 
-const uint8_t *backend_entry(Backend *backend, uint32_t loop) {
-  if (backend->linked) return linked_entry(loop);
-  return backend->native.ir ? native_entry(&backend->native, loop)
-                            : bytecode_entry(&backend->bytecode, loop);
+static void charge(Backend *backend, uint32_t loop, int32_t fuel) {
+  Node *nodes = backend->ir->items;
+  nodes[loop].value = (uint64_t)fuel;
+  if (!backend->native.ir)
+    bytecode_set_cost(&backend->bytecode, loop, (int32_t)nodes[nodes[loop].other].value + fuel);
+}
+
+void backend_set_trap(Backend *backend, uint32_t loop) {
+  const Node *nodes = backend->ir->items;
+  if (backend->linked || !can_trap(nodes, &nodes[loop]) || nodes[loop].value) return;
+  if (PUSH(backend->traps, loop)) charge(backend, loop, TRAP_FUEL);
+}
+
+void backend_clear_traps(Backend *backend) {
+  while (backend->traps.count) charge(backend, backend->traps.items[--backend->traps.count], 0);
+}
+
+bool backend_enter(Backend *backend, uint32_t node, Machine *machine) {
+  machine->node = node;
+  if (backend->linked) return (machine->next = linked_entry(node));
+  if (backend->native.ir) return (machine->next = native_entry(&backend->native, node));
+  const Entry *entry = bytecode_entry(&backend->bytecode, node);
+  machine->pointer -= entry->move * (ptrdiff_t)(1 << backend->ir->config->width);
+  machine->next = entry->code;
+  return true;
 }
 
 static bool make_room(Backend *backend, size_t size) {

@@ -7,7 +7,7 @@
 #include "wasm/linked.h"
 
 typedef struct {
-  const Ir *ir;
+  Ir *ir;
   const Source *source;
   const Technique *technique;
   bool fuse;
@@ -19,6 +19,8 @@ typedef struct {
   uint64_t *unit_hits;  // in a profile
   unsigned seeks;       // for an entry, in a row
   bool is_seeking;
+  ARRAY(uint32_t) traps;  // loops
+  bool has_trapped;       // at its last stop
 
   // The code of traces.
   Native native_traces;
@@ -52,8 +54,20 @@ Stop backend_run_traces(Backend *backend, Machine *machine);
 // is so at the test of a loop that is not unrolled. If not, the next run ends at its first payment.
 bool backend_seek_entry(Backend *backend, const Machine *machine);
 
-// Both return NULL if memory ran out. The second compiles the nodes from `first` on.
-const uint8_t *backend_entry(Backend *backend, uint32_t loop);
+// Has the unit's code stop for fuel at each turn of a loop, if it can.
+void backend_set_trap(Backend *backend, uint32_t loop);
+void backend_clear_traps(Backend *backend);
+
+// Code can also be entered at most scans.
+static inline bool backend_can_enter_scan(const Backend *backend, const Node *node) {
+  return !backend->linked && is_entry_scan(node);
+}
+
+// Readies the machine to go on at a loop, whose test must be going to pass, or at such a scan.
+// Returns false if memory ran out.
+bool backend_enter(Backend *backend, uint32_t node, Machine *machine);
+
+// Compiles the nodes from `first` on. Returns NULL if memory ran out.
 const uint8_t *backend_compile(Backend *backend, const Ir *traces, size_t first, size_t *size);
 
 void backend_drop_traces(Backend *backend);

@@ -1,22 +1,21 @@
 // Keeps speculation from costing much more than it saves. All sums are work, as base/thresholds.h
 // prices it. The budget gains a small share of the work of units, and what traces save. It pays for
-// stepping and learning. While it is empty, the run stays in its units.
+// profiling and recording, which go on in *trials* until it is empty.
 //
-// Learning pays only once most of the hot code has traces. So while new traces promise much, the
-// budget may borrow: little for a large unit, which has much to learn, and more as savings come
-// in.
+// Traces pay best once most of the hot code has them, so the budget may also borrow: a further
+// share while new traces promise much, more in a small unit, which has little to learn, and more as
+// savings come in.
 #pragma once
 
 #include "base/thresholds.h"
 
-// A trial is a stay outside a unit's own code.
 typedef struct {
   double balance;
   double waited, spent, saved, borrowed;  // in all
-  double advance;                         // that may be borrowed before anything is saved
+  double advance;                         // the work waited, less for larger units
   double before, after;                   // sums over recent traces, as in budget_learn
-  double saved_lately;                    // in this trial
-  int setbacks;                           // trials in a row that lost; each doubles the next wait
+  double saved_lately;                    // less what was lost
+  int trials;
 } Budget;
 
 // Credits the work of a unit of this many nodes.
@@ -30,7 +29,9 @@ void budget_learn(Budget *budget, double before, double after);
 // What traces have saved may be negative.
 void budget_save(Budget *budget, double saving);
 
-// Returns false if the budget cannot afford one.
-bool budget_begin_trial(Budget *budget);
-bool budget_ends_trial(const Budget *budget);
-void budget_end_trial(Budget *budget);
+bool budget_affords_trial(const Budget *budget);
+bool budget_ends_trial(Budget *budget);
+
+// Whether traces have lost so much that they should rest until the next trial. If they have lost
+// during one, it is by their own fault, and what they promised no longer counts.
+bool budget_gives_up(Budget *budget, bool is_on_trial);

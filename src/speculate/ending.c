@@ -4,8 +4,7 @@
 
 enum {
   ENOUGH_STEPS = 1000,  // after which an irregular loop is a good place to end
-  FAR_NODES = 500,      // run by a loop in all
-  MAX_WALK_NODES = 32,
+  ENOUGH_SIDE_STEPS = 400,
   MAX_UNROLLED_NODES = 64,
   MAX_NARROWINGS = 16,
   STATEMENTS_AFTER_LOOP = 8,
@@ -16,18 +15,7 @@ bool ends_before(Course *course, const Feedback *feedback, const Path *path, con
   const Site *site = site_of(feedback, test);
   int64_t size = test->op == IR_LOOP ? test->other - (int64_t)path->at : 0;
   bool is_open = tested->count, is_first = !course->statements;
-  // A long way out starts a trace, which then holds the way back as well: the trail that one lays
-  // and the other clears is never stored.
-  if (course->has_gone_far && size && size < MAX_WALK_NODES) {
-    return is_open && path_evaluate(path, tested) && end_of_opaque(feedback, test) &&
-           !path_has_guard(path, tested);
-  }
-  if (!is_irregular(site)) {
-    bool is_far = is_long(site) && site->trips * size > FAR_NODES;
-    if (is_far && is_open && !is_first && !course->has_gone_far) return true;
-    course->has_gone_far |= is_far;
-    return false;
-  }
+  if (!is_irregular(site)) return false;
   if (!path_has_guard(path, tested)) return !is_first || end_of_opaque(feedback, test);
   if (is_first) return false;
   if ((is_open && size > MAX_UNROLLED_NODES) || course->steps > ENOUGH_STEPS) return true;
@@ -39,9 +27,13 @@ bool ends_before(Course *course, const Feedback *feedback, const Path *path, con
   return tested->count > 1 || path->narrowings - course->narrowings_before >= MAX_NARROWINGS;
 }
 
+bool ends_at_tick(const Course *course) {
+  return course->is_side_trace && course->steps > ENOUGH_SIDE_STEPS;
+}
+
 void note_loop_test(Course *course, Site *site, bool was_open, bool is_done) {
   // Each number of turns gets a trace, so what follows the loop is better shared.
-  if (is_done && was_open && is_irregular(site) && !course->has_gone_far && !course->is_bold) {
+  if (is_done && was_open && is_irregular(site) && !course->is_bold) {
     course->most_statements =
         MIN(course->most_statements, course->statements + STATEMENTS_AFTER_LOOP);
   }

@@ -7,10 +7,10 @@
 
 typedef struct {
   bool is_bold;  // it ends for doubt alone: see rewrite.c
+  bool is_side_trace;
   uint64_t statements, most_statements;
   uint64_t steps;      // the statements, and those of the cycles that were tried
   bool has_gone_back;  // with its last statement
-  bool has_gone_far;   // through a long loop of steady trips
   uint32_t unrolled_loop;
   int narrowings_before;  // that loop
 } Course;
@@ -18,6 +18,10 @@ typedef struct {
 // Whether to leave this test of a loop or a scan to another trace, which every way here can share.
 bool ends_before(Course *course, const Feedback *feedback, const Path *path, const Node *test,
                  const Affine *tested);
+
+// The side traces of a head would each record the same long tail. Ticks lie at fixed places, so
+// those that end at one share what follows.
+bool ends_at_tick(const Course *course);
 
 // Notes the outcome of a loop's test. `was_open` says that the path did not know it already.
 void note_loop_test(Course *course, Site *site, bool was_open, bool is_done);

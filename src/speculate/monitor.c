@@ -8,6 +8,8 @@ enum {
   HOT_HITS = 2,     // of an exit, for a trace
   HOT_TURNS = 300,  // of a loop, for a head; in one run, or in at least HOT_RUNS
   HOT_RUNS = 4,
+  LEAST_HOT_TURNS = 32,
+  HOT_NODES = 4000,
   MAX_TREE_DEPTH = 24,
   MAX_EXCEPTIONS = 3,  // to a guess, that get traces of their own
   MAX_TRACES_SIZE =
@@ -109,7 +111,6 @@ uint32_t monitor_serve_exit(Monitor *self, uint32_t number, Machine *machine) {
   const Head *head = &traces->heads.items[exit->head];
   const Trace *parent = &traces->traces.items[exit->parent];
   self->exits_served++;
-  budget_pay(&self->tracer->budget, EXIT_PRICE);
   // The tests leave some exits to the profiler for a while, or it would never see a long loop.
   if (++exit->hits < (is_thrifty(self) ? HOT_HITS : number % 3)) return 0;
   exit->hits = 0;
@@ -137,10 +138,29 @@ static uint32_t choose_version(const Monitor *self, uint32_t node, const Machine
   return found;
 }
 
+uint32_t monitor_find_trace(const Monitor *self, uint32_t node, const Machine *machine) {
+  uint32_t exit = choose_version(self, node, machine);
+  return self->traces.targets.items[exit] ? exit : 0;
+}
+
+void monitor_set_traps(Monitor *self) {
+  const Traces *traces = &self->traces;
+  for (const Head *head = traces->heads.items + 1; head <= &LAST(traces->heads); head++) {
+    if (traces->targets.items[head->exit]) backend_set_trap(self->backend, head->node);
+  }
+}
+
+// A large loop has shown the profiler as much in fewer turns.
+static uint32_t hot_turns(const Feedback *feedback, const Node *loop) {
+  uint32_t size = (uint32_t)loop->other - index_in(feedback, loop);
+  return MIN(LEAST_HOT_TURNS + HOT_NODES / size, HOT_TURNS);
+}
+
 // A loop that is only a branch, or is best run as it stands, belongs in the trace before it.
 static bool deserves_head(const Monitor *self, const Node *loop, uint32_t trips) {
   const Site *site = site_of(&self->feedback, loop);
-  bool is_hot = trips >= HOT_TURNS || (site->ends >= HOT_RUNS && site->turns >= HOT_TURNS);
+  uint32_t hot = hot_turns(&self->feedback, loop);
+  bool is_hot = trips >= hot || (site->ends >= HOT_RUNS && site->turns >= hot);
   return !is_thrifty(self) || (is_hot && is_long(site) && !end_of_opaque(&self->feedback, loop));
 }
 
@@ -152,7 +172,8 @@ uint32_t monitor_find_head(Monitor *self, Profiler *profiler, const Machine *mac
   uint32_t trips = site->ends ? profiler_watch(profiler)->trips : site->turns;
   bool may_be_steady = !(site->flags & TRIPS_VARY) && (site->whole_runs || !site->head);
   if (!is_thrifty(self) && profiler->at % 3 == 0 && site->ends < 2) return 0;
-  if (is_thrifty(self) && may_be_steady && trips && trips < HOT_TURNS) return 0;
+  if (is_thrifty(self) && may_be_steady && trips && trips < hot_turns(&self->feedback, node))
+    return 0;
   uint32_t found = choose_version(self, profiler->at, machine);
   if (found || !deserves_head(self, node, trips)) return found;
   uint32_t head = traces_find_head(&self->traces, &site->head, profiler->at, &(Zeros){0});

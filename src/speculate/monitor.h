@@ -45,5 +45,11 @@ void monitor_free(Monitor *monitor);
 // For an exit that leads nowhere. Returns the exit to go on by, or 0 to step from its head.
 uint32_t monitor_serve_exit(Monitor *monitor, uint32_t exit, Machine *machine);
 
+// Returns the exit that leads to a trace from this node, or 0.
+uint32_t monitor_find_trace(const Monitor *monitor, uint32_t node, const Machine *machine);
+
+// Has the unit's code stop at the loops that have traces.
+void monitor_set_traps(Monitor *monitor);
+
 // Returns the exit of a head that the profiler can hand over to, or 0.
 uint32_t monitor_find_head(Monitor *monitor, Profiler *profiler, const Machine *machine);

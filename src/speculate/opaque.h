@@ -9,6 +9,13 @@ const Node *end_of_opaque(const Feedback *feedback, const Node *node);
 // What the steps of a scan are worth, in nodes.
 double scan_work(const Node *scan, double steps, unsigned width);
 
+// A loop that goes to another page on each turn waits for memory, for as long as this many nodes.
+enum { PAGE_WORK = 32, PAGE_WORK_IN_BULK = 4 };
+static inline int move_work(const Node *move, const Ir *ir) {
+  bool ends_turn = move < &LAST(*ir) && move[1].op == IR_REPEAT;
+  return ends_turn && leaves_page(move->cell, ir->config->width) ? PAGE_WORK : 0;
+}
+
 // About how many nodes the opaque statements from `node` up to `end` run.
 double opaque_work(const Feedback *feedback, const Node *node, const Node *end);
 

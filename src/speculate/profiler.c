@@ -57,32 +57,58 @@ static void shuttle(Profiler *self, const Node *node, Machine *m, unsigned width
   self->work += CALL_WORK + (double)travel / CELLS_PER_WORK;
 }
 
-#define AT(offset) (m->pointer + (offset) * (ptrdiff_t)(1 << width))
+#define AT(offset) (pointer + (offset) * (ptrdiff_t)(1 << width))
 #define CELL load_cell(AT(node->cell), width)
 #define SOURCE load_cell(AT(node->other), width)
 #define TERM ((CELL * node->value + (uint64_t)node->other) & mask)
 #define STORE(value) store_cell(AT(node->cell), width, value)
 
+// Runs the stores and moves that come next, up to a head. They are most of all nodes, so they have
+// a loop of their own, with all that it needs in registers.
+ALWAYS_INLINE void step_straight(Profiler *self, Machine *machine, unsigned width) {
+  const Feedback feedback = *self->feedback;
+  const Node *node = feedback.ir->items + self->at, *last = &LAST(*feedback.ir);
+  uint8_t *pointer = machine->pointer;
+  int64_t fuel = machine->fuel;
+  uint32_t at = self->at;
+  for (Site *site = site_at(&feedback, at); is_straight(node);) {
+    if (node->op == IR_SET) {
+      STORE(node->value);
+    } else if (node->op == IR_MOVE) {
+      pointer = AT(node->cell);
+      fuel -= MIN(ABS(node->cell), 2 * MAX_REACH);
+      if (leaves_page(node->cell, width)) self->work += move_work(node, feedback.ir);
+    } else {
+      uint64_t own = node->op == IR_COPY ? 0 : CELL, source = node->op == IR_ADD ? 1 : SOURCE;
+      if (node->op != IR_COPY) note_operand(site, ITS_CELL, own);
+      if (node->op != IR_ADD) note_operand(site, ITS_SOURCE, source);
+      STORE(own + source * node->value);
+    }
+    site = site_at(&feedback, ++at);
+    if (--fuel < 0 || node++ == last || site->head) break;
+  }
+  uint32_t count = at - self->at;
+  machine->pointer = pointer;
+  machine->fuel = fuel;
+  machine->node = at - 1;
+  self->at = at;
+  self->steps += count;
+  self->work += count;
+}
+
 // A loop's first node is its test, and `repeat` goes back there.
 ALWAYS_INLINE int step(Profiler *self, Machine *m, unsigned width) {
   const Node *node = &self->feedback->ir->items[self->at];
   Site *site = site_at(self->feedback, self->at);
+  uint8_t *pointer = m->pointer;
   uint64_t mask = cell_mask(width);
   uint32_t next = self->at + 1;
   int stop = GOING;
   m->node = self->at;
   m->fuel--;
-  if (node->op == IR_ADD || node->op == IR_MUL) note_operand(site, ITS_CELL, CELL);
-  if (has_source(node)) note_operand(site, ITS_SOURCE, SOURCE);
+  self->steps++;
+  self->work++;
   switch (node->op) {
-    case IR_ADD: STORE(CELL + node->value); break;
-    case IR_SET: STORE(node->value); break;
-    case IR_MUL: STORE(CELL + SOURCE * node->value); break;
-    case IR_COPY: STORE(SOURCE * node->value); break;
-    case IR_MOVE:
-      m->pointer = AT(node->cell);
-      m->fuel -= MIN(ABS(node->cell), 2 * MAX_REACH);
-      break;
     case IR_READ:
       if (m->in == m->in_end) stop = STOP_READ;
       if (stop == GOING) STORE(*m->in++);
@@ -139,21 +165,37 @@ ALWAYS_INLINE int step(Profiler *self, Machine *m, unsigned width) {
   return stop;
 }
 
+// A short loop that has no head need not ask the monitor at each turn.
+ALWAYS_INLINE bool is_junction(Profiler *self, bool is_loop) {
+  enum { FEW_STEPS = 64 };
+  if (site_at(self->feedback, self->at)->head) return true;
+  if (!is_loop || (self->at == self->last_loop && self->steps < self->last_steps + FEW_STEPS &&
+                   profiler_watch(self)->trips))
+    return false;
+  self->last_loop = self->at;
+  self->last_steps = self->steps;
+  return true;
+}
+
 ALWAYS_INLINE int run(Profiler *self, Machine *m, unsigned width) {
   const Node *nodes = self->feedback->ir->items;
-  while (self->at < self->feedback->ir->count) {
+  for (size_t count = self->feedback->ir->count; self->at < count;) {
     if (m->fuel < 0) return STOP_FUEL;
     bool goes_back = nodes[self->at].op == IR_REPEAT;
-    int stop = step(self, m, width);
-    self->steps++;
-    self->work++;
-    if (self->at == self->feedback->ir->count && stop == GOING) break;
-    bool is_loop = self->at < self->feedback->ir->count && nodes[self->at].op == IR_LOOP;
+    int stop = GOING;
+    if (is_straight(&nodes[self->at])) {
+      step_straight(self, m, width);
+    } else {
+      stop = step(self, m, width);
+    }
+    if (self->at == count) return stop == GOING ? STOP_END : stop;
+    bool is_loop = nodes[self->at].op == IR_LOOP;
     if (is_loop && (!goes_back || !self->depth || profiler_watch(self)->loop != self->at))
       watch(self, !goes_back);
-    bool is_junction = is_loop || site_at(self->feedback, self->at)->head;
-    if (stop == GOING && !is_junction) continue;
-    self->is_at_junction = is_junction && stop != GOING && self->at < self->feedback->ir->count;
+    bool stays =
+        !is_junction(self, is_loop) && !(self->is_leaving && nodes[self->at].op == IR_SCAN);
+    if (stop == GOING && stays) continue;
+    self->is_at_junction = !stays && stop != GOING;
     return stop == GOING ? STOP_JUNCTION : stop;
   }
   return STOP_END;

@@ -17,7 +17,10 @@ typedef struct {
   const Feedback *feedback;
   uint32_t at;          // the next node
   uint64_t steps;       // ever taken
+  uint32_t last_loop;   // that was a junction,
+  uint64_t last_steps;  // and when
   double work, fuel;    // that the unit's own code takes for the same, lately; the first in nodes
+  bool is_leaving;      // for the unit's code, so scans are junctions too
   bool is_at_junction;  // but has stopped for something else
   Watch watches[WATCHED_LOOPS];  // a ring of the innermost
   size_t depth;

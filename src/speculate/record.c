@@ -20,6 +20,8 @@ enum {
 // not searched while they are too many. Each turn forgives a few.
 enum { MAX_WASTE = 2000, MAX_WASTE_ONCE_FOUND = 40000, WASTE_FORGIVEN = 64, LEAST_WASTE = 512 };
 
+static const double TEST_WORK = 1.5;  // in nodes
+
 // NOLINTBEGIN(misc-no-recursion): cycles nest at most PATH_DEPTH deep.
 static Progress follow(Recorder *self, Path *path, int levels);
 
@@ -38,11 +40,14 @@ static bool take_move(Recorder *self, Path *path, int levels, uint64_t step_limi
 static bool find_cycle(Recorder *self, Path *path, int level) {
   Cycle *cycle = &self->cycles[path - self->paths];
   uint64_t step_limit = self->course.steps + MAX_CYCLE_STEPS;
+  int32_t shift = 0;
   for (int moves = 0; moves < MAX_CYCLE_MOVES + level && take_move(self, path, level, step_limit);
        moves++) {
     if (!path->shift && (moves || !level) && cycle_analyze(cycle, path) && cycle->bound_count &&
         !cycle->is_second_order)
       return true;
+    if (shift && path->shift == 2 * shift) return false;  // it is walking away
+    shift = path->shift;
   }
   return false;
 }
@@ -50,6 +55,14 @@ static bool find_cycle(Recorder *self, Path *path, int level) {
 static bool find_bulk_walk(Recorder *self, Path *path) {
   return take_move(self, path, 0, self->course.steps + MAX_CYCLE_STEPS) && path->shift &&
          cycle_analyze(&self->cycles[path - self->paths], path);
+}
+
+// What a turn of a bulk walk still costs. Its cells are fetched side by side, so a page costs less.
+static double bulk_turn_work(const Cycle *cycle) {
+  int32_t stride = cycle->path->shift;
+  unsigned width = cycle->path->config->width;
+  return bulk_walk_work(&cycle->bulk_walk, stride, width) *
+         (leaves_page(stride, width) ? PAGE_WORK_IN_BULK : 1);
 }
 
 // Looks for a cycle of this level, or for a bulk walk, and applies it.
@@ -62,7 +75,7 @@ static Outcome try_cycle(Recorder *self, Path *path, int level) {
   inner->most_doubt = MAX_CYCLE_DOUBT;
   bool is_found = level == BULK_WALK ? find_bulk_walk(self, inner) : find_cycle(self, inner, level);
   if (is_found && level == BULK_WALK) {
-    double saving = self->work - work - bulk_walk_work(&cycle->bulk_walk, inner->shift);
+    double saving = self->work - work - bulk_turn_work(cycle);
     cycle->bulk_walk.saving = (uint16_t)MIN(MAX(saving, 0) * self->prices.bulk_node, UINT16_MAX);
     is_found = saving > 0 || path->config->speculation != THRIFTY;
   }
@@ -78,7 +91,7 @@ static Outcome try_cycle(Recorder *self, Path *path, int level) {
 // tried for much longer, since the turns between two closed forms fail too.
 static Outcome apply_any_cycle(Recorder *self, Path *path, const Node *loop, int levels) {
   Site *site = site_of(self->feedback, loop);
-  if (!path->parent && !self->course.has_gone_far && may_walk_in_bulk(self->feedback, loop)) {
+  if (!path->parent && may_walk_in_bulk(self->feedback, loop)) {
     bool is_found = try_cycle(self, path, BULK_WALK);
     site->failed_bulk_walks = is_found ? 0 : site->failed_bulk_walks + 1;
     site->has_walked_in_bulk |= is_found;
@@ -102,6 +115,52 @@ static Outcome apply_any_cycle(Recorder *self, Path *path, const Node *loop, int
   return NOT_APPLIED;
 }
 
+static double work_per_step(const Node *scan, const Site *site, unsigned width) {
+  if (!runs_longer(site, ROUND)) return scan_work(scan, 1, width);
+  return scan_work(scan, mean_turns(site), width) / mean_turns(site);
+}
+
+static uint64_t statements_left(const Recorder *self, const Path *path) {
+  const Course *course = &self->course;
+  return path->parent ? MAX_CYCLE_STEPS
+                      : MIN(course->most_statements - course->statements, MAX_STEPS);
+}
+
+// The caller counts the first.
+static void add_statements(Recorder *self, const Path *path, uint64_t count) {
+  self->course.steps += count - 1;
+  self->course.statements += path->parent ? 0 : count - 1;
+}
+
+// Stores and moves go by the row, though each is a statement.
+static Progress follow_straight(Recorder *self, Path *path) {
+  const Node *node = &self->feedback->ir->items[path->at];
+  size_t count = path_execute_straight(self->feedback, path, (size_t)statements_left(self, path));
+  if (!count) return ENDED;
+  add_statements(self, path, count);
+  int work = 0;
+  for (const Node *end = node + count; node < end; node++)
+    work += node->op == IR_MOVE ? move_work(node, self->feedback->ir) : is_affine(node);
+  self->work += work;
+  return GOING;
+}
+
+// A scan that is not irregular is followed to its end, and each step is a statement too.
+static Progress follow_scan(Recorder *self, Path *path, const Node *scan) {
+  const Site *site = site_of(self->feedback, scan);
+  uint32_t at = path->at;
+  uint64_t most = statements_left(self, path), count = 0;
+  while (count < most && path->at == at &&
+         path_test(self->feedback, path, scan, cell_at(path, scan->cell)))
+    count++;
+  if (!count) return ENDED;
+  add_statements(self, path, count);
+  bool is_done = path->at != at;
+  self->work += (double)(count - is_done) * work_per_step(scan, site, path->config->width) +
+                TEST_WORK * is_done;
+  return GOING;
+}
+
 static Progress follow_test(Recorder *self, Path *path, const Node *node, int levels) {
   const Feedback *feedback = self->feedback;
   const PathCell *cell = cell_at(path, node->cell);
@@ -120,11 +179,10 @@ static Progress follow_test(Recorder *self, Path *path, const Node *node, int le
   bool is_done = path_evaluate(path, &cell->value) == (is_scan ? node->value : 0);
   if ((node->op != IR_IF && !path->parent &&
        ends_before(&self->course, feedback, path, node, &cell->value)) ||
-      path_execute(feedback, path) != GOING)
+      !path_test(feedback, path, node, cell))
     return ENDED;
   if (is_loop && !path->parent) note_loop_test(&self->course, site, is_open, is_done);
-  double steps = MAX(mean_turns(site), 1);
-  self->work += is_scan && !is_done ? scan_work(node, steps, path->config->width) / steps : 1.5;
+  self->work += is_scan && !is_done ? work_per_step(node, site, path->config->width) : TEST_WORK;
   return GOING;
 }
 
@@ -138,12 +196,17 @@ static Progress follow(Recorder *self, Path *path, int levels) {
   if (path->at == ir->count) return ENDED;
   const Node *node = &ir->items[path->at];
   self->course.steps++;
+  if (node->op == IR_TICK && !path->parent && ends_at_tick(&self->course)) return ENDED;
+  if (is_affine(node) || node->op == IR_MOVE || node->op == IR_END)
+    return follow_straight(self, path);
+  if (node->op == IR_SCAN && !is_irregular(site_of(self->feedback, node)))
+    return follow_scan(self, path, node);
   if (node->op == IR_LOOP || node->op == IR_IF || node->op == IR_SCAN)
     return follow_test(self, path, node, levels);
   if (node->op == IR_SHUTTLE && needs_shuttle(self->feedback, node)) return ENDED;
   if (node->op == IR_ROTATE && end_of_opaque(self->feedback, node)) return ENDED;
   Progress progress = path_execute(self->feedback, path);
-  if (progress != GOING || (node->op != IR_COUNT && !is_affine(node))) return progress;
+  if (progress != GOING || node->op != IR_COUNT) return progress;
   ptrdiff_t nodes = ir->items + path->at - node;
   self->course.steps += (uint64_t)nodes - 1;
   self->work += (double)nodes;
@@ -155,7 +218,8 @@ bool record(Recorder *self, uint64_t most_statements, int most_doubt, bool is_bo
   Path *path = self->paths;
   Course *course = &self->course;
   uint64_t most_steps = path->config->speculation == THRIFTY ? MAX_STEPS : MAX_EAGER_STEPS;
-  *course = (Course){is_bold, .most_statements = most_statements, .unrolled_loop = UINT32_MAX};
+  *course = (Course){is_bold, self->is_side_trace, .most_statements = most_statements,
+                     .unrolled_loop = UINT32_MAX};
   self->final_cycle = NULL;
   self->work = 0;
   // A trace must get somewhere, so its first statement may always have its guards.

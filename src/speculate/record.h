@@ -14,6 +14,7 @@ typedef struct {
   Path paths[PATH_DEPTH];  // the one being recorded, and cycles within cycles
   Cycle cycles[PATH_DEPTH];
   Course course;
+  bool is_side_trace;
   const Cycle *final_cycle;  // follows the path, or NULL
   double work;               // the nodes that the program's own code runs for the same
 } Recorder;

@@ -104,10 +104,15 @@ static const Node *put_opaque(Builder *self) {
   return node;
 }
 
-static uint32_t cost_of(const Node *node, const Node *end) {
+static uint32_t row_cost(const Node *row, unsigned width) {
+  uint32_t length = (uint32_t)row->value;
+  return ROW_COST + (leaves_page(row->other, width) ? length * PAGE_WORK_IN_BULK : length / 4);
+}
+
+static uint32_t cost_of(const Node *node, const Node *end, unsigned width) {
   uint32_t cost = 0;
   for (; node < end; node++)
-    cost += node->op == IR_ROW         ? ROW_COST + (uint32_t)node->value / 4
+    cost += node->op == IR_ROW         ? row_cost(node, width)
             : node->op == IR_BULK_WALK ? BULK_WALK_COST
                                        : 1;
   return cost;
@@ -134,7 +139,8 @@ static bool put_trace(Builder *self) {
   put_checks(&self->rewriter->checks, self->path, self->nodes, self->traces, self->head);
   if (!put_effects(self) || ir->failed) return false;
   size_t opaque = ir->count;
-  uint32_t cost = cost_of(ir->items + self->trace.first, ir->items + opaque) + JUMP_COST;
+  uint32_t cost =
+      cost_of(ir->items + self->trace.first, ir->items + opaque, ir->config->width) + JUMP_COST;
   const Node *next = put_opaque(self);
   if (!recorder->course.statements && !recorder->final_cycle && ir->count == opaque) return false;
   self->trace.cost += cost;
@@ -213,6 +219,7 @@ static bool record_from_head(Builder *self, const Machine *machine, uint64_t mos
   Witness tape = {machine->pointer, (machine->low - machine->pointer) >> config->width,
                   ((machine->high - machine->pointer) >> config->width) - 1, MAX_REACH};
   path_begin(self->path, NULL, tape, config, index_in(recorder->feedback, self->origin));
+  recorder->is_side_trace = self->trace.depth;
   traces_inherit(self->traces, self->trace.exit, self->path);
   bool is_whole = record(recorder, most_statements, most_doubt, most_doubt > MAX_DOUBT);
   self->rewriter->steps += recorder->course.steps;

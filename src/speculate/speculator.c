@@ -5,17 +5,43 @@ enum { GO_ON = -1 };
 // Fuel is a poor measure of work, since it also pays for travel and for code that is skipped. So
 // now and then the profiler takes a sample, which says how much work a unit of fuel stands for.
 enum {
-  FIRST_SAMPLE_FUEL = 1 << 21,
+  FIRST_SAMPLE_FUEL = 1 << 20,
   MAX_SAMPLE_FUEL = 1 << 23,
   SAMPLE_STEPS = 500,
+  SAMPLE_FUEL = 4000,  // which also ends one, or code that uses little would count for too much
   PRICE_PER_SAMPLE = 200 * SAMPLE_STEPS * PROFILED_NODE_PRICE
 };
 
 static Budget *budget_of(const Speculator *self) { return &self->monitor.tracer->budget; }
 
-static bool must_leave(const Speculator *self) {
-  return !self->monitor.is_on ||
-         (is_thrifty(&self->monitor) && (!self->is_on_trial || budget_ends_trial(budget_of(self))));
+static void set_mode(Speculator *self, Mode mode) {
+  if (mode == MIXED) monitor_set_traps(&self->monitor);
+  if (mode == PLAIN) backend_clear_traps(self->monitor.backend);
+  self->mode = mode;
+}
+
+// Follows the budget, and returns the mode. Only a sample ends the plain one.
+static Mode review(Speculator *self) {
+  Budget *budget = budget_of(self);
+  if (!self->monitor.is_on) set_mode(self, PLAIN);
+  if (self->mode == PLAIN || !is_thrifty(&self->monitor)) return self->mode;
+  if (budget_gives_up(budget, self->mode == LEARNING)) {
+    set_mode(self, PLAIN);
+  } else if (self->mode == LEARNING && budget_ends_trial(budget)) {
+    set_mode(self, MIXED);
+  } else if (self->mode == MIXED && budget_affords_trial(budget)) {
+    set_mode(self, LEARNING);
+  }
+  return self->mode;
+}
+
+// While nothing is being learned, the ways between the unit and its traces are part of their cost.
+static void pay(Speculator *self, double cost) {
+  if (self->mode == MIXED && !self->sample_end) {
+    budget_save(budget_of(self), -cost);
+  } else {
+    budget_pay(budget_of(self), cost);
+  }
 }
 
 // No trace stops in the middle of a loop whose trips are steady.
@@ -39,9 +65,10 @@ void speculator_enter(Speculator *self, uint32_t node) {
   bool was_speculating = self->place != IN_UNIT;
   self->place = IN_UNIT;
   if (!(was_speculating || !is_thrifty(monitor)) || !monitor_prepare(monitor)) return;
+  if (!is_thrifty(monitor)) self->mode = LEARNING;
   step_from(self, node);
   self->profiler.is_at_junction =
-      self->is_on_trial && monitor->feedback.ir->items[node].op == IR_LOOP;
+      is_thrifty(monitor) && self->mode != PLAIN && monitor->feedback.ir->items[node].op == IR_LOOP;
 }
 
 uint64_t speculator_investment(const Speculator *self) {
@@ -58,12 +85,14 @@ static int take_exit(Speculator *self, Machine *machine) {
   const Traces *traces = &self->monitor.traces;
   uint32_t node = node_of_exit(traces, self->exit);
   machine->next = traces->targets.items[self->exit];
-  if (must_leave(self) ||
-      (!machine->next && !(self->exit = monitor_serve_exit(&self->monitor, self->exit, machine)))) {
-    step_from(self, node);
-  } else if (machine->next) {
+  Mode mode = review(self);
+  if (machine->next && mode != PLAIN) {
     self->place = IN_TRACES;
+    return GO_ON;
   }
+  pay(self, EXIT_PRICE);
+  if (mode != LEARNING || !(self->exit = monitor_serve_exit(&self->monitor, self->exit, machine)))
+    step_from(self, node);
   return GO_ON;
 }
 
@@ -101,43 +130,49 @@ static void end_sample(Speculator *self) {
   double price_of_fuel = backend_prices(self->monitor.backend).unit_node * profiler->work /
                          MAX(profiler->fuel, profiler->work);
   budget_wait(budget_of(self), (double)self->fuel * price_of_fuel, profiler->feedback->ir->count);
-  self->due = (uint64_t)MIN(PRICE_PER_SAMPLE / price_of_fuel, MAX_SAMPLE_FUEL) *
-              (1 + (uint64_t)budget_of(self)->setbacks);
+  self->due = (uint64_t)MIN(PRICE_PER_SAMPLE / price_of_fuel, MAX_SAMPLE_FUEL);
   // A sample that has run over, as a long scan makes it, is taken the more seldom.
-  self->due *= 1 + (profiler->steps - self->sample_end) / SAMPLE_STEPS;
+  self->due *= MAX((profiler->steps + SAMPLE_STEPS - self->sample_end) / SAMPLE_STEPS, 1);
   self->price_of_fuel += (price_of_fuel - self->price_of_fuel) / (self->price_of_fuel ? 4 : 1);
   self->fuel = self->sample_end = 0;
-  self->is_on_trial = budget_begin_trial(budget_of(self));
+  if (!is_thrifty(&self->monitor) || budget_affords_trial(budget_of(self))) self->mode = LEARNING;
 }
 
 // The way back into the unit's own code is by a stop, so that it starts with all its slack.
 static int pass_junction(Speculator *self, Machine *machine) {
   Monitor *monitor = &self->monitor;
   Profiler *profiler = &self->profiler;
-  budget_pay(budget_of(self), (double)(profiler->steps - self->steps_paid) * PROFILED_NODE_PRICE);
+  pay(self, (double)(profiler->steps - self->steps_paid) * PROFILED_NODE_PRICE);
   self->steps_paid = profiler->steps;
-  if (profiler->steps < self->sample_end) return GO_ON;
+  if (profiler->steps < self->sample_end && profiler->fuel < SAMPLE_FUEL) return GO_ON;
   if (self->sample_end) end_sample(self);
-  if (!must_leave(self)) {
-    if ((self->exit = monitor_find_head(monitor, profiler, machine))) self->place = AT_EXIT;
-    return machine->fuel < 0 ? STOP_FUEL : GO_ON;
-  }
+  Mode mode = review(self);
+  self->exit = mode == LEARNING ? monitor_find_head(monitor, profiler, machine)
+               : mode == MIXED  ? monitor_find_trace(monitor, profiler->at, machine)
+                                : 0;
+  if (self->exit) self->place = AT_EXIT;
+  if (self->exit || mode == LEARNING) return machine->fuel < 0 ? STOP_FUEL : GO_ON;
   const Node *node = &monitor->feedback.ir->items[profiler->at];
   unsigned width = monitor->feedback.ir->config->width;
-  if (node->op != IR_LOOP ||
-      !load_cell(machine->pointer + node->cell * (ptrdiff_t)(1 << width), width))
-    return GO_ON;
+  bool goes_in = node->op == IR_LOOP &&
+                 load_cell(machine->pointer + node->cell * (ptrdiff_t)(1 << width), width);
+  if (!goes_in && !backend_can_enter_scan(monitor->backend, node)) return GO_ON;
   self->place = IN_UNIT;
-  if (self->is_on_trial) budget_end_trial(budget_of(self));
-  self->is_on_trial = false;
-  machine->next = backend_entry(monitor->backend, profiler->at);
-  return machine->next ? STOP_FUEL : STOP_NO_MEMORY;
+  return backend_enter(monitor->backend, profiler->at, machine) ? STOP_FUEL : STOP_NO_MEMORY;
 }
 
 static int run_profiler(Speculator *self, Machine *machine) {
   machine->mark = NULL;  // which the profiler does not keep true
+  self->profiler.is_leaving = self->mode != LEARNING;
   int stop = profiler_run(&self->profiler, machine);
   return stop == STOP_JUNCTION ? pass_junction(self, machine) : stop;
+}
+
+static void serve_trap(Speculator *self, const Machine *machine) {
+  pay(self, 2 * EXIT_PRICE);
+  if (review(self) != PLAIN &&
+      (self->exit = monitor_find_trace(&self->monitor, machine->node, machine)))
+    self->place = AT_EXIT;
 }
 
 static int run_unit(Speculator *self, Machine *machine) {
@@ -145,8 +180,11 @@ static int run_unit(Speculator *self, Machine *machine) {
   int64_t fuel = machine->fuel;
   Stop stop = backend_run_unit(monitor->backend, machine);
   self->fuel += (uint64_t)(fuel - machine->fuel);
-  if (stop != STOP_FUEL || !monitor->is_on || (is_thrifty(monitor) && self->fuel < self->due))
-    return stop;
+  if (stop != STOP_FUEL || !monitor->is_on) return stop;
+  if (is_thrifty(monitor) && self->fuel < self->due) {
+    if (monitor->backend->has_trapped) serve_trap(self, machine);
+    return STOP_FUEL;
+  }
   if (backend_seek_entry(monitor->backend, machine) && monitor_prepare(monitor))
     begin_sample(self, machine->node);
   return STOP_FUEL;

@@ -123,6 +123,16 @@ static void find_left_behind(Analysis *self, IrOp op) {
   }
 }
 
+// Neighbouring cells then follow each other, and the kernel can take them together.
+static void sort_parts(BulkWalk *bulk_walk) {
+  for (Node *next = bulk_walk->parts; next < bulk_walk->parts + bulk_walk->part_count; next++) {
+    Node part = *next, *at = next;
+    for (; at > bulk_walk->parts && at[-1].op == part.op && at[-1].cell > part.cell; at--)
+      *at = at[-1];
+    *at = part;
+  }
+}
+
 static bool are_all_carried(const Affine *value, const bool *is_carried) {
   for (int i = 0; i < value->count; i++) {
     if (!is_carried[value->cells[i]]) return false;
@@ -132,7 +142,7 @@ static bool are_all_carried(const Affine *value, const bool *is_carried) {
 
 // A constant that is stored, and overwritten some turns later, lies in the cells between meanwhile.
 // Guarding that they hold it makes them carried like any other.
-void bulk_walk_fill_gaps(Path *path) {
+static void fill_gaps(Path *path) {
   for (int i = 0; i < path->cell_count && path->cell_count < MAX_CYCLE_CELLS; i++) {
     PathCell *cell = &path->cells[i];
     int32_t strides = 0;
@@ -145,6 +155,21 @@ void bulk_walk_fill_gaps(Path *path) {
       path_assume(path, next->value, exactly(next->first), (Reason){.node = path->at});
     if (next) path_simplify(path, &next->value);
   }
+}
+
+// A cell that each turn sets to a constant for the next will hold it from then on.
+static void pin_handed_constants(Path *path) {
+  for (PathCell *cell = path->cells; cell < path->cells + path->cell_count; cell++) {
+    int32_t strides = 0;
+    const PathCell *writer = cell->guard < 0 ? NULL : find_writer(path, cell, 1, &strides);
+    if (writer && strides == 1 && !writer->value.count && writer->value.constant == cell->first)
+      path_assume_cell(path, cell, exactly(cell->first), (Reason){.node = path->at});
+  }
+}
+
+void bulk_walk_add_guards(Path *path) {
+  pin_handed_constants(path);
+  fill_gaps(path);
 }
 
 bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Affine *steps,
@@ -162,6 +187,7 @@ bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Aff
   find_carried(&analysis, is_read, steps, is_carried);
   find_left_behind(&analysis, IR_SHIFTS);
   find_left_behind(&analysis, IR_LAYS);
+  sort_parts(bulk_walk);
   for (const Guard *guard = path->guards; guard < path->guards + path->guard_count; guard++) {
     if (guard->kind != ON_CELL) analysis.fits &= are_all_carried(&guard->value, is_carried);
     if (guard->kind == ON_ORDER) analysis.fits &= are_all_carried(&guard->bound, is_carried);
@@ -170,12 +196,15 @@ bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Aff
 }
 
 // Neighbouring cells go a word at a time, and a carried one costs nothing until the end.
-double bulk_walk_work(const BulkWalk *bulk_walk, int32_t stride) {
+double bulk_walk_work(const BulkWalk *bulk_walk, int32_t stride, unsigned width) {
   double work = 0;
+  const Node *first = NULL;  // of those in the last word
   for (const Node *part = bulk_walk->parts; part < bulk_walk->parts + bulk_walk->part_count;
        part++) {
-    bool is_each_turn = !is_affine(part) && (part->op != IR_LAYS || part->other == INT32_MAX);
-    if (is_each_turn) work += ABS(stride) == 1 ? 0.25 : 1.25;
+    if (is_affine(part) || (part->op == IR_LAYS && part->other != INT32_MAX)) continue;
+    if (first && first->op == part->op && part->cell - first->cell < 8 >> width) continue;
+    first = part;
+    work += ABS(stride) == 1 ? 0.25 : 1;
   }
   return work;
 }

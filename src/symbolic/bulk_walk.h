@@ -19,7 +19,7 @@ typedef struct {
 } BulkWalk;
 
 // Adds guards that may make the path a bulk walk.
-void bulk_walk_fill_gaps(Path *path);
+void bulk_walk_add_guards(Path *path);
 
 // Returns whether the path is a bulk walk. Fills in the step of each cell, and whether it is
 // carried with its value: the guards on other cells are then seen to.
@@ -27,7 +27,7 @@ bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Aff
                        bool *is_carried);
 
 // What a turn still costs, in nodes.
-double bulk_walk_work(const BulkWalk *bulk_walk, int32_t stride);
+double bulk_walk_work(const BulkWalk *bulk_walk, int32_t stride, unsigned width);
 
 // Puts the bulk walk and its parts, and returns their number.
 int bulk_walk_to_nodes(const BulkWalk *bulk_walk, int32_t stride, const Node *origin, Node *out);

@@ -2,32 +2,57 @@
 
 // A cell that a store has only ever found to be 0 is probably scratch, and a guard on that pays for
 // itself: sums lose a term, tests get their answer, and the cell often needs no store at all.
-static PathCell *operand(const Feedback *feedback, Path *path, int32_t offset, Side side) {
-  PathCell *cell = cell_at(path, offset);
-  if (!cell || !cell->value.count || !path_keeps(path, cell)) return cell;
+static void guess_zero(const Feedback *feedback, Path *path, PathCell *cell, Side side) {
   Site *site = site_at(feedback, path->at);
   if (cell->first) note_operand(site, side, cell->first);
-  if (cell->first || !is_likely_zero(site, side)) return cell;
-  path_assume(path, cell->value, exactly(0),
-              (Reason){path->at, 0, (uint8_t)(NO_GUESS_OF_CELL << side)});
+  if (cell->first || !is_likely_zero(site, side)) return;
+  path_assume_cell(path, cell, exactly(0),
+                   (Reason){path->at, 0, (uint8_t)(NO_GUESS_OF_CELL << side)});
   path_simplify(path, &cell->value);
+}
+
+ALWAYS_INLINE PathCell *operand(const Feedback *feedback, Path *path, int32_t offset, Side side) {
+  PathCell *cell = cell_at(path, offset);
+  if (cell && cell->value.count && path_keeps(path, cell)) guess_zero(feedback, path, cell, side);
   return cell;
 }
 
-static bool path_store(const Feedback *feedback, Path *path, const Node *node) {
+static bool add_source(PathCell *cell, const Affine *source, const Node *node, uint64_t mask) {
+  Affine sum = node->op == IR_MUL ? cell->value : affine_constant(0);
+  if (!affine_add(&sum, source, node->value, mask)) return false;
+  cell->value = sum;
+  return true;
+}
+
+ALWAYS_INLINE bool path_store(const Feedback *feedback, Path *path, const Node *node) {
   bool adds = node->op == IR_ADD || node->op == IR_MUL;
   PathCell *cell = adds ? operand(feedback, path, node->cell, ITS_CELL) : cell_at(path, node->cell);
   if (!cell) return false;
-  if (!has_source(node)) {
-    if (!adds) cell->value.constant = cell->value.count = 0;
-    cell->value.constant = (cell->value.constant + node->value) & path->mask;
-    return true;
+  uint64_t amount = node->value;
+  if (node->op == IR_MUL || node->op == IR_COPY) {
+    const PathCell *source = operand(feedback, path, node->other, ITS_SOURCE);
+    if (!source) return false;
+    if (source->value.count) return add_source(cell, &source->value, node, path->mask);
+    amount *= source->value.constant;
   }
-  const PathCell *source = operand(feedback, path, node->other, ITS_SOURCE);
-  Affine sum = adds ? cell->value : affine_constant(0);
-  if (!source || !affine_add(&sum, &source->value, node->value, path->mask)) return false;
-  cell->value = sum;
+  if (!adds) cell->value.constant = cell->value.count = 0;
+  cell->value.constant = (cell->value.constant + amount) & path->mask;
   return true;
+}
+
+size_t path_execute_straight(const Feedback *feedback, Path *path, size_t most) {
+  const Node *first = feedback->ir->items + path->at, *node = first;
+  const Node *end = first + MIN(most, feedback->ir->count - path->at);
+  for (; node < end; node++, path->at++) {
+    if (is_affine(node)) {
+      if (!path_store(feedback, path, node)) break;
+    } else if (node->op == IR_MOVE && path_reach(path, (int64_t)path->shift + node->cell)) {
+      path->shift += node->cell;
+    } else if (node->op != IR_END) {
+      break;
+    }
+  }
+  return (size_t)(node - first);
 }
 
 // That a long loop makes the same trips as before is a guess, and any other test only a branch.
@@ -41,14 +66,19 @@ static Reason reason_for(const Feedback *feedback, const Node *node) {
 }
 
 // Guards the answer to whether a value is `sought`, and stores it. Returns false if the path ends.
-static bool path_decide(const Feedback *feedback, Path *path, const Node *test, const Affine *value,
-                        uint64_t sought, bool *is_equal) {
+ALWAYS_INLINE bool path_decide(const Feedback *feedback, Path *path, const Node *test,
+                               const Affine *value, uint64_t sought, bool *is_equal) {
   *is_equal = path_evaluate(path, value) == sought;
   if (!value->count) return true;
+  PathCell *cell =
+      value->count == 1 && value->factors[0] == 1 ? &path->cells[value->cells[0]] : NULL;
+  if (cell) sought = (sought - value->constant) & path->mask;
+  if (cell && !is_in(cell->range, sought, path->mask)) return true;
   Reason reason = reason_for(feedback, test);
   if (reason.doubt && !may_doubt(path) && !path_has_guard(path, value)) return false;
-  return path_assume(path, *value,
-                     *is_equal ? exactly(sought) : outside(exactly(sought), path->mask), reason);
+  Range range = *is_equal ? exactly(sought) : outside(exactly(sought), path->mask);
+  return cell ? path_assume_cell(path, cell, range, reason)
+              : path_assume(path, *value, range, reason);
 }
 
 // Near the edge, one that counts only for a cell that is not 0 becomes a guard that it is.
@@ -144,8 +174,7 @@ const Node *end_of_closed_form(const Ir *ir, const Node *count) {
   return end;
 }
 
-static bool path_test(const Feedback *feedback, Path *path, const Node *test) {
-  const PathCell *cell = cell_at(path, test->cell);
+bool path_test(const Feedback *feedback, Path *path, const Node *test, const PathCell *cell) {
   bool is_scan = test->op == IR_SCAN, is_done;
   if (!cell || (is_scan && !path_reach(path, (int64_t)path->shift + test->other)) ||
       !path_decide(feedback, path, test, &cell->value, is_scan ? test->value : 0, &is_done))
@@ -165,21 +194,17 @@ Progress path_execute(const Feedback *feedback, Path *path) {
   switch (node->op) {
     case IR_LOOP:
     case IR_IF:
-    case IR_SCAN: return path_test(feedback, path, node) ? GOING : ENDED;
+    case IR_SCAN: return path_test(feedback, path, node, cell_at(path, node->cell)) ? GOING : ENDED;
     case IR_REPEAT: path->at = (uint32_t)node->other; return GOING;
     case IR_COUNT:
       return path_closed_form(feedback, path, node, end_of_closed_form(feedback->ir, node));
-    case IR_MOVE:
-      if ((goes_on = path_reach(path, shift + node->cell))) path->shift += node->cell;
-      break;
     case IR_BOUNDS: goes_on = path_bounds(feedback, path, node); break;
     case IR_REGION: goes_on = path_commit(path, shift + node->low, shift + node->high); break;
     case IR_SHUTTLE:
     case IR_ROTATE:
-    case IR_END:
     case IR_REJOIN:
     case IR_TICK: break;
-    default: goes_on = is_affine(node) && path_store(feedback, path, node);
+    default: return path_execute_straight(feedback, path, 1) ? GOING : ENDED;
   }
   path->at += goes_on;
   return goes_on ? GOING : ENDED;

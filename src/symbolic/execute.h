@@ -10,13 +10,20 @@ typedef enum {
   BROKEN,  // in the middle of it
 } Progress;
 
-static inline PathCell *cell_at(Path *path, int32_t cell) {
+ALWAYS_INLINE PathCell *cell_at(Path *path, int32_t cell) {
   return path_cell(path, (int64_t)path->shift + cell);
 }
 
 // Does the statement at the path's `at`: a store, a move, a check, a whole closed form, or one
 // test of a block or a scan, which goes the witness's way. It ends at any other.
 Progress path_execute(const Feedback *feedback, Path *path);
+
+// Does up to `most` of the stores and moves that come next, and returns how many. This is where a
+// path spends its time.
+size_t path_execute_straight(const Feedback *feedback, Path *path, size_t most);
+
+// For a test of this cell, which saves looking for it again.
+bool path_test(const Feedback *feedback, Path *path, const Node *test, const PathCell *cell);
 
 // Returns the end of the closed form that starts with this `count`. No path may end while n is in
 // use, so that is one statement.

@@ -5,13 +5,11 @@
 #include "ir/ir.h"
 
 enum {
-  WENT_IN = 1,            // a test found a cell that was not 0, or a minimum took its first term
-  WENT_PAST = 2,          // and the opposite
-  TRIPS_VARY = 4,         // a loop or a scan has not always made the same number of turns
-  DIRTY_CELL = 8,         // a store found its cell not 0
-  DIRTY_SOURCE = 16,      // or its source
-  NO_GUESS_OF_CELL = 32,  // a guess that it is 0 has failed too often
-  NO_GUESS_OF_SOURCE = 64,
+  TRIPS_VARY = 1,        // a loop or a scan has not always made the same number of turns
+  DIRTY_CELL = 2,        // a store found its cell not 0
+  DIRTY_SOURCE = 4,      // or its source
+  NO_GUESS_OF_CELL = 8,  // a guess that it is 0 has failed too often
+  NO_GUESS_OF_SOURCE = 16,
 };
 
 typedef enum { ITS_CELL, ITS_SOURCE } Side;
@@ -26,6 +24,7 @@ enum { MAX_FAILED_BULK_WALKS = 12 };
 typedef struct {
   uint32_t head;  // the newest here, or 0
   uint8_t flags;
+  uint8_t ways[2];       // how often lately a test found 0, and did not
   uint8_t cleanness[2];  // by Side: rises with each 0, and falls fast otherwise
 
   // Of a loop or a scan.
@@ -60,7 +59,9 @@ static inline Site *site_of(const Feedback *feedback, const Node *node) {
 }
 
 static inline void note_way(Site *site, bool goes_in) {
-  site->flags |= goes_in ? WENT_IN : WENT_PAST;
+  if (++site->ways[goes_in] < UINT8_MAX) return;
+  site->ways[0] /= 2;
+  site->ways[1] /= 2;
 }
 
 static inline void note_operand(Site *site, Side side, uint64_t value) {
@@ -93,8 +94,10 @@ static inline void note_whole_run(Site *site, uint64_t trips) {
   site->whole_runs += site->whole_runs < UINT8_MAX;
 }
 
+// A way that is seldom taken needs few traces, and so raises no doubt.
 static inline bool goes_both_ways(const Site *site) {
-  return (site->flags & WENT_IN) && (site->flags & WENT_PAST);
+  enum { ODDS = 8 };
+  return MIN(site->ways[0], site->ways[1]) * ODDS > MAX(site->ways[0], site->ways[1]);
 }
 
 // Whether a loop, once entered, makes more turns than this on average.

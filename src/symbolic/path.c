@@ -6,12 +6,13 @@
 // Beyond this, an offset in bytes could overflow in native code.
 enum { MAX_OFFSET = 1 << 26 };
 
+enum { SLOTS_PER_CELL = 4 };
+
 // A guard that doubtful tests have narrowed this often has become a branch of many ways.
 enum { MANY_WAYS = 2, DOUBT_OF_MANY_WAYS = 2 };
 
-static size_t slot_for(const Path *path, int32_t offset) {
-  for (size_t hash = (uint32_t)offset * 0x9E3779B1U >> 16;; hash++) {
-    size_t slot = hash & (2 * (size_t)path->capacity - 1);
+ALWAYS_INLINE size_t slot_for(const Path *path, int32_t offset) {
+  for (size_t slot = home_slot(path, offset);; slot = (slot + 1) & path->slot_mask) {
     int entry = path->slots[slot];
     if (!entry || path->cells[entry - 1].offset == offset) return slot;
   }
@@ -19,8 +20,9 @@ static size_t slot_for(const Path *path, int32_t offset) {
 
 bool path_init(Path *path, int capacity) {
   size_t cells = (size_t)capacity, guards = cells + MAX_SUM_GUARDS,
-         slots = 2 * cells * sizeof(uint16_t);
+         slots = SLOTS_PER_CELL * cells * sizeof(uint16_t);
   *path = (Path){.capacity = capacity,
+                 .slot_mask = SLOTS_PER_CELL * cells - 1,
                  .cells = malloc(cells * sizeof(PathCell) + guards * sizeof(Guard) + slots)};
   if (!path->cells) return false;
   path->guards = (Guard *)(path->cells + cells);
@@ -29,9 +31,9 @@ bool path_init(Path *path, int capacity) {
 }
 
 void path_begin(Path *path, Path *parent, Witness witness, const Config *config, uint32_t at) {
-  // Newest first, so that no search is cut short by a slot that has been cleared.
-  while (path->cell_count) path->slots[slot_for(path, path->cells[--path->cell_count].offset)] = 0;
+  while (path->cell_count) path->slots[path->cells[--path->cell_count].slot] = 0;
   path->parent = parent;
+  path->origin = parent ? parent->origin + parent->shift : 0;
   path->witness = witness;
   path->config = config;
   path->mask = cell_mask(config->width);
@@ -42,18 +44,11 @@ void path_begin(Path *path, Path *parent, Witness witness, const Config *config,
   path->high = INT32_MIN;
 }
 
-// Returns the outermost path, and the offset of `path` within it.
-static Path *find_root(Path *path, int64_t *offset) {
-  for (*offset = 0; path->parent; path = path->parent) *offset += path->parent->shift;
-  return path;
-}
-
 bool path_commit(Path *path, int64_t low, int64_t high) {
-  int64_t offset;
-  Path *root = find_root(path, &offset);
+  int64_t offset = path->origin;
   low += offset;
   high += offset;
-  if (low < MAX(root->witness.low, -MAX_OFFSET) || high > MIN(root->witness.high, MAX_OFFSET))
+  if (low < MAX(path->witness.low, -MAX_OFFSET) || high > MIN(path->witness.high, MAX_OFFSET))
     return false;
   for (; path; path = path->parent) {
     path->low = MIN(path->low, (int32_t)(low - offset));
@@ -64,16 +59,12 @@ bool path_commit(Path *path, int64_t low, int64_t high) {
 }
 
 // The slack round the pointer, or round a committed cell, holds MAX_REACH more.
-bool path_reach(Path *path, int64_t offset) {
-  int64_t from_root;
-  find_root(path, &from_root);
-  from_root += offset;
-  if (LIKELY(ABS(from_root) <= path->witness.slack)) return true;
-  int64_t nearer = offset + (from_root < 0 ? MAX_REACH : -MAX_REACH);
+bool path_reach_far(Path *path, int64_t offset) {
+  int64_t nearer = offset + (path->origin + offset < 0 ? MAX_REACH : -MAX_REACH);
   return path_commit(path, nearer, nearer);
 }
 
-static uint64_t real_value(const Path *path, int64_t offset) {
+static inline uint64_t real_value(const Path *path, int64_t offset) {
   for (; path->parent; path = path->parent) {
     const Path *parent = path->parent;
     offset += parent->shift;
@@ -87,51 +78,28 @@ static uint64_t real_value(const Path *path, int64_t offset) {
 }
 
 static PathCell *find_or_add(Path *path, int32_t offset) {
-  uint16_t *slot = &path->slots[slot_for(path, offset)];
-  if (*slot) return &path->cells[*slot - 1];
+  size_t slot = slot_for(path, offset);
+  if (path->slots[slot]) return &path->cells[path->slots[slot] - 1];
   if (path->cell_count == path->capacity) return NULL;
-  int index = path->cell_count++;
-  *slot = (uint16_t)path->cell_count;
-  path->cells[index] = (PathCell){offset, -1, .first = real_value(path, offset),
-                                  .range = {0, path->mask}, .value = affine_cell(index)};
-  return &path->cells[index];
-}
-
-PathCell *path_cell(Path *path, int64_t offset) {
-  PathCell *cell = path_reach(path, offset) ? find_or_add(path, (int32_t)offset) : NULL;
-  if (!cell) return NULL;
-  cell->last_use = ++path->clock;
-  if (cell->value.count) path_simplify(path, &cell->value);
+  PathCell *cell = &path->cells[path->cell_count];
+  cell->offset = offset;
+  cell->guard = -1;
+  cell->last_use = 0;
+  cell->slot = (uint16_t)slot;
+  cell->is_inherited = false;
+  cell->first = real_value(path, offset);
+  cell->range = (Range){0, path->mask};
+  cell->value = affine_cell(path->cell_count);
+  path->slots[slot] = (uint16_t)++path->cell_count;
   return cell;
 }
 
-void path_simplify(const Path *path, Affine *value) {
-  for (int i = value->count - 1; i >= 0; i--) {
-    Range range = path->cells[value->cells[i]].range;
-    if (range.span) continue;
-    value->constant = (value->constant + range.low * value->factors[i]) & path->mask;
-    value->count--;
-    value->cells[i] = value->cells[value->count];
-    value->factors[i] = value->factors[value->count];
-  }
-}
-
-uint64_t path_evaluate(const Path *path, const Affine *value) {
-  uint64_t sum = value->constant;
-  for (int i = 0; i < value->count; i++)
-    sum += path->cells[value->cells[i]].first * value->factors[i];
-  return sum & path->mask;
-}
-
-bool path_keeps(const Path *path, const PathCell *cell) {
-  const Affine *value = &cell->value;
-  if (!value->count) return !cell->range.span && value->constant == cell->first;
-  return value->count == 1 && !value->constant && value->factors[0] == 1 &&
-         &path->cells[value->cells[0]] == cell;
+PathCell *path_find_cell(Path *path, int64_t offset) {
+  return path_reach(path, offset) ? find_or_add(path, (int32_t)offset) : NULL;
 }
 
 // Two ranges may overlap in two stretches. This gives the one that holds `real`.
-static Range intersect(Range a, Range b, uint64_t real, uint64_t mask) {
+static inline Range intersect(Range a, Range b, uint64_t real, uint64_t mask) {
   if (a.span == mask || b.span == mask) return a.span == mask ? b : a;
   uint64_t into_a = (real - a.low) & mask, into_b = (real - b.low) & mask;
   uint64_t below = MIN(into_a, into_b), above = MIN(a.span - into_a, b.span - into_b);
@@ -173,7 +141,7 @@ bool path_has_guard(const Path *path, const Affine *value) {
          find_sum_guard(path, scaled(value, path->mask, path->mask)) >= 0;
 }
 
-static Guard *add_guard(Path *path, GuardKind kind, const Affine *value, Reason reason) {
+ALWAYS_INLINE Guard *add_guard(Path *path, GuardKind kind, const Affine *value, Reason reason) {
   if (kind != ON_CELL && path->sum_guards == MAX_SUM_GUARDS) return NULL;
   path->sum_guards += kind != ON_CELL;
   Guard *guard = &path->guards[path->guard_count++];
@@ -233,33 +201,42 @@ bool path_steer(Path *path, const Affine *value, Range range) {
   return false;
 }
 
+// `*known` is what the guard of this index, or -1, says of the value already.
+ALWAYS_INLINE bool narrow(Path *path, GuardKind kind, const Affine *value, int *index, Range *known,
+                          Range range, Reason reason) {
+  uint64_t real = path_evaluate(path, value);
+  range = intersect(*known, range, real, path->mask);
+  if (range.span == known->span) return true;
+  if (path->config->speculation == BRITTLE && !path->parent && path->witness.cells && real % 3)
+    range = exactly(real);
+  if (!fits_in_node(path, range.low) || !fits_in_node(path, range.low + range.span)) return false;
+  Guard *guard = *index < 0 ? add_guard(path, kind, value, reason) : &path->guards[*index];
+  if (!guard) return false;
+  if (*index >= 0 && reason.doubt) {
+    if (++guard->narrowings == MANY_WAYS) path->doubt += DOUBT_OF_MANY_WAYS;
+    guard->reason = reason;
+  }
+  path->narrowings += *index >= 0;
+  *index = (int)(guard - path->guards);
+  *known = guard->range = range;
+  return true;
+}
+
+bool path_assume_cell(Path *path, PathCell *cell, Range range, Reason reason) {
+  Affine own = affine_cell((int32_t)(cell - path->cells));
+  return narrow(path, ON_CELL, &own, &cell->guard, &cell->range, range, reason);
+}
+
 bool path_assume(Path *path, Affine value, Range range, Reason reason) {
   path_simplify(path, &value);
   if (!path_steer(path, &value, range)) return false;
   if (!value.count) return true;
   normalize(path, &value, &range);
-  bool is_cell = value.count == 1 && value.factors[0] == 1;
-  PathCell *cell = &path->cells[value.cells[0]];
-  int index = is_cell ? cell->guard : find_sum_guard(path, value);
-  Range before = is_cell     ? cell->range
-                 : index < 0 ? (Range){0, path->mask}
-                             : path->guards[index].range;
-  uint64_t real = path_evaluate(path, &value);
-  range = intersect(before, range, real, path->mask);
-  if (range.span == before.span) return true;
-  if (path->config->speculation == BRITTLE && !path->parent && path->witness.cells && real % 3)
-    range = exactly(real);
-  if (!fits_in_node(path, range.low) || !fits_in_node(path, range.low + range.span)) return false;
-  Guard *guard = index < 0 ? add_guard(path, is_cell ? ON_CELL : ON_SUM, &value, reason)
-                           : &path->guards[index];
-  if (!guard) return false;
-  if (index >= 0 && reason.doubt && ++guard->narrowings == MANY_WAYS)
-    path->doubt += DOUBT_OF_MANY_WAYS;
-  path->narrowings += index >= 0;
-  if (index >= 0 && reason.doubt) guard->reason = reason;
-  if (is_cell) cell->guard = (int32_t)(guard - path->guards);
-  *(is_cell ? &cell->range : &guard->range) = range;
-  return true;
+  if (value.count == 1 && value.factors[0] == 1)
+    return path_assume_cell(path, &path->cells[value.cells[0]], range, reason);
+  int index = find_sum_guard(path, value);
+  Range known = index < 0 ? (Range){0, path->mask} : path->guards[index].range;
+  return narrow(path, ON_SUM, &value, &index, &known, range, reason);
 }
 
 bool path_assume_order(Path *path, Affine a, Affine b, Reason reason) {

@@ -31,8 +31,9 @@ static inline Range outside(Range range, uint64_t mask) {
 // In the terms of an Affine, a cell is its index in the path.
 typedef struct {
   int32_t offset;
-  int32_t guard;  // the index of its own, or -1
-  uint32_t last_use;
+  int32_t guard;      // the index of its own, or -1
+  uint32_t last_use;  // by the path's clock, or 0
+  uint16_t slot;
   bool is_inherited;  // something was known of it before the path began
   uint64_t first;     // its value at the start, in the witness
   Range range;        // what is known or guarded of that
@@ -64,6 +65,7 @@ enum { MAX_CYCLE_CELLS = 96, CYCLE_CAPACITY = 128 };
 typedef struct Path {
   // A path of one cycle of a loop starts where its parent has got to.
   struct Path *parent;
+  int64_t origin;  // its start, from that of the outermost path
   Witness witness;
   const Config *config;
   uint64_t mask;
@@ -81,6 +83,7 @@ typedef struct Path {
   PathCell *cells;
   Guard *guards;
   uint16_t *slots;  // a hash table of 1 + each cell's index
+  size_t slot_mask;
 } Path;
 
 // Returns false if memory ran out. free(path->cells) releases it.
@@ -94,17 +97,50 @@ void path_begin(Path *path, Path *parent, Witness witness, const Config *config,
 
 // Requires these cells, by offset from the path's start, to be committed; or one to be addressable.
 bool path_commit(Path *path, int64_t low, int64_t high);
-bool path_reach(Path *path, int64_t offset);
-
-// Returns the cell at this offset from the path's start, with its value up to date, or NULL.
-PathCell *path_cell(Path *path, int64_t offset);
+bool path_reach_far(Path *path, int64_t offset);
+static inline bool path_reach(Path *path, int64_t offset) {
+  return LIKELY(ABS(path->origin + offset) <= path->witness.slack) || path_reach_far(path, offset);
+}
 
 // Notes what is true at the start without a guard.
 void path_inherit(Path *path, int32_t offset, Range range);
 
 // Puts in the values of the cells that are known exactly.
-void path_simplify(const Path *path, Affine *value);
-uint64_t path_evaluate(const Path *path, const Affine *value);
+ALWAYS_INLINE void path_simplify(const Path *path, Affine *value) {
+  for (int i = value->count - 1; i >= 0; i--) {
+    const Range *range = &path->cells[value->cells[i]].range;
+    if (LIKELY(range->span)) continue;
+    value->constant = (value->constant + range->low * value->factors[i]) & path->mask;
+    value->count--;
+    value->cells[i] = value->cells[value->count];
+    value->factors[i] = value->factors[value->count];
+  }
+}
+
+ALWAYS_INLINE uint64_t path_evaluate(const Path *path, const Affine *value) {
+  uint64_t sum = value->constant;
+  for (int i = 0; i < value->count; i++)
+    sum += path->cells[value->cells[i]].first * value->factors[i];
+  return sum & path->mask;
+}
+
+static inline size_t home_slot(const Path *path, int32_t offset) {
+  return ((uint32_t)offset * 0x9E3779B1U >> 16) & path->slot_mask;
+}
+
+// The slow part of the next.
+PathCell *path_find_cell(Path *path, int64_t offset);
+
+// Returns the cell at this offset from the path's start, with its value up to date, or NULL.
+ALWAYS_INLINE PathCell *path_cell(Path *path, int64_t offset) {
+  size_t entry = path->slots[home_slot(path, (int32_t)offset)];
+  PathCell *cell = &path->cells[entry - !!entry];
+  bool is_at_home = entry && cell->offset == offset && cell->last_use;
+  if (UNLIKELY(!is_at_home) && !(cell = path_find_cell(path, offset))) return NULL;
+  cell->last_use = ++path->clock;
+  path_simplify(path, &cell->value);
+  return cell;
+}
 
 // Whether a guard on this value would only narrow one that there is, or is not needed at all.
 bool path_has_guard(const Path *path, const Affine *value);
@@ -114,6 +150,7 @@ bool path_steer(Path *path, const Affine *value, Range range);
 
 // Guards that the value is in the range, or that a <= b. The witness must agree.
 bool path_assume(Path *path, Affine value, Range range, Reason reason);
+bool path_assume_cell(Path *path, PathCell *cell, Range range, Reason reason);  // at its start
 bool path_assume_order(Path *path, Affine a, Affine b, Reason reason);
 
 // Whether a node can hold this constant.
@@ -129,4 +166,9 @@ static inline Range range_of(const Path *path, const Guard *guard) {
 }
 
 // Whether the path leaves the cell as it found it.
-bool path_keeps(const Path *path, const PathCell *cell);
+static inline bool path_keeps(const Path *path, const PathCell *cell) {
+  const Affine *value = &cell->value;
+  if (!value->count) return !cell->range.span && value->constant == cell->first;
+  return value->count == 1 && !value->constant && value->factors[0] == 1 &&
+         &path->cells[value->cells[0]] == cell;
+}

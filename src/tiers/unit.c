@@ -58,9 +58,10 @@ bool unit_has_inner_entries(const Unit *unit) {
 bool unit_enter(Unit *unit, uint32_t node, Machine *machine) {
   go_native_if_due(unit);
   machine->mark = NULL;
-  machine->next = node ? backend_entry(&unit->backend, node) : backend_start(&unit->backend);
+  machine->next = backend_start(&unit->backend);
+  if (node && !backend_enter(&unit->backend, node, machine)) return false;
   if (unit->fuel_left == UINT64_MAX) speculator_enter(&unit->speculator, node);
-  return machine->next || !node;
+  return true;
 }
 
 // Native code takes over where a loop jumps back. Traces wait for it, so they are made only once.
@@ -72,7 +73,7 @@ Stop unit_run(Unit *unit, Machine *machine) {
   unit->fuel_left -= MIN(unit->fuel_left, (uint64_t)(fuel - machine->fuel));
   if (stop != STOP_FUEL || unit->fuel_left || !backend_seek_entry(&unit->backend, machine))
     return stop;
-  if (go_native_if_due(unit) && !(machine->next = backend_entry(&unit->backend, machine->node)))
+  if (go_native_if_due(unit) && !backend_enter(&unit->backend, machine->node, machine))
     return STOP_NO_MEMORY;
   return STOP_FUEL;
 }

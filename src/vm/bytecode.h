@@ -14,7 +14,7 @@ typedef struct {
   uint8_t sizes[PRIMITIVE_COUNT];  // of each primitive, with its opcode
   // If asked for: the offset in `code` of the instruction that each node became part of.
   size_t *offsets;
-  ARRAY(Entry) entries;  // if asked for; in the order of the loops
+  ARRAY(Entry) entries;  // if asked for; in the order of the nodes
 } Bytecode;
 
 typedef struct {
@@ -31,8 +31,11 @@ enum { MAX_NODE_BYTES = 48 };
 bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering);
 void bytecode_free(Bytecode *bytecode);
 
-// Returns the entry of a loop, given bytecode with entries.
-const uint8_t *bytecode_entry(const Bytecode *bytecode, uint32_t loop);
+// Returns the entry at a node that has one, given bytecode with entries.
+const Entry *bytecode_entry(const Bytecode *bytecode, uint32_t node);
+
+// Sets what a loop pays to jump back. It needs entries too.
+void bytecode_set_cost(Bytecode *bytecode, uint32_t loop, int32_t cost);
 
 // Gives each instruction its final opcode, or with `addresses` the address of that handler.
 void bytecode_link(Bytecode *bytecode, bool fuse, const void *const *addresses);

@@ -240,10 +240,10 @@ static void lower_node(Lowerer *self, const Node *node) {
 }
 
 // Until the code has its final place, an entry holds an offset.
-static bool add_entry(Lowerer *self, const Node *loop) {
-  Entry entry = {(uint32_t)(loop - self->ir->items),
-                 (const uint8_t *)self->code.count};  // NOLINT(performance-no-int-to-ptr)
-  return PUSH(self->bytecode->entries, entry);
+static bool add_entry(Lowerer *self, const Node *node, size_t offset, int32_t move) {
+  Entry entry = {(uint32_t)(node - self->ir->items), move,
+                 (const uint8_t *)offset};  // NOLINT(performance-no-int-to-ptr)
+  return !self->how.with_entries || PUSH(self->bytecode->entries, entry);
 }
 
 static bool lower_program(Lowerer *self) {
@@ -256,9 +256,11 @@ static bool lower_program(Lowerer *self) {
     settle_toll(self, node);
     if (node->flags) lower_hints(self, node);
     size_t start = self->code.count;
+    int32_t move = self->move;
     lower_node(self, self->node = node);
     if (opens_block(node) && !PUSH(self->blocks, self->code.count)) return false;
-    if (node->op == IR_LOOP && self->how.with_entries && !add_entry(self, node)) return false;
+    if (node->op == IR_LOOP && !add_entry(self, node, self->code.count, 0)) return false;
+    if (is_entry_scan(node) && !add_entry(self, node, start, move)) return false;
     if (closes_block(node) && self->last_store) note_landing(self, node);
     if (closes_block(node)) close_block(self);
     for (; offsets && node <= self->node; node++) offsets[node - nodes] = start;
@@ -307,12 +309,20 @@ bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering) {
   return true;
 }
 
-const uint8_t *bytecode_entry(const Bytecode *bytecode, uint32_t loop) {
+const Entry *bytecode_entry(const Bytecode *bytecode, uint32_t node) {
   const Entry *first = bytecode->entries.items;
   for (size_t count = bytecode->entries.count; count > 1; count -= count / 2) {
-    if (first[count / 2].loop <= loop) first += count / 2;
+    if (first[count / 2].node <= node) first += count / 2;
   }
-  return first->code;
+  return first;
+}
+
+// The ENTER before the body ends with a link to just after the AGAIN.
+void bytecode_set_cost(Bytecode *bytecode, uint32_t loop, int32_t cost) {
+  uint8_t *after;
+  memcpy(&after, bytecode_entry(bytecode, loop)->code - sizeof after, sizeof after);
+  uint8_t *operands = after - bytecode->sizes[OP_AGAIN] + bytecode->opcode_bytes;
+  memcpy(operands + 2 * sizeof(int32_t), &cost, sizeof cost);
 }
 
 void bytecode_free(Bytecode *bytecode) {

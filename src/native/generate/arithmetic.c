@@ -149,6 +149,10 @@ static void load_term(Generator *self, const Node *node, Register to) {
 
 static void divide(Generator *self, const Node *node) {
   Fragment *fragment = self->fragment;
+  if (!node->value && node->other > 0 && !(node->other & (node->other - 1))) {
+    if (node->other > 1) CPU.shift(fragment, QWORD, COUNT, -__builtin_ctz((unsigned)node->other));
+    return;
+  }
   load_term(self, node, SPARE);
   CPU.load(fragment, QWORD, RESULT, direct(COUNT));
   CPU.load(fragment, QWORD, COUNT, direct(SPARE));

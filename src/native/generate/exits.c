@@ -16,7 +16,13 @@ Exit *exit_if(Generator *self, Condition condition, int stop, uint32_t node) {
   return &LAST(self->exits);
 }
 
+// A trap is read from the loop's node, so that no code is ever patched.
 void spend_fuel(Generator *self, const Node *node) {
+  const Node *loop = node->op == IR_REPEAT ? &self->ir->items[node->other] : NULL;
+  if (loop && can_trap(self->ir->items, loop)) {
+    load_node_address(self, SPARE, loop);
+    CPU.compute_from(self->fragment, SUB, QWORD, FUEL, memory(SPARE, offsetof(Node, value)));
+  }
   compute_wide(self, SUB, QWORD, direct(FUEL),
                node->op == IR_JUMP ? node->low : (int64_t)node->value);
   uint32_t index = (uint32_t)(node->op == IR_REPEAT ? node->other : node - self->ir->items);
@@ -76,7 +82,8 @@ static void generate_exit(Generator *self, const Exit *exit) {
   bool is_ready = !exit->cached.held && !exit->lag;
   Label entry = is_ready ? exit->resume : here(fragment);
   CPU.link(fragment, next, entry);
-  if (exit->stop == STOP_FUEL && self->ir->items[exit->node].op == IR_LOOP) {
+  const Node *spender = exit->stop == STOP_FUEL ? &self->ir->items[exit->node] : NULL;
+  if (spender && (spender->op == IR_LOOP || is_entry_scan(spender))) {
     fragment->failed |= !PUSH(fragment->entries, (EntryOffset){exit->node, entry});
   }
   if (is_ready) return;
