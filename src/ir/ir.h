@@ -191,10 +191,12 @@ static inline int scalar_steps(const Node *scan, unsigned width) {
 // A unit can be entered at such a scan, as at a loop.
 static inline bool is_entry_scan(const Node *node) { return node->op == IR_SCAN && !node->value; }
 
-// A *trap* makes a unit's code stop at each turn of a large loop, by charging it this much fuel.
+// A *trap* makes a unit's code stop at each turn of a loop, by charging it this much fuel. Native
+// code pays a little for being ready to, so it is only for large loops, except in tests.
 enum { TRAP_FUEL = 1 << 30, LARGE_LOOP = 100 };
-static inline bool can_trap(const Node *nodes, const Node *loop) {
-  return loop->op == IR_LOOP && &nodes[loop->other] - loop >= LARGE_LOOP;
+static inline bool can_trap(const Ir *ir, const Node *loop) {
+  return loop->op == IR_LOOP && !(loop->flags & WALKS) &&
+         (&ir->items[loop->other] - loop >= LARGE_LOOP || ir->config->speculation == BRITTLE);
 }
 
 // Of a scan or a walk, in a linked program.

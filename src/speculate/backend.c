@@ -75,7 +75,7 @@ static void charge(Backend *backend, uint32_t loop, int32_t fuel) {
 
 void backend_set_trap(Backend *backend, uint32_t loop) {
   const Node *nodes = backend->ir->items;
-  if (backend->linked || !can_trap(nodes, &nodes[loop]) || nodes[loop].value) return;
+  if (backend->linked || !can_trap(backend->ir, &nodes[loop]) || nodes[loop].value) return;
   if (PUSH(backend->traps, loop)) charge(backend, loop, TRAP_FUEL);
 }
 

@@ -69,6 +69,7 @@ static void put_as_it_stands(Builder *self, const Node *node, const Node *end) {
   for (const Node *first = node; node < end; node++) {
     Node copy = *node;
     copy.flags &= ~ENTERED;
+    if (node->op == IR_LOOP) copy.value = 0;  // no trap
     // What such a scan counts on lies outside the statement.
     if (node == first && node->op == IR_SCAN) {
       double steps = mean_turns(site_of(self->recorder->feedback, node));

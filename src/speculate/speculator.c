@@ -20,12 +20,17 @@ static void set_mode(Speculator *self, Mode mode) {
   self->mode = mode;
 }
 
-// Follows the budget, and returns the mode. Only a sample ends the plain one.
+// Follows the budget, and returns the mode. Only a sample ends the plain one. For tests, brittle
+// speculation goes to and fro between the other two.
 static Mode review(Speculator *self) {
   Budget *budget = budget_of(self);
   if (!self->monitor.is_on) set_mode(self, PLAIN);
-  if (self->mode == PLAIN || !is_thrifty(&self->monitor)) return self->mode;
-  if (budget_gives_up(budget, self->mode == LEARNING)) {
+  if (self->mode == PLAIN) return PLAIN;
+  if (!is_thrifty(&self->monitor)) {
+    bool flips =
+        self->monitor.backend->ir->config->speculation == BRITTLE && ++self->reviews % 11 == 0;
+    if (flips) set_mode(self, self->mode == MIXED ? LEARNING : MIXED);
+  } else if (budget_gives_up(budget, self->mode == LEARNING)) {
     set_mode(self, PLAIN);
   } else if (self->mode == LEARNING && budget_ends_trial(budget)) {
     set_mode(self, MIXED);
@@ -181,12 +186,10 @@ static int run_unit(Speculator *self, Machine *machine) {
   Stop stop = backend_run_unit(monitor->backend, machine);
   self->fuel += (uint64_t)(fuel - machine->fuel);
   if (stop != STOP_FUEL || !monitor->is_on) return stop;
-  if (is_thrifty(monitor) && self->fuel < self->due) {
-    if (monitor->backend->has_trapped) serve_trap(self, machine);
-    return STOP_FUEL;
-  }
-  if (backend_seek_entry(monitor->backend, machine) && monitor_prepare(monitor))
+  bool is_due = is_thrifty(monitor) ? self->fuel >= self->due : !monitor->backend->has_trapped;
+  if (is_due && backend_seek_entry(monitor->backend, machine) && monitor_prepare(monitor))
     begin_sample(self, machine->node);
+  if (!is_due && monitor->backend->has_trapped) serve_trap(self, machine);
   return STOP_FUEL;
 }
 

@@ -23,6 +23,7 @@ typedef struct {
   Whereabouts place;
   uint32_t exit;  // for AT_EXIT
   Mode mode;
+  unsigned reviews;
   double price_of_fuel;             // by recent samples
   uint64_t fuel_in_traces;          // and not yet settled
   uint64_t fuel;                    // that the unit's own code has used since the last sample

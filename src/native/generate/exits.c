@@ -19,7 +19,7 @@ Exit *exit_if(Generator *self, Condition condition, int stop, uint32_t node) {
 // A trap is read from the loop's node, so that no code is ever patched.
 void spend_fuel(Generator *self, const Node *node) {
   const Node *loop = node->op == IR_REPEAT ? &self->ir->items[node->other] : NULL;
-  if (loop && can_trap(self->ir->items, loop)) {
+  if (loop && can_trap(self->ir, loop)) {
     load_node_address(self, SPARE, loop);
     CPU.compute_from(self->fragment, SUB, QWORD, FUEL, memory(SPARE, offsetof(Node, value)));
   }
