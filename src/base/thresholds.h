@@ -11,15 +11,16 @@ typedef struct {
   uint32_t growth;         // a loop round it is compiled instead, at up to this many times all heat
   uint32_t large_unit;     // nodes from which a unit leaves out the blocks that have never run,
   uint32_t large_block;    // if they have this many
+  uint32_t copied_bytes;   // from which a loop shares its unit with its copies
   uint32_t hot_unit;       // fuel at which -O3 replaces a unit's bytecode by native code,
   uint32_t fuel_per_node;  // and this much more for each of its nodes
 } Thresholds;
 
 static inline Thresholds thresholds_for(Tiering tiering) {
   static const Thresholds TABLE[] = {
-      [TIERING_COUNTED] = {1500, 4, 12, 150000, 400, 30000, 150},
-      [TIERING_EAGER] = {0, 0, 1, UINT32_MAX, UINT32_MAX, 0, 0},
-      [TIERING_RESTLESS] = {12, 0, 0, 0, 0, 100, 0},
+      [TIERING_COUNTED] = {1500, 4, 12, 150000, 400, 32, 30000, 150},
+      [TIERING_EAGER] = {0, 0, 1, UINT32_MAX, UINT32_MAX, 0, 0, 0},
+      [TIERING_RESTLESS] = {12, 0, 0, 0, 0, 0, 100, 0},
       [TIERING_NEVER] = {0},
   };
   return TABLE[tiering];
@@ -33,7 +34,7 @@ typedef struct {
   int trace;       // to install one
 } Prices;
 
-static const Prices BYTECODE_PRICES = {60, 95, 60, 600000}, NATIVE_PRICES = {26, 56, 7, 2000000},
+static const Prices BYTECODE_PRICES = {60, 95, 60, 600000}, NATIVE_PRICES = {38, 66, 16, 2000000},
                     LINKED_PRICES = {35, 200, 35, 600000};
 
 enum {
@@ -55,4 +56,4 @@ static const struct {
   double leverage;       // the loan for each unit of work that has been saved
   double most_lent;      // on the strength of either of those two
   double toll;           // on all that runs in traces, since savings are only estimates
-} TRACING = {2e8, 2.5e7, 0.035, 2e10, 0.005, 0.06, 2000, 3, 2e9, 0.1};
+} TRACING = {2e8, 2.5e7, 0.035, 2e10, 0.005, 0.06, 3000, 3, 2e9, 0.1};

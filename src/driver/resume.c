@@ -32,7 +32,7 @@ bfc_status run_commit(bfc_run *run, int64_t index, bfc_error *error) {
 
 static uint32_t position_of(const bfc_run *run) {
   if (run->is_reference) return run->commands.positions[run->next_command];
-  return run_node(run) ? run_node(run)->position : run->tiers.baseline.position;
+  return run_node(run) ? tiers_position(&run->tiers, &run->machine) : run->tiers.baseline.position;
 }
 
 // If memory ran out, the position of the loop which carried the pointer there says more.

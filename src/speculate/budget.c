@@ -17,9 +17,10 @@ static double hope(const Budget *budget) {
 
 static double credit(const Budget *budget) {
   double hoped = hope(budget);
-  double limit = TRACING.hopeful_share * MIN(6 * hoped, 1) * budget->waited +
-                 hoped * (3 * TRACING.stake + hoped * MIN(budget->advance, TRACING.most_lent)) +
-                 TRACING.leverage * MIN(budget->saved, TRACING.most_lent);
+  double limit =
+      TRACING.hopeful_share * MIN(5 * hoped, 1) * budget->waited +
+      hoped * (3 * TRACING.stake + hoped * hoped * MIN(budget->advance, TRACING.most_lent)) +
+      TRACING.leverage * MIN(budget->saved, TRACING.most_lent);
   return MAX(limit - budget->borrowed, 0);
 }
 

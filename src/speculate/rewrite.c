@@ -10,7 +10,7 @@
 enum { MAX_DOUBT = 6, SHORT_WORK = 100, BOLD_DOUBT = 12, BOLD_WORK_PER_CELL = 12 };
 
 // What a jump, a kernel's call and an exit cost, in nodes.
-enum { JUMP_COST = 3, ROW_COST = 8, BULK_WALK_COST = 24, EXIT_COST = 2 };
+enum { JUMP_COST = 3, ROW_COST = 8, BULK_WALK_COST = 36, EXIT_COST = 2 };
 
 // The most that a trace is thought to save, as a multiple of its cost: later repeats may be fewer.
 enum { MAX_GAIN = 64 };

@@ -32,6 +32,7 @@ void tiers_clear(Tiers *self) {
 void tiers_free(Tiers *self) {
   tiers_clear(self);
   free(self->units.items);
+  copies_free(&self->copies);
   free(self->baseline.counters.items);
   free(self->baseline.has_run.items);
 }
@@ -48,6 +49,7 @@ static Parsing parsing_for(Tiers *self, uint32_t block) {
 }
 
 // On-stack replacement: the loops inside a unit lead into it, in place of any units of their own.
+// The tape is just as the source would have it there, but no bounds check may lie on the way.
 static void add_inner_entries(Tiers *self, const Unit *unit) {
   const Block *blocks = self->program->outline.items;
   LoopCounters *counters = self->baseline.counters.items;
@@ -57,6 +59,18 @@ static void add_inner_entries(Tiers *self, const Unit *unit) {
     while (blocks[block].open < loop->position) block++;
     if (block != unit->block)
       counters[block] = (LoopCounters){.unit = counters[unit->block].unit, .entry = node};
+  }
+}
+
+static void share_with_copies(Tiers *self, const Unit *unit) {
+  Baseline *baseline = &self->baseline;
+  uint32_t number = baseline->counters.items[unit->block].unit, *place = NULL;
+  for (uint32_t copy; (copy = copies_take(&self->copies, unit->block, &place));) {
+    if (baseline->counters.items[copy].unit) continue;
+    baseline->counters.items[copy] = (LoopCounters){.unit = number};
+    // What runs there will no longer be seen to.
+    memset(baseline->has_run.items + copy + 1, true,
+           baseline->outline->items[copy].next - copy - 1);
   }
 }
 
@@ -75,7 +89,11 @@ static bool compile(Tiers *self, uint32_t block) {
   *counters =
       (LoopCounters){.unit = counters->unit ? counters->unit : (uint32_t)++self->units.count};
   self->units.items[counters->unit - 1] = unit;
-  if (unit_has_inner_entries(unit)) add_inner_entries(self, unit);
+  // One that has left nothing out will never be replaced.
+  if (block && !unit_has(unit, IR_DEOPT)) {
+    if (!unit_has(unit, IR_BOUNDS)) add_inner_entries(self, unit);
+    share_with_copies(self, unit);
+  }
   self->counts.compiled++;
   self->nodes_compiled += estimate_nodes(how.outline, block);
   return true;
@@ -151,7 +169,9 @@ static void enter(Tiers *self, uint32_t block, int64_t *pointer, Machine *machin
   if (counters->entry) *pointer -= unit->ir.items[counters->entry].cell;
   // The unit counts the loop's `[`, for which the bracket just passed has paid.
   machine->steps.left += block != 0;
-  self->baseline.block = unit->block;
+  const Block *blocks = self->program->outline.items;
+  self->baseline.block = counters->entry ? unit->block : block;
+  self->displacement = blocks[self->baseline.block].open - blocks[unit->block].open;
   self->running = unit;
   self->counts.entries++;
   self->fuel_since_entry = 0;
@@ -175,6 +195,8 @@ static bool adopt(Tiers *self, const bfc_program *program) {
   baseline->work = self->heat_spent = self->nodes_compiled = 0;
   self->demands.spare_cells = spare_cells_for(config);
   self->counts = (TierCounts){0};
+  copies_reset(&self->copies, &program->source, &program->outline,
+               thresholds_for(config->tiering).copied_bytes);
   self->program = program;
   return true;
 }
@@ -279,7 +301,7 @@ void tiers_deoptimize(Tiers *self, Tape *tape, int64_t *pointer, const Machine *
   step_back_onto_tape(self, node, tape, pointer);
   leave(self);
   self->counts.deopts++;
-  baseline_arrive(&self->baseline, node->position);
+  baseline_arrive(&self->baseline, tiers_position(self, machine));
   // Checks that ask for spare cells would keep failing there. A profile needs its units' counts.
   if (!is_near_right_edge || !self->demands.spare_cells || config->profile) return;
   self->demands.spare_cells = 0;

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "tiers/baseline.h"
+#include "tiers/copies.h"
 #include "tiers/unit.h"
 
 // Counted code may overdraw its allowance by one scan and one toll before it notices. So the last
@@ -22,7 +23,9 @@ typedef struct {
   const bfc_program *program;
   Baseline baseline;
   ARRAY(Unit *) units;
-  Unit *running;  // NULL in the baseline interpreter
+  Unit *running;          // NULL in the baseline interpreter
+  uint32_t displacement;  // in the source, of the running copy of its loop
+  Copies copies;
   Tracer tracer;
   uint64_t heat_spent;  // on compiling
   uint64_t nodes_compiled;
@@ -42,6 +45,11 @@ void tiers_free(Tiers *tiers);
 // Runs until a stop that the driver must serve. A unit needs the pointer's cell to be committed
 // whenever the machine has got new fuel.
 Stop tiers_run(Tiers *tiers, Tape *tape, int64_t *pointer, Machine *machine);
+
+// The place in the source of the running unit's node that stopped.
+static inline uint32_t tiers_position(const Tiers *tiers, const Machine *machine) {
+  return machine->nodes[machine->node].position + tiers->displacement;
+}
 
 // Leaves the running unit for the baseline interpreter, at the node that stopped.
 void tiers_deoptimize(Tiers *tiers, Tape *tape, int64_t *pointer, const Machine *machine);

@@ -48,11 +48,11 @@ static bool go_native_if_due(Unit *unit) {
   return backend_go_native(&unit->backend);
 }
 
-bool unit_has_inner_entries(const Unit *unit) {
+bool unit_has(const Unit *unit, IrOp op) {
   for (size_t i = 0; i < unit->ir.count; i++) {
-    if (unit->ir.items[i].op == IR_BOUNDS || unit->ir.items[i].op == IR_DEOPT) return false;
+    if (unit->ir.items[i].op == op) return true;
   }
-  return unit->block;
+  return false;
 }
 
 bool unit_enter(Unit *unit, uint32_t node, Machine *machine) {

@@ -25,9 +25,7 @@ Unit *unit_compile(const bfc_program *program, const Parsing *how, uint32_t bloc
                    Tracer *tracer);
 void unit_free(Unit *unit);
 
-// Whether the baseline interpreter can hand over at any of its loops too. The tape is just as the
-// source would have it there, but a bounds check on the way may have been needed.
-bool unit_has_inner_entries(const Unit *unit);
+bool unit_has(const Unit *unit, IrOp op);
 
 // Readies the machine for the start, or for a loop that is not a walk. Returns false if memory ran
 // out.
