@@ -34,20 +34,18 @@ void *allocate_huge(size_t size) {
   return NULL;
 }
 
-// A huge page costs as much as sixty small ones, so the first part of the heap keeps those.
 void prefer_huge_heap(void) {
 #if defined(MADV_HUGEPAGE) && defined(M_MMAP_THRESHOLD)
-  enum { SMALL_PART = 256 << 10, HUGE_PART = 6 * HUGE_PAGE };
+  enum { HUGE_PART = 6 * HUGE_PAGE };
   mallopt(M_MMAP_THRESHOLD, 2 * HUGE_PART);
   mallopt(M_TRIM_THRESHOLD, 4 * HUGE_PART);
-  char *all = malloc(SMALL_PART + HUGE_PAGE + HUGE_PART);
+  char *all = malloc(HUGE_PAGE + HUGE_PART);
   if (!all) return;
-  size_t skipped = -((uintptr_t)all + SMALL_PART) % HUGE_PAGE;
-  madvise(all + skipped + SMALL_PART, HUGE_PART, MADV_HUGEPAGE);
-  // What is skipped stays allocated, and is never touched.
-  static void *volatile filler;
-  filler = realloc(all, skipped + 1);
-  (void)filler;
+  size_t before = -(uintptr_t)all % HUGE_PAGE;
+  madvise(all + before, HUGE_PART, MADV_HUGEPAGE);
+  // What lies before the first huge page stays allocated, and is never touched.
+  static void *volatile filler __attribute__((unused));
+  filler = realloc(all, before + 1);
 #endif
 }
 

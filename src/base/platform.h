@@ -9,7 +9,7 @@
 void *allocate_huge(size_t size);
 
 // For a process that runs one program: has the next megabytes of the heap use huge pages, and keeps
-// them when they are freed. A short run otherwise spends a sixth of its time in page faults.
+// them when they are freed. Compiling otherwise spends a quarter of its time in page faults.
 void prefer_huge_heap(void);
 
 // Blank memory whose pages cost nothing until they are touched, whatever malloc is in use.

@@ -132,6 +132,11 @@ static bfc_status settle_options(Arguments *arguments, const char *name, bfc_err
 static bfc_status read_source(Arguments *arguments, const char *name, bfc_error *error) {
   bfc_status status = settle_options(arguments, name, error);
   if (status || !arguments->files.count) return status;
+  // A smaller source would not fill a huge page, which costs as much as sixty small ones.
+  enum { LARGE_SOURCE = 48 << 10 };
+  struct stat file;
+  if (stat(arguments->files.items[0], &file) == 0 && file.st_size >= LARGE_SOURCE)
+    prefer_huge_heap();
   Reading how = {"source", BFC_MAX_SOURCE, arguments->patience};
   return read_file(arguments->files.items[0], how, &arguments->code, error);
 }
@@ -140,7 +145,6 @@ static int handle_program(Arguments *arguments) {
   const char *name = name_of_source(arguments);
   Text *code = &arguments->code;
   bfc_error error;
-  prefer_huge_heap();
   if (read_source(arguments, name, &error)) return report(name, &error);
   if (arguments->repl) return run_repl(arguments, code);
   bfc_program *program =
