@@ -21,7 +21,7 @@ from typing import Any
 
 import workloads
 
-TOTAL = 149
+TOTAL = 180
 CHOSEN_ON = ["heavy", "stubborn", "startup", "wide"]
 MAX_SEQUENCE = 5
 MAX_WALK = 6
@@ -58,7 +58,7 @@ def profile(bfc: str, work: workloads.Workload, *flags: str) -> dict[str, Any]:
 def weigh(code: list[Instruction], total: float) -> list[Instruction]:
     """A short run is mostly not dispatch."""
     if code:
-        code[0].weight = min(total / 4e8, 1) ** 0.5
+        code[0].weight = min(total / 2e8, 1) ** 0.4
     return code
 
 
@@ -146,6 +146,9 @@ def choose(programs: list[list[Instruction]]) -> set[Parts]:
     chosen: set[Parts] = {(a, b) for a in STORES for b in TESTS[:2]}
     chosen |= {("WALK", a) for a in ("ADD", "SET", "DRAIN")}
     chosen |= {("MARK", "SCAN"), ("RETRACE", "SCAN"), ("SET", "ADD"), ("ADD", "SET")}
+    # Every closed form has these, and they are in many a short run.
+    chosen |= {("EXPECT",) * 2, ("EXPECT",) * 3, ("ACCRUE",) * 2, ("PRODUCT", "ACCRUE")}
+    chosen |= {("COUNT", a) for a in ("LIMIT", "DIVIDE", "EXPECT")} | {("EXPECT", "WHEN")}
     # On a tape with edges, which is not measured, a check follows a scan or a drifting bracket.
     chosen |= {("BOUNDS", a) for a in ("ADD", "SET", "DRAIN", *TESTS)} | {("SCAN", "BOUNDS")}
     # Code that counts steps is not measured either. It keeps a copy as the loops that make it.
