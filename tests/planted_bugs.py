@@ -14,7 +14,7 @@ SECONDS = "120"
 MAKE = "make", "-s", "-j2", "CFLAGS=-O1 -w", "BUILD=build"
 # These show only in runs that are too long for the reference engine, so the suite must catch them.
 IN_THE_SUITE = {"a far cell need not be committed": "speculation/*"}
-ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/row", "opt/bounds"
+ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/", "opt/bounds"
 ONLY_WHEN_COUNTED = "opt/tolls.c", "vm/dispatch/counting.c", "tiers/recurrence.c"
 
 # For each file in src/: what the bug is, the right text and the wrong one.
@@ -36,9 +36,14 @@ BUGS_BY_FILE = {
     "opt/count_turns.c": [
         ("scratch cells go unchecked", "int is_equal = true;", "int is_equal = false;"),
         ("a triangular sum is linear", "&rise) && rise)", "&rise) && 0)"),
+        ("an odd turn keeps what it sets", " - !has_effect(node, READS_CELL)", ""),
         ("a closed form ignores the edge", "if (within.low <= within.high)", "if (0)"),
     ],
+    "opt/shapes.c": [
+        ("a shape's sources stay put", "if (has_source(&node)) node.other += by;", ""),
+    ],
     "opt/closed_forms.c": [
+        ("a pair's second turn is untested", "(tests_counter &&", "(tests_counter && turns == 1 &&"),
         ("no steady turn sets scratch", "if (self->turn_cycle.is_read[i] ||", "if (1 ||"),
     ],
     "opt/tolls.c": [
@@ -49,7 +54,7 @@ BUGS_BY_FILE = {
     "symbolic/affine.c": [("a cell is written too soon", "if (readers[index] & left)", "if (0)")],
     "symbolic/path.c": [
         ("half of a split range is trusted", "!is_split ? both", "1 ? both"),
-        ("a far cell need not be committed", "ABS(from_root) <= path->witness.slack", "1"),
+        ("a far cell need not be committed", "return path_commit(path, nearer, nearer)", "return 1"),
     ],
     "symbolic/cycle.c": [
         ("a cycle goes one turn too far", "low - 1 - change.constant", "low - 1"),
@@ -75,13 +80,19 @@ BUGS_BY_FILE = {
     "tiers/tiers.c": [
         ("an inner entry loses its offset", "if (counters->entry) *pointer", "if (0) *pointer"),
         ("a deoptimization loses its offset", "*pointer += node->cell;", ""),
+        ("a copy's place is the first's", "self->displacement = ", "(void)"),
         ("a scan is not taken back", "  step_back_onto_tape(self, node, tape, pointer);", ""),
         ("a scan's last cell is not restored", "tape->width) - node->value)", "tape->width))"),
     ],
+    "tiers/copies.c": [("any loop as long is a copy", ".open, length) != 0", ".open, 1) != 0")],
+    "speculate/backend.c": [("a scan's entry moves twice", "entry->move *", "0 *")],
     "tiers/unit.c": [("traces start early", "== UINT64_MAX) speculator_e", "!= 1) speculator_e")],
     "driver/resume.c": [("a scan runs on off the tape", "if (at != run->pointer &&", "if (0 &&")],
     "runtime/shuttle.c": [("a scanned cell changes", "is_tested(adds[i].cell, &scanned[j])", "0")],
-    "runtime/bulk_walk.c": [("it runs off the tape", "if (bulk_walk->flags & IS_FAR)", "if (0)")],
+    "runtime/bulk_walk.c": [
+        ("it runs off the tape", "if (bulk_walk->flags & IS_FAR)", "if (0)"),
+        ("a word tests its first cell alone", "in_word(mask, place,", "in_word(mask, 0,"),
+    ],
     "runtime/row.c": [("a row of cells is always blank", "return !found;", "return 1;")],
 }
 BUGS = [(file, *bug) for file, bugs in BUGS_BY_FILE.items() for bug in bugs]

@@ -45,4 +45,5 @@ void bytecode_print(const Bytecode *bytecode, const Ir *ir, const Source *source
 
 // The primitive whose operands follow an opcode: itself, or a superinstruction's first part.
 Opcode opcode_first_part(Opcode opcode);
+int opcode_parts(Opcode opcode);  // of any but a walk
 extern const char *const OPCODE_NAMES[OPCODE_COUNT];

@@ -4,7 +4,7 @@
 // function named WIDE(run). It includes this file, and gets EACH_WIDTH to put in its table.
 //
 // Superinstructions are most of the time that bfc takes to build. So for cells wider than a byte
-// only the default technique has them, and it says so with FUSES_WIDE_CELLS.
+// a technique has them only if it defines FUSES_WIDE_CELLS, as the default one does.
 #include "vm/handlers.h"
 
 #define EACH_HANDLER EACH_OPCODE

@@ -22,6 +22,11 @@ static const uint8_t FIRST_PARTS[OPCODE_COUNT] = {PRIMITIVES(FIRST_PART, ) SEQUE
 
 Opcode opcode_first_part(Opcode opcode) { return FIRST_PARTS[opcode]; }
 
+#define COUNT_PARTS(unused, ...) 0 EACH_PART(ONE_MORE, __VA_ARGS__),
+static const uint8_t SEQUENCE_PARTS[OPCODE_COUNT] = {[PRIMITIVE_COUNT] = SEQUENCES(COUNT_PARTS, )};
+
+int opcode_parts(Opcode opcode) { return MAX(SEQUENCE_PARTS[opcode], 1); }
+
 // Returns the end of the operand.
 static const uint8_t *print_operand(const Bytecode *bytecode, char kind, const uint8_t *at,
                                     Text *out) {

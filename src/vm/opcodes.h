@@ -84,5 +84,6 @@
 #define ENUMERATOR(name, ...) OP_##name,
 typedef enum { EACH_OPCODE(ENUMERATOR) OPCODE_COUNT } Opcode;
 
-enum { PRIMITIVE_COUNT = OP_HALT + 1 };
+#define ONE_MORE(...) +1  // NOLINT(bugprone-macro-parentheses)
+enum { PRIMITIVE_COUNT = OP_HALT + 1, FIRST_WALK = PRIMITIVE_COUNT SEQUENCES(ONE_MORE, ) };
 _Static_assert(OPCODE_COUNT <= 256, "an opcode is one byte");

@@ -36,6 +36,17 @@ Test(tiers, errors_and_warnings_keep_their_place) {
   expect_error(sh("bfc --check p.bf"), 0, "p.bf:60002:1: warning");
 }
 
+// Both copies walk left along 5,000 cells. Only the second then comes to the edge.
+Test(tiers, copies_of_a_loop_share_a_unit_and_keep_their_places) {
+  sh("row=$(yes '+>' | head -n 5000 | tr -d '\\n'); walk='[.-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+<]'; "
+     "printf '>%%s<\\n%%s+>\\n%%s\\n' \"$row\" \"$walk\" \"$walk\" >p.bf");
+  for (int level = 2; level <= 3; level++) {
+    const Result *result = sh("bfc -O%d --tape=right --stats p.bf >/dev/null", level);
+    expect_error(result, 3, "p.bf:3:36: error");
+    expect_error(result, 3, " 1 compiled");
+  }
+}
+
 Test(tiers, an_edge_costs_only_while_it_matters) {
   const Result *result =
       sh("yes | head -c 1000000 | bfc --tape=clamp --stats=json -e '<,[.,]' >out");

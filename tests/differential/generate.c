@@ -59,6 +59,13 @@ static const char *const BALANCED[] = {
     "a[-R[-R+L]L]",
     "a[->>+>+>++[>[-<+>]<[-]<]<]",
     "a>>[-]<[-]<[->>+>++[[->>+<<]<]<]",
+    // Turns that repeat in pairs, and an even step that must miss two values.
+    "a[-b[-c+b]b+c[-b-d+c]a]",
+    "b[-]a[-b[-c+b]b+c[b-d*c[-]]a]",
+    "a[-c+b[-c-d+b]c[-b+c]a]",
+    "a[-b[-c-b]c[-b+d*c]b*a]",
+    "a[-c[-]+a[-d+a]d[-a+c[-]d]c[-e+a+c]a-f*a]",
+    "a[++b[-]a[-b+c+a]c[-a+c]b-[d*b[-]]a]",
     // For the run's optimizer: carries, timers, recurrences, swaps and chains of comparisons.
     "a,+++++++++[-b+d+b[d-b[-e+b]]e[-b+e]d[-c+d]a]",
     "b[-]++a,++++++[-b-d+b[d-b[-e+b]]e[-b+e]d[-c+b+++d]a]",
@@ -109,6 +116,8 @@ static const char *const TRAVELS[] = {
     "<<[-]>[-]>>>[-]<<,+++[->>[-<<<+>>>]<[->+<]<[->+<]>]",
     ">,++++++++++++++[-[-R+L]+R]L[-L]",
     ">[-]++++++++++++++++++++[-[-L+R]>[-L+R]<+L]R[-R]",
+    ">,++++++++<[-]+>[-<-R+>[-]L[-R+L]R<[->+<]+>-+]",
+    ",++++++++[-R>[-L+R]>[-L+R]>[-L+R]<<<L[-R+L]R]",
     "[-]>[-]>[-]+>[-]>[-]>[-]*>[-]>[-]>[-]<<<<<<<<",
 };
 

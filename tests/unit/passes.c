@@ -100,6 +100,24 @@ Test(passes, closed_forms) {
   expect_ir("[->>+>+>+[[-]<]<]", "", "*count [0]");
 }
 
+#define FLIP ">[->+<]+>[-<->>+<]<<"
+
+Test(passes, a_pair_of_turns_may_repeat) {
+  expect_ir("[-" FLIP "]", "", "*count [0]; divide 2");
+  expect_ir("[-" FLIP "]", "", "*count [0]; limit 1");
+  expect_ir("[->[->+<]+>[<->>+<[-]]<<]", "", "*count [0]; divide 2; expect");
+}
+
+Test(passes, copies_of_a_loop_get_its_closed_form_at_their_own_offsets) {
+  const char *code = "[->[->+>+<<]>>[-<<+>>]<<<]>>>>>[->[->+>+<<]>>[-<<+>>]<<<]";
+  expect_ir(code, "", "*product [2], n * [1]");
+  expect_ir(code, "", "*product [7], n * [6]");
+}
+
+Test(passes, a_scan_for_a_value_cancels_the_adds_round_it) {
+  expect_ir("<<++[-->>>++]--", "", "move -2; scan by 3 for -2");
+}
+
 Test(passes, the_verifier_finds_broken_blocks) {
   Node nodes[] = {{.op = IR_LOOP}, {.op = IR_MOVE, .cell = 1}, {.op = IR_REPEAT}};
   Ir ir = {.items = nodes, .count = 3, .config = &(Config){0}, .mask = 255};
