@@ -13,7 +13,10 @@ ROOT = Path(__file__).resolve().parent.parent
 SECONDS = "120"
 MAKE = "make", "-s", "-j2", "CFLAGS=-O1 -w", "BUILD=build"
 # These show only in runs that are too long for the reference engine, so the suite must catch them.
-IN_THE_SUITE = {"a far cell need not be committed": "speculation/*"}
+IN_THE_SUITE = {
+    "a far cell need not be committed": "speculation/*",
+    "a row of cells is always blank": "speculation/*",
+}
 ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/", "opt/bounds"
 ONLY_WHEN_COUNTED = "opt/tolls.c", "vm/dispatch/counting.c", "tiers/recurrence.c"
 
@@ -38,6 +41,10 @@ BUGS_BY_FILE = {
         ("a triangular sum is linear", "&rise) && rise)", "&rise) && 0)"),
         ("an odd turn keeps what it sets", " - !has_effect(node, READS_CELL)", ""),
         ("a closed form ignores the edge", "if (within.low <= within.high)", "if (0)"),
+    ],
+    "opt/selects.c": [
+        ("an if sets a cell that is unknown", "if (!depends_on_outcome_alone(value))", "if (0)"),
+        ("the outcome overwrites a source", "!is_read(store, store->cells[i]) && ", ""),
     ],
     "opt/shapes.c": [
         ("a shape's sources stay put", "if (has_source(&node)) node.other += by;", ""),

@@ -125,6 +125,10 @@ static void write_simple(Writer *self, const Node *node) {
     case IR_SET: LINE(self, "%s = %s;", own.text, value.text); break;
     case IR_MUL: write_addition(self, node, &other); break;
     case IR_COPY: LINE(self, "%s = %s;", own.text, scaled(self, other, node->value).text); break;
+    case IR_EQUALS:
+      LINE(self, "%s = %s == %s ? %s : %s;", own.text, other.text, value.text, number(self, 1).text,
+           zero.text);
+      break;
     case IR_MOVE: write_move(self, node->cell); break;
     case IR_READ: write_read(self, node); break;
     case IR_WRITE: LINE(self, "output(%s);", own.text); break;

@@ -34,6 +34,7 @@ enum {
   X(MUL, "mul", UPDATES_CELL | READS_SOURCE)          /* [c] += [o] * v */ \
   X(COPY, "copy", WRITES_CELL | READS_SOURCE)         /* [c] = [o] * v */ \
   X(MOVE, "move", MOVES_POINTER)                      /* p += c */ \
+  X(EQUALS, "equals", WRITES_CELL | READS_SOURCE)     /* [c] = 1 if [o] == v, else 0 */ \
   X(READ, "read", WRITES_CELL | MAY_YIELD)            /* [c] = the next input */ \
   X(WRITE, "write", READS_CELL | MAY_YIELD)           /* output [c] */ \
   X(DUMP, "dump", MAY_YIELD)                          /* show the tape round p + c */ \

@@ -43,6 +43,9 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
                   node->other);
       print_factor(out, value);
       break;
+    case IR_EQUALS:
+      text_printf(out, " [%d], [%d], %" PRId64, node->cell, node->other, value);
+      break;
     case IR_ACCRUE:
       text_printf(out, " [%d], n", node->cell);
       print_factor(out, value);

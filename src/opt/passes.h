@@ -3,8 +3,8 @@
 
 #include "ir/ir.h"
 
-// `fold` is done by the parser, `fuse` by the VM's lowering, and the last two by the run. A retired
-// pass keeps its place and its flag, since a batch's seal lists them in this order.
+// `fold` is done by the parser, `fuse` by the VM's lowering, and `speculate` and `lazy` by the run.
+// A retired pass keeps its place and its flag, since a batch's seal lists them in this order.
 #define RETIRED(X, id, name) X(id, name, NEVER, NULL, "retired; does nothing")
 #define PASS_LIST(X)                                                                               \
   X(FOLD, "fold", 1, NULL, "runs of +- and <> as one operation")                                   \
@@ -25,7 +25,8 @@
   X(ROUND_TRIPS, "round-trips", 2, pass_round_trips, "a scan and the way back, as one trip")       \
   X(FUSE, "fuse", 2, NULL, "superinstructions, and short loops as one instruction")                \
   X(SPECULATE, "speculate", 2, NULL, "traces: hot code optimized by what it is seen to do")        \
-  X(LAZY, "lazy", 0, NULL, "interpret the source, and compile a loop once it is hot")
+  X(LAZY, "lazy", 0, NULL, "interpret the source, and compile a loop once it is hot")              \
+  X(SELECTS, "selects", 2, pass_selects, "small ifs as arithmetic on a comparison")
 
 enum { NEVER = 4 };  // as a level
 
@@ -71,8 +72,8 @@ void put_tolls(Ir *ir, const Node *loop, uint64_t step);
 
 // The passes that cannot say how many steps they save.
 enum {
-  UNCOUNTABLE_PASSES =
-      1 << PASS_SHUTTLES | 1 << PASS_CLOSED_FORMS | 1 << PASS_ROUND_TRIPS | 1 << PASS_SPECULATE
+  UNCOUNTABLE_PASSES = 1 << PASS_SHUTTLES | 1 << PASS_CLOSED_FORMS | 1 << PASS_ROUND_TRIPS |
+                       1 << PASS_SPECULATE | 1 << PASS_SELECTS
 };
 
 // A scan may run off a tape that has edges. A translation cannot take it back, nor can a count.
@@ -99,4 +100,5 @@ void pass_values(Ir *ir);
 void pass_blocks(Ir *ir);
 void pass_shuttles(Ir *ir);
 void pass_closed_forms(Ir *ir);
+void pass_selects(Ir *ir);
 void pass_round_trips(Ir *ir);

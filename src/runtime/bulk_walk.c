@@ -124,8 +124,13 @@ ALWAYS_INLINE const Node *leave_behind(const Node *part, const Node *end, uint8_
   uint64_t value = part->value;
   if (part->op == IR_LAYS) {
     turns = MIN(turns, MAX(part->other - done, 0));
-    if (!value) copy_columns(to, NULL, stride, turns, (size_t)count << width);
-    for (; value && turns; turns--, to += stride) store_cell(to, width, value);
+    if (ABS(stride) == 1 && turns > 1) {
+      memset(to + MIN((turns - 1) * stride, 0), (int)value, (size_t)turns);
+    } else if (!value) {
+      copy_columns(to, NULL, stride, turns, (size_t)count << width);
+    } else {
+      for (; turns; turns--, to += stride) store_cell(to, width, value);
+    }
     return part + count;
   }
   const uint8_t *source = pointer + part->other * size;

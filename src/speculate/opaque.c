@@ -17,26 +17,34 @@ bool may_walk_in_bulk(const Feedback *feedback, const Node *loop) {
 }
 
 // A walk that brings along the cell that it tests can be counted, and one that carries others may
-// go in bulk. There is nothing to learn from any other, nor from a loop of such, scans and
-// transfers.
-static bool is_opaque_loop(const Feedback *feedback, const Node *loop) {
+// go in bulk.
+static bool may_improve_walk(const Feedback *feedback, const Node *loop) {
   const Node *repeat = &feedback->ir->items[loop->other];
-  if (repeat - loop > MAX_OPAQUE_NODES || !is_irregular(site_of(feedback, loop))) return false;
   int32_t stride = 0;
-  bool is_counted = false, carries = false, has_opaque = false;
+  bool is_counted = false, carries = false;
   for (const Node *node = loop + 1; node < repeat; node++) {
+    if (has_effect(node, OPENS_BLOCK | USES_ANY_CELL | MAY_YIELD)) return false;
     if (node->op == IR_MOVE) stride += node->cell;
-    if (node->op == IR_IF || node->op == IR_COUNT) return false;
-    if ((node->op == IR_LOOP || node->op == IR_SCAN) && !is_irregular(site_of(feedback, node)))
-      return false;
-    if (node->op == IR_LOOP && !(node->flags & UNBALANCED)) return false;
-    has_opaque |= node->op == IR_LOOP || node->op == IR_SCAN || is_transfer(node);
   }
   for (const Node *node = loop + 1; node < repeat; node++) {
     is_counted |= has_source(node) && node->cell == stride;
     carries |= has_source(node) && node->cell - node->other == stride;
   }
-  return has_opaque || (stride && !is_counted && !(carries && may_walk_in_bulk(feedback, loop)));
+  return !stride || is_counted || (carries && may_walk_in_bulk(feedback, loop));
+}
+
+// There is nothing to learn from any other, nor from a loop of such, scans and transfers.
+static bool is_opaque_loop(const Feedback *feedback, const Node *loop) {
+  const Node *repeat = &feedback->ir->items[loop->other];
+  if (repeat - loop > MAX_OPAQUE_NODES) return false;
+  for (const Node *node = loop; node < repeat; node++) {
+    if (node->op == IR_IF || node->op == IR_COUNT || node->op == IR_EQUALS) return false;
+    if ((node->op == IR_LOOP || node->op == IR_SCAN) && !is_irregular(site_of(feedback, node)))
+      return false;
+    if (node->op == IR_LOOP && node != loop && !(node->flags & UNBALANCED)) return false;
+    if (node->op == IR_LOOP && may_improve_walk(feedback, node)) return false;
+  }
+  return true;
 }
 
 // Scans that always go the same way are branches to a path, which can then skip the loop.

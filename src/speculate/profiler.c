@@ -109,6 +109,10 @@ ALWAYS_INLINE int step(Profiler *self, Machine *m, unsigned width) {
   self->steps++;
   self->work++;
   switch (node->op) {
+    case IR_EQUALS:
+      note_way(site, SOURCE != node->value);
+      STORE(SOURCE == node->value);
+      break;
     case IR_READ:
       if (m->in == m->in_end) stop = STOP_READ;
       if (stop == GOING) STORE(*m->in++);

@@ -206,7 +206,7 @@ static Progress follow(Recorder *self, Path *path, int levels) {
   if (node->op == IR_SHUTTLE && needs_shuttle(self->feedback, node)) return ENDED;
   if (node->op == IR_ROTATE && end_of_opaque(self->feedback, node)) return ENDED;
   Progress progress = path_execute(self->feedback, path);
-  if (progress != GOING || node->op != IR_COUNT) return progress;
+  if (progress != GOING || (node->op != IR_COUNT && node->op != IR_EQUALS)) return progress;
   ptrdiff_t nodes = ir->items + path->at - node;
   self->course.steps += (uint64_t)nodes - 1;
   self->work += (double)nodes;

@@ -187,6 +187,17 @@ bool path_test(const Feedback *feedback, Path *path, const Node *test, const Pat
   return true;
 }
 
+static bool path_compare(const Feedback *feedback, Path *path, const Node *node) {
+  PathCell *cell = cell_at(path, node->cell);
+  const PathCell *source = cell_at(path, node->other);
+  bool is_equal;
+  if (!cell || !source ||
+      !path_decide(feedback, path, node, &source->value, node->value, &is_equal))
+    return false;
+  cell->value = affine_constant(is_equal);
+  return true;
+}
+
 Progress path_execute(const Feedback *feedback, Path *path) {
   const Node *node = &feedback->ir->items[path->at];
   int64_t shift = path->shift;
@@ -198,6 +209,7 @@ Progress path_execute(const Feedback *feedback, Path *path) {
     case IR_REPEAT: path->at = (uint32_t)node->other; return GOING;
     case IR_COUNT:
       return path_closed_form(feedback, path, node, end_of_closed_form(feedback->ir, node));
+    case IR_EQUALS: goes_on = path_compare(feedback, path, node); break;
     case IR_BOUNDS: goes_on = path_bounds(feedback, path, node); break;
     case IR_REGION: goes_on = path_commit(path, shift + node->low, shift + node->high); break;
     case IR_SHUTTLE:

@@ -82,6 +82,7 @@
 #define DO_DRAIN(o) DO_SUM(o), p[(o).source] = (o).fill
 #define DO_MUL(o) \
   p[(o).cell] = (p[(o).cell] & (o).keep) + TIMES(p[(o).source], (o).factor) + (o).value
+#define DO_EQUALS(o) p[(o).cell] = p[(o).source] == (o).value
 #define DO_MOVE(o) p += (o).move
 
 #define BRANCH(o) TALLY(o##_at, HIT_JUMPS, 1), ip = (o).target

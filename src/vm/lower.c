@@ -190,6 +190,7 @@ static void lower_node(Lowerer *self, const Node *node) {
         EMIT(OP_MOVE, node->cell);
       }
       break;
+    case IR_EQUALS: EMIT(OP_EQUALS, node->cell, node->other, node->value); break;
     case IR_READ: EMIT(OP_READ, node->cell, index); break;
     case IR_WRITE: EMIT(OP_WRITE, node->cell, index); break;
     case IR_DEOPT:

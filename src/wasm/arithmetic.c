@@ -101,10 +101,15 @@ static void put_store(Writer *self, const Node *node) {
   int64_t offset = is_deferred ? 0 : put_base(self, node->cell);
   bool counts = node->op == IR_ACCRUE || node->op == IR_PRODUCT;
   if (counts) PUT(self, "local.get $n ");
-  if (has_source(node)) put_cell(self, node, node->other);
-  if (counts && has_source(node)) put_operation(self, "mul");
-  (counts || has_source(node) ? scale : put_constant)(self, node->value);
-  if (node->op != IR_SET && node->op != IR_COPY) {
+  if (node->op == IR_EQUALS) {
+    put_test(self, node, node->other, node->value, true);
+    if (self->width == 3) PUT(self, "i64.extend_i32_s ");
+  } else {
+    if (has_source(node)) put_cell(self, node, node->other);
+    if (counts && has_source(node)) put_operation(self, "mul");
+    (counts || has_source(node) ? scale : put_constant)(self, node->value);
+  }
+  if (has_effect(node, READS_CELL)) {
     put_cell(self, node, node->cell);
     put_operation(self, "add");
   }

@@ -70,6 +70,13 @@ Test(speculation, stats_name_the_guess_that_failed) {
                0, "\"speculation\":{\"rules\":0,");
 }
 
+// The same over a hundred cells, whose guards become a row.
+Test(speculation, a_row_of_guesses_fails_when_its_cells_fill) {
+  sh("each=$(printf '>+%%.0s' $(seq 100)); back=$(printf '<%%.0s' $(seq 100));"
+     "echo \",[>,[-$each$back]<,]>>>>>>>>>>.\" >p.bf");
+  EACH_WAY(way) { expect_out(sh(ZEROS_THEN_ONES "bfc %s p.bf", *way), 0, "\11"); }
+}
+
 Test(speculation, the_profile_lists_traces_and_their_guards) {
   expect_error(sh("printf dz | bfc --speculation=eager --profile -e ',>,<" SUBTRACT "'"), 0,
                "    mul [1], [0] * -1\n    set [0], 0\n");

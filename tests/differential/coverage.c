@@ -51,8 +51,8 @@ static void run_variant(Coverage *coverage, const Case *test, const Variant *var
 void coverage_add(Coverage *coverage, const Case *test) {
   char *with_all = list_bytecode(test, NULL);
   coverage->cases++;
-  for (PassId pass = 0; pass < PASS_SPECULATE; pass++) {
-    if (PASSES[pass].level == NEVER) continue;
+  for (PassId pass = 0; pass < PASS_COUNT; pass++) {
+    if (PASSES[pass].level == NEVER || pass == PASS_SPECULATE || pass == PASS_LAZY) continue;
     char *without = list_bytecode(test, PASSES[pass].name);
     coverage->passes[pass] += strcmp(with_all, without) != 0;
     free(without);

@@ -59,6 +59,11 @@ static const char *const BALANCED[] = {
     "a[-R[-R+L]L]",
     "a[->>+>+>++[>[-<+>]<[-]<]<]",
     "a>>[-]<[-]<[->>+>++[[->>+<<]<]<]",
+    // Tests as compilers write them.
+    "b[-]+a*[b-a[-]]",
+    "b[-]+c[-]a[-c+d+a]d[-a+d]c*[b[-]c[-]]b[e*b-]",
+    "b[-]c[-]*a[-d-a]d[b+c[-]*d[-]]b[c*e*b[-]]",
+    "b[-]*a{b[-]*c*a}b{d*b[-]}",
     // Turns that repeat in pairs, and an even step that must miss two values.
     "a[-b[-c+b]b+c[-b-d+c]a]",
     "b[-]a[-b[-c+b]b+c[b-d*c[-]]a]",
@@ -127,6 +132,14 @@ static const char *const EXCURSIONS[] = {
     "{>},+[-L+R]",
     "{>},[-L+>+<[>-]>[->]<<R]",
     "{>},[->+>+<[>-]>[->]<<<L+R]",
+};
+
+// Whole statements for the operations that the lists above seldom lead to: a `rotate` into a record
+// that is not blank, and a `switch`.
+static const char *const RARITIES[] = {
+    ">>>>>>>>>>>>[-]>>+>,>+>,>,>,>[-]>,<<<<<<<{>},[>>]<<[>[->>+<<]<<<]>>>.>>.>>.>>.",
+    "<<<<<<<<<[-]<<<+<,<<+<*<<,<,<<[-]<*>>>>>>>>>>,[<<<]>>>[<[-<<<+>>>]>>>>]<<<<.<<<.<<<.<<<.",
+    "a[-]--[-c,e[-]+c[-[-[-[[-]e-f++c]e[-f+++.e]c]e[-f-.e]c]e[-f*.e]c]e[-f.e]a-]",
 };
 
 static unsigned below(Generator *self, unsigned limit) {
@@ -295,6 +308,8 @@ static void put_statements(Generator *self, int depth) {
       put_wandering(self, depth);
     } else if (kind < 245) {
       put_excursion(self);
+    } else if (kind < 251) {
+      put_pattern(self, PICK(self, RARITIES));
     } else {
       put_pattern(self, PICK(self, BALANCED));
     }

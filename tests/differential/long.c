@@ -75,7 +75,8 @@ const char *find_cliff(const Case *test) {
   uint64_t unused;
   double growth = (double)run_reference_for(test, UINT64_MAX, &unused) /
                   (double)run_reference_for(&shorter, UINT64_MAX, &unused);
-  if (work > 2 * growth * count_work(&shorter, NULL) + NEGLIGIBLE_WORK)
+  // A long start that has a closed form hides how the rest grows on the reference engine.
+  if (work > 2 * MAX(growth, 10) * count_work(&shorter, NULL) + NEGLIGIBLE_WORK)
     return "grows faster than on the reference engine";
   return NULL;
 }

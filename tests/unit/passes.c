@@ -85,12 +85,19 @@ Test(passes, round_trips) {
 
 Test(passes, values) {
   expect_ir("[-]++[->+++<]", "", "set [0], 0; add [1], 6");
-  expect_ir("[>+<[-]]", "", "if [0]; add [1], 1; set [0], 0; end");
+  expect_ir("[>+<[-]]", "pass=no-selects", "if [0]; add [1], 1; set [0], 0; end");
 }
 
 Test(passes, blocks) {
   expect_ir("[->+>+<<]>>[-<<+>>]", "", "*mul [1], [0]; mul [0], [2]; set [2], 0");
 }
+
+Test(passes, selects) {
+  expect_ir(">[-]+<---[>-<[-]]", "", "equals [1], [0], 3; set [0], 0");
+  expect_ir(">[-]+<[>-<[-]]>[>++<-]<", "", "*mul [2], [1] * 2; set [1], 0");
+  expect_ir("[>[-]+<[-]]", "", "if [0]; set [1], 1; set [0], 0; end");
+}
+
 Test(passes, shuttles) { expect_ir("[->>>>[>>]>+<<<[<<]<<]", "", "*shuttle; loop [0]"); }
 
 Test(passes, closed_forms) {

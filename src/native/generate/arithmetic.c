@@ -134,6 +134,14 @@ static void set_from(Generator *self, const Node *node, Register from) {
   write_through(self, node, copy);
 }
 
+static void set_if_equal(Generator *self, const Node *node) {
+  compare_cell(self, node, node->other, node->value);
+  CPU.load_constant(self->fragment, RESULT, 0);
+  CPU.load_constant(self->fragment, SPARE, 1);
+  CPU.move_if(self->fragment, IF_EQUAL, RESULT, SPARE);
+  set_from(self, node, RESULT);
+}
+
 static void load_term(Generator *self, const Node *node, Register to) {
   if (!node->value) {
     CPU.load_constant(self->fragment, to, (uint64_t)node->other & self->ir->mask);
@@ -192,6 +200,7 @@ void generate_arithmetic(Generator *self, const Node *node) {
     case IR_SET: set_constant(self, node, value); break;
     case IR_MUL: add_multiple(self, node, load_cached(self, node->other), value); break;
     case IR_COPY: set_from(self, node, scale(self, load_cached(self, node->other), value)); break;
+    case IR_EQUALS: set_if_equal(self, node); break;
     case IR_COUNT: load_term(self, node, COUNT); break;
     case IR_PLUS:
       load_term(self, node, SPARE);

@@ -1,0 +1,167 @@
+// Replaces small ifs by arithmetic on one comparison. Compilers build every test from such ifs.
+//
+//     >[-]+<---[>-<[-]]    equals [1], [0], 3;  set [0], 0
+//
+// The straight code round the ifs is executed symbolically, as in blocks.c, with one more unknown:
+// the *outcome* of the first test, which is 0 or 1. An if that only adds or sets constants changes
+// each cell by a multiple of that, so all values stay affine. So do the tests of later ifs that
+// depend on the outcome alone. The net effect is written back if it is shorter.
+#include "opt/passes.h"
+#include "symbolic/affine.h"
+
+enum { MAX_BEFORE = 8, MAX_BODY = 6, MAX_NODES = 40, MAX_GROWTH = 2 * (MAX_TERMS + 1) + 1 };
+
+// In place of a cell.
+enum { OUTCOME = INT32_MIN };
+
+typedef struct {
+  Store store;
+  uint64_t mask;
+  int ifs;
+  int32_t tested;    // by the first if,
+  Affine condition;  // and its value there
+} Select;
+
+static bool depends_on_outcome_alone(const Affine *value) {
+  return value->count == !!affine_factor(value, OUTCOME);
+}
+
+static uint64_t value_for(const Select *self, const Affine *value, bool outcome) {
+  return (value->constant + (outcome ? affine_factor(value, OUTCOME) : 0)) & self->mask;
+}
+
+static Affine choice_of(const Select *self, uint64_t if_0, uint64_t if_1) {
+  Affine value = affine_constant(if_0);
+  affine_add_cell(&value, OUTCOME, if_1 - if_0, self->mask);
+  return value;
+}
+
+// `entered` is 1 if the block runs, and else 0.
+static bool store_if(Select *self, const Node *node, const Affine *entered, int32_t tested) {
+  int index = store_add(&self->store, node->cell);
+  if (index < 0) return false;
+  Affine *value = &self->store.values[index];
+  if (node->op == IR_ADD) return affine_add(value, entered, node->value, self->mask);
+  if (node->cell == tested && !node->value) *value = affine_constant(0);
+  if (!depends_on_outcome_alone(value)) return false;
+  *value = choice_of(self, value_for(self, entered, 0) ? node->value : value_for(self, value, 0),
+                     value_for(self, entered, 1) ? node->value : value_for(self, value, 1));
+  return true;
+}
+
+// Returns the number of nodes in an if that may be taken, with its brackets, or 0.
+static size_t measure_if(const Node *test) {
+  if (test->op != IR_IF || (test->flags & UNBALANCED)) return 0;
+  size_t size = 1;
+  while (size <= MAX_BODY && (test[size].op == IR_ADD || test[size].op == IR_SET)) size++;
+  return test[size].op == IR_END ? size + 1 : 0;
+}
+
+// The outcome is whether the first test finds 0.
+static bool take_if(Select *self, const Node *test, size_t size) {
+  Affine condition = store_read(&self->store, test->cell), entered = choice_of(self, 1, 0);
+  if (self->ifs++) {
+    if (!depends_on_outcome_alone(&condition)) return false;
+    entered = choice_of(self, !!value_for(self, &condition, 0), !!value_for(self, &condition, 1));
+  } else {
+    self->tested = test->cell;
+    self->condition = condition;
+  }
+  for (size_t i = 1; i < size - 1; i++) {
+    if (!store_if(self, &test[i], &entered, test->cell)) return false;
+  }
+  return true;
+}
+
+static bool is_read(const Store *store, int32_t cell) {
+  for (int i = 0; i < store->count; i++) {
+    if (affine_factor(&store->values[i], cell)) return true;
+  }
+  return false;
+}
+
+// The outcome needs a cell whose first value is of no more use, and best one that is to hold it.
+static int find_host(const Store *store) {
+  int host = -1;
+  Affine outcome = affine_cell(OUTCOME);
+  for (int i = 0; i < store->count; i++) {
+    if (!is_read(store, store->cells[i]) && (host < 0 || affine_equal(&store->values[i], &outcome)))
+      host = i;
+  }
+  return host;
+}
+
+// Puts the nodes that leave the outcome in a cell, which then stands for it in all values. Returns
+// their number, or -1.
+static int put_outcome(Select *self, const Node *origin, Node *out) {
+  Store *store = &self->store;
+  Affine condition = self->condition;
+  int count = 0, host = find_host(store);
+  if (host < 0) return -1;
+  if (condition.count != 1 || condition.factors[0] % 2 == 0) {
+    if (store_find(store, self->tested) < 0 || is_read(store, self->tested)) return -1;
+    count = affine_to_nodes(&condition, self->tested, origin, out);
+    condition = affine_cell(self->tested);
+  }
+  out[count++] = derive(origin, IR_EQUALS, store->cells[host], condition.cells[0],
+                        -condition.constant * inverse(condition.factors[0]) & self->mask);
+  for (Affine *value = store->values; value < store->values + store->count; value++) {
+    for (int i = 0; i < value->count; i++) {
+      if (value->cells[i] == OUTCOME) value->cells[i] = store->cells[host];
+    }
+  }
+  return count;
+}
+
+// Returns the number of nodes with the net effect, or -1 if it would be more than `most`.
+static int put_net_effect(Select *self, const Node *origin, Node *out, int most) {
+  const Node *origins[MAX_STORED];
+  for (int i = 0; i < self->store.count; i++) origins[i] = origin;
+  int count = is_read(&self->store, OUTCOME) ? put_outcome(self, origin, out) : 0;
+  int rest = count < 0 ? -1 : store_to_nodes(&self->store, origins, out + count, most - count);
+  return rest < 0 ? -1 : count + rest;
+}
+
+// Takes all that it can from the next node on, and returns the node after that.
+static const Node *take_all(Select *self, const Ir *ir) {
+  const Node *first = ir->items + ir->next, *node = first, *end = ir->items + ir->end;
+  while (node < end && node - first < MAX_NODES - MAX_BEFORE - MAX_BODY - 2) {
+    size_t size = measure_if(node);
+    if (size) {
+      Select before = *self;
+      if (!take_if(self, node, size)) return *self = before, node;
+    } else if (!is_affine(node) || store_apply(&self->store, node, 0, self->mask) < 0) {
+      break;
+    }
+    node += MAX(size, 1);
+  }
+  return node;
+}
+
+// The next node is a small if. Returns whether it has been replaced.
+static bool replace(Ir *ir) {
+  Select select, *self = &select;
+  self->store.count = self->ifs = 0;
+  self->mask = ir->mask;
+  size_t start = ir->count;
+  while (start && ir->count - start < MAX_BEFORE && is_affine(&ir->items[start - 1])) start--;
+  for (size_t i = start; i < ir->count; i++) {
+    if (store_apply(&self->store, &ir->items[i], 0, ir->mask) < 0) return false;
+  }
+  const Node *test = ir->items + ir->next, *end = take_all(self, ir);
+  Node origin = spanning(*test, end - 1), net[MAX_NODES + MAX_GROWTH];
+  int most = (int)(ir->count - start) + (int)(end - test) - self->ifs;
+  int count = self->ifs ? put_net_effect(self, &origin, net, most) : -1;
+  if (count < 0) return false;
+  ir->count = start;
+  ir->next = (size_t)(end - ir->items);
+  for (int i = 0; i < count; i++) ir_put(ir, net[i]);
+  return true;
+}
+
+void pass_selects(Ir *ir) {
+  for (ir_sweep(ir); ir->next < ir->end && !ir->failed;) {
+    if (!measure_if(&ir->items[ir->next]) || !replace(ir))
+      ir->items[ir->count++] = ir->items[ir->next++];
+  }
+}
