@@ -10,7 +10,7 @@
 #endif
 
 typedef struct {
-  Interpreter *run[4];  // by cell width
+  Interpreter *run[4];    // by cell width
   bool fuses_wide_cells;  // else only cells of one byte have superinstructions
   // The code holds handlers' addresses in place of opcodes. Run on a machine whose `next` is NULL,
   // such an interpreter only points the machine's `code` at its table of them.

@@ -12,14 +12,14 @@ enum { KEEP_GOING = -1 };
     __VA_ARGS__ DISPATCH();                     \
   }
 #define ADDRESS(name, ...) WIDE(handle_##name),
-#define INTERPRETER                                                     \
+#define INTERPRETER                                                      \
   EACH_HANDLER(FUNCTION)                                                 \
-  static Stop WIDE(run)(Machine * m) {                                  \
+  static Stop WIDE(run)(Machine * m) {                                   \
     static int (*const HANDLERS[])(Machine *) = {EACH_HANDLER(ADDRESS)}; \
-    for (;;) {                                                          \
-      int stop = HANDLERS[*m->next](m);                                 \
-      if (stop != KEEP_GOING) return (Stop)stop;                        \
-    }                                                                   \
+    for (;;) {                                                           \
+      int stop = HANDLERS[*m->next](m);                                  \
+      if (stop != KEEP_GOING) return (Stop)stop;                         \
+    }                                                                    \
   }
 #include "vm/each_width.h"
 

@@ -45,7 +45,7 @@ typedef struct __attribute__((packed, may_alias)) {
 #define HANDLER(name, ...) handle_##name : __VA_ARGS__ DISPATCH();
 #define ADDRESS(name, ...) &&handle_##name,
 #define HANDLERS                                               \
-  static const void *const LABELS[] = {EACH_HANDLER(ADDRESS)};  \
+  static const void *const LABELS[] = {EACH_HANDLER(ADDRESS)}; \
   if (!ip) return m->code = (const uint8_t *)LABELS, STOP_END; \
   DISPATCH();                                                  \
   EACH_HANDLER(HANDLER)

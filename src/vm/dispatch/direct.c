@@ -12,15 +12,15 @@ typedef struct __attribute__((packed, may_alias)) {
 #define DISPATCH() goto *((const Slot *)ip)->label
 #define LABELLED(name, ...) handle_##name : __VA_ARGS__ DISPATCH();
 #define ADDRESS(name, ...) &&handle_##name,
-#define INTERPRETER                                             \
-  static Stop WIDE(run)(Machine * m) {                          \
+#define INTERPRETER                                              \
+  static Stop WIDE(run)(Machine * m) {                           \
     static const void *const LABELS[] = {EACH_HANDLER(ADDRESS)}; \
-    if (!m->next) {                                             \
-      m->code = (const uint8_t *)LABELS;                        \
-      return STOP_END;                                          \
-    }                                                           \
-    LOAD_REGISTERS();                                           \
-    DISPATCH();                                                 \
+    if (!m->next) {                                              \
+      m->code = (const uint8_t *)LABELS;                         \
+      return STOP_END;                                           \
+    }                                                            \
+    LOAD_REGISTERS();                                            \
+    DISPATCH();                                                  \
     EACH_HANDLER(LABELLED)                                       \
   }
 #include "vm/each_width.h"

@@ -10,14 +10,14 @@
 
 // The opcode is opaque to keep its range check even when all 256 are in use. Without the check,
 // clang copies the jump into every handler, and that is token threading.
-#define INTERPRETER                       \
-  static Stop WIDE(run)(Machine * m) {    \
-    LOAD_REGISTERS();                     \
-  dispatch:;                              \
-    unsigned opcode = *ip;                \
-    OPAQUE(opcode);                       \
+#define INTERPRETER                        \
+  static Stop WIDE(run)(Machine * m) {     \
+    LOAD_REGISTERS();                      \
+  dispatch:;                               \
+    unsigned opcode = *ip;                 \
+    OPAQUE(opcode);                        \
     switch (opcode) { EACH_HANDLER(CASE) } \
-    return STOP_END;                      \
+    return STOP_END;                       \
   }
 #include "vm/each_width.h"
 

@@ -22,16 +22,16 @@ enum { UNWOUND = -1, MAX_CHAIN = 256 };
 #define FUNCTION(name, ...) \
   static int WIDE(handle_##name)(PARAMETERS) { __VA_ARGS__ DISPATCH(); }
 #define ADDRESS(name, ...) WIDE(handle_##name),
-#define INTERPRETER                                                                      \
-  static int (*const WIDE(HANDLERS)[OPCODE_COUNT])(PARAMETERS);                          \
+#define INTERPRETER                                                                       \
+  static int (*const WIDE(HANDLERS)[OPCODE_COUNT])(PARAMETERS);                           \
   EACH_HANDLER(FUNCTION)                                                                  \
   static int (*const WIDE(HANDLERS)[OPCODE_COUNT])(PARAMETERS) = {EACH_HANDLER(ADDRESS)}; \
-  static Stop WIDE(run)(Machine * m) {                                                   \
-    for (int chain = MAX_CHAIN;;) {                                                      \
-      LOAD_REGISTERS();                                                                  \
-      int stop = CALL_NEXT();                                                            \
-      if (stop != UNWOUND) return (Stop)stop;                                            \
-    }                                                                                    \
+  static Stop WIDE(run)(Machine * m) {                                                    \
+    for (int chain = MAX_CHAIN;;) {                                                       \
+      LOAD_REGISTERS();                                                                   \
+      int stop = CALL_NEXT();                                                             \
+      if (stop != UNWOUND) return (Stop)stop;                                             \
+    }                                                                                     \
   }
 #include "vm/each_width.h"
 

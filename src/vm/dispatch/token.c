@@ -7,11 +7,11 @@
 #define DISPATCH() goto *LABELS[*ip]
 #define LABELLED(name, ...) handle_##name : __VA_ARGS__ DISPATCH();
 #define ADDRESS(name, ...) &&handle_##name,
-#define INTERPRETER                                             \
-  static Stop WIDE(run)(Machine * m) {                          \
+#define INTERPRETER                                              \
+  static Stop WIDE(run)(Machine * m) {                           \
     static const void *const LABELS[] = {EACH_HANDLER(ADDRESS)}; \
-    LOAD_REGISTERS();                                           \
-    DISPATCH();                                                 \
+    LOAD_REGISTERS();                                            \
+    DISPATCH();                                                  \
     EACH_HANDLER(LABELLED)                                       \
   }
 #include "vm/each_width.h"
