@@ -14,7 +14,7 @@ SECONDS = "120"
 MAKE = "make", "-s", "-j2", "CFLAGS=-O1 -w", "BUILD=build"
 # These show only in runs that are too long for the reference engine, so the suite must catch them.
 IN_THE_SUITE = {
-    "a far cell need not be committed": "speculation/*",
+    "a far cell is never committed": "speculation/*",
     "a row of cells is always blank": "speculation/*",
 }
 ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/", "opt/bounds"
@@ -50,7 +50,7 @@ BUGS_BY_FILE = {
         ("a shape's sources stay put", "if (has_source(&node)) node.other += by;", ""),
     ],
     "opt/closed_forms.c": [
-        ("a pair's second turn is untested", "(tests_counter &&", "(tests_counter && turns == 1 &&"),
+        ("a pair's last turn is untested", "(tests_counter &&", "(tests_counter && turns == 1 &&"),
         ("no steady turn sets scratch", "if (self->turn_cycle.is_read[i] ||", "if (1 ||"),
     ],
     "opt/tolls.c": [
@@ -61,7 +61,7 @@ BUGS_BY_FILE = {
     "symbolic/affine.c": [("a cell is written too soon", "if (readers[index] & left)", "if (0)")],
     "symbolic/path.c": [
         ("half of a split range is trusted", "!is_split ? both", "1 ? both"),
-        ("a far cell need not be committed", "return path_commit(path, nearer, nearer)", "return 1"),
+        ("a far cell is never committed", "return path_commit(path, nearer, nearer)", "return 1"),
     ],
     "symbolic/cycle.c": [
         ("a cycle goes one turn too far", "low - 1 - change.constant", "low - 1"),
