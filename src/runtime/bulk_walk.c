@@ -94,23 +94,20 @@ ALWAYS_INLINE int count_alike(const Node *part, const Node *end, unsigned width)
   return 1 << (31 - __builtin_clz((unsigned)count));
 }
 
-// A source of NULL lays zeros.
-ALWAYS_INLINE void copy_column(uint8_t *to, const uint8_t *source, ptrdiff_t stride, int64_t turns,
-                               size_t bytes) {
+// The source moves on by `step` for each record, so a step of 0 fills the column with one value.
+ALWAYS_INLINE void copy_column(uint8_t *to, ptrdiff_t stride, const uint8_t *source, ptrdiff_t step,
+                               int64_t turns, size_t bytes) {
 #pragma GCC unroll 4
-  for (ptrdiff_t at = 0; turns; turns--, at += stride) {
-    if (source) memcpy(to + at, source + at, bytes);
-    if (!source) memset(to + at, 0, bytes);
-  }
+  for (; turns; turns--, to += stride, source += step) memcpy(to, source, bytes);
 }
 
-ALWAYS_INLINE void copy_columns(uint8_t *to, const uint8_t *source, ptrdiff_t stride, int64_t turns,
-                                size_t bytes) {
+ALWAYS_INLINE void copy_columns(uint8_t *to, ptrdiff_t stride, const uint8_t *source,
+                                ptrdiff_t step, int64_t turns, size_t bytes) {
   switch (bytes) {
-    case 1: copy_column(to, source, stride, turns, 1); break;
-    case 2: copy_column(to, source, stride, turns, 2); break;
-    case 4: copy_column(to, source, stride, turns, 4); break;
-    default: copy_column(to, source, stride, turns, 8); break;
+    case 1: copy_column(to, stride, source, step, turns, 1); break;
+    case 2: copy_column(to, stride, source, step, turns, 2); break;
+    case 4: copy_column(to, stride, source, step, turns, 4); break;
+    default: copy_column(to, stride, source, step, turns, 8); break;
   }
 }
 
@@ -127,7 +124,8 @@ ALWAYS_INLINE const Node *leave_behind(const Node *part, const Node *end, uint8_
     if (ABS(stride) == 1 && turns > 1) {
       memset(to + MIN((turns - 1) * stride, 0), (int)value, (size_t)turns);
     } else if (!value) {
-      copy_columns(to, NULL, stride, turns, (size_t)count << width);
+      static const uint8_t ZEROS[WORD_BYTES] = {0};
+      copy_columns(to, stride, ZEROS, 0, turns, (size_t)count << width);
     } else {
       for (; turns; turns--, to += stride) store_cell(to, width, value);
     }
@@ -141,7 +139,7 @@ ALWAYS_INLINE const Node *leave_behind(const Node *part, const Node *end, uint8_
     ptrdiff_t lowest = MIN((turns - 1) * stride, 0);
     memmove(to + lowest, source + lowest, (size_t)(turns * ABS(stride)));
   } else {
-    copy_columns(to, source, stride, turns, (size_t)count << width);
+    copy_columns(to, stride, source, stride, turns, (size_t)count << width);
   }
   return part + count;
 }
