@@ -88,7 +88,8 @@ bool backend_enter(Backend *backend, uint32_t node, Machine *machine) {
   if (backend->linked) return (machine->next = linked_entry(node));
   if (backend->native.ir) return (machine->next = native_entry(&backend->native, node));
   const Entry *entry = bytecode_entry(&backend->bytecode, node);
-  machine->pointer -= entry->move * (ptrdiff_t)(1 << backend->ir->config->width);
+  // Only a scan has a move folded in. At a loop the machine may have no pointer yet.
+  if (entry->move) machine->pointer -= entry->move * (ptrdiff_t)(1 << backend->ir->config->width);
   machine->next = entry->code;
   return true;
 }
