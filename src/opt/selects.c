@@ -149,9 +149,10 @@ static bool replace(Ir *ir) {
     if (store_apply(&self->store, &ir->items[i], 0, ir->mask) < 0) return false;
   }
   const Node *test = ir->items + ir->next, *end = take_all(self, ir);
+  if (!self->ifs) return false;
   Node origin = spanning(*test, end - 1), net[MAX_NODES + MAX_GROWTH];
   int most = (int)(ir->count - start) + (int)(end - test) - self->ifs;
-  int count = self->ifs ? put_net_effect(self, &origin, net, most) : -1;
+  int count = put_net_effect(self, &origin, net, most);
   if (count < 0) return false;
   ir->count = start;
   ir->next = (size_t)(end - ir->items);
