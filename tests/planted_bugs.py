@@ -16,6 +16,7 @@ MAKE = "make", "-s", "-j2", "CFLAGS=-O1 -w", "BUILD=build"
 IN_THE_SUITE = {
     "a far cell is never committed": "speculation/*",
     "a row of cells is always blank": "speculation/*",
+    "an if sets a cell that is unknown": "passes/*",
 }
 ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/", "opt/bounds"
 ONLY_WHEN_COUNTED = "opt/tolls.c", "vm/dispatch/counting.c", "tiers/recurrence.c"
