@@ -12,7 +12,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 SECONDS = "120"
 MAKE = "make", "-s", "-j2", "CFLAGS=-O1 -w", "BUILD=build"
-# These show only in runs that are too long for the reference engine, so the suite must catch them.
+# The search seldom or never meets these, so the suite must catch them.
 IN_THE_SUITE = {
     "a far cell is never committed": "speculation/*",
     "a row of cells is always blank": "speculation/*",

@@ -162,7 +162,6 @@ static bool replace(Ir *ir) {
 
 void pass_selects(Ir *ir) {
   for (ir_sweep(ir); ir->next < ir->end && !ir->failed;) {
-    if (!measure_if(&ir->items[ir->next]) || !replace(ir))
-      ir->items[ir->count++] = ir->items[ir->next++];
+    if (!measure_if(&ir->items[ir->next]) || !replace(ir)) ir_put(ir, ir->items[ir->next++]);
   }
 }

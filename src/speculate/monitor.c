@@ -152,8 +152,7 @@ void monitor_set_traps(Monitor *self) {
 
 // A large loop has shown the profiler as much in fewer turns.
 static uint32_t hot_turns(const Feedback *feedback, const Node *loop) {
-  uint32_t size = (uint32_t)loop->other - index_in(feedback, loop);
-  return MIN(LEAST_HOT_TURNS + HOT_NODES / size, HOT_TURNS);
+  return MIN(LEAST_HOT_TURNS + HOT_NODES / nodes_per_turn(feedback, loop), HOT_TURNS);
 }
 
 // A loop that is only a branch, or is best run as it stands, belongs in the trace before it.

@@ -9,7 +9,7 @@ static bool is_transfer(const Node *node) { return has_effect(node, MAY_YIELD); 
 
 bool may_walk_in_bulk(const Feedback *feedback, const Node *loop) {
   const Site *site = site_of(feedback, loop);
-  unsigned size = (unsigned)loop->other - index_in(feedback, loop);
+  unsigned size = nodes_per_turn(feedback, loop);
   unsigned turns = MIN_BULK_WALK_TURNS + (is_irregular(site) ? 0 : MAX_UNROLLED_NODES / size);
   bool is_worth_it = feedback->ir->config->speculation != THRIFTY || runs_longer(site, turns);
   return (loop->flags & UNBALANCED) && is_worth_it &&
@@ -81,7 +81,7 @@ double opaque_work(const Feedback *feedback, const Node *node, const Node *end) 
     if (node->op == IR_SCAN)
       work += scan_work(node, mean_turns(site_of(feedback, node)), feedback->ir->config->width);
     if (node->op == IR_LOOP)
-      work += mean_turns(site_of(feedback, node)) * (node->other - index_in(feedback, node));
+      work += mean_turns(site_of(feedback, node)) * nodes_per_turn(feedback, node);
   }
   return work;
 }

@@ -16,6 +16,10 @@ static inline int move_work(const Node *move, const Ir *ir) {
   return ends_turn && leaves_page(move->cell, ir->config->width) ? PAGE_WORK : 0;
 }
 
+static inline uint32_t nodes_per_turn(const Feedback *feedback, const Node *loop) {
+  return (uint32_t)loop->other - index_in(feedback, loop);
+}
+
 // About how many nodes the opaque statements from `node` up to `end` run.
 double opaque_work(const Feedback *feedback, const Node *node, const Node *end);
 

@@ -197,8 +197,7 @@ static Progress follow(Recorder *self, Path *path, int levels) {
   const Node *node = &ir->items[path->at];
   self->course.steps++;
   if (node->op == IR_TICK && !path->parent && ends_at_tick(&self->course)) return ENDED;
-  if (is_affine(node) || node->op == IR_MOVE || node->op == IR_END)
-    return follow_straight(self, path);
+  if (is_straight(node) || node->op == IR_END) return follow_straight(self, path);
   if (node->op == IR_SCAN && !is_irregular(site_of(self->feedback, node)))
     return follow_scan(self, path, node);
   if (node->op == IR_LOOP || node->op == IR_IF || node->op == IR_SCAN)
