@@ -59,7 +59,7 @@ void insert_tolls(Ir *ir, Span span) {
   uint64_t owed = 0;  // for the bracket before `paid`
   Node node;
   for (ir_sweep(ir); ir_take(ir, &node); ir_put(ir, node)) {
-    if (is_affine(&node) || node.op == IR_MOVE) continue;
+    if (is_straight(&node)) continue;
     put_toll(ir, &node, owed + steps_between(ir, paid, node.position));
     owed = opens_block(&node) || closes_block(&node);
     paid = node.position + (uint32_t)owed;

@@ -96,7 +96,7 @@ static const Node *put_opaque(Builder *self) {
     next = node = after;
     uint64_t fuel = self->fuel;
     for (; next < end && next - node < MAX_BETWEEN &&
-           (is_affine(next) || next->op == IR_MOVE || next->op == IR_TICK || next->op == IR_BOUNDS);
+           (is_straight(next) || next->op == IR_TICK || next->op == IR_BOUNDS);
          next++) {
       fuel += fuel_for(next, 0);
     }
