@@ -21,7 +21,7 @@ from typing import Any
 
 import workloads
 
-TOTAL = 184
+TOTAL = 170
 CHOSEN_ON = ["heavy", "stubborn", "startup", "wide"]
 MAX_SEQUENCE = 5
 MAX_WALK = 6
@@ -145,7 +145,8 @@ def dispatches(code: list[Instruction], options: list[list[Parts]], chosen: set[
 def choose(programs: list[list[Instruction]]) -> set[Parts]:
     chosen: set[Parts] = {(a, b) for a in STORES for b in TESTS[:2]}
     chosen |= {("WALK", a) for a in ("ADD", "SET", "DRAIN")}
-    chosen |= {("MARK", "SCAN"), ("RETRACE", "SCAN"), ("SET", "ADD"), ("ADD", "SET")}
+    chosen |= {(start, "SCAN", "MARK") for start in ("MARK", "RETRACE")}
+    chosen |= {("SET", "ADD"), ("ADD", "SET")}
     # A comparison mostly feeds a test.
     chosen |= {("EQUALS", *stores, "ENTER") for stores in ((), ("ADD",), ("SET",), ("SET", "SET"))}
     # Every closed form has these, and they are in many a short run.

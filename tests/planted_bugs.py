@@ -30,7 +30,12 @@ BUGS_BY_FILE = {
     "opt/values.c": [("a join keeps one side's facts", "facts_meet(facts,", "(void)(facts,")],
     "opt/facts.c": [("zeros survive any loop", " & ~rotate(effect.dirtied, facts->shift)", "")],
     "opt/register_cache.c": [("a join keeps a stale register", "held &= other->held;", "held;")],
-    "opt/round_trips.c": [("a scan retraces over a 0", "if (writes_cell(node) && !", "if (0 && !")],
+    "opt/trails.c": [
+        ("a scan retraces over a 0", "if (!may_block(self, prospect, node)) c", "if (1) c"),
+        ("a walk that clears has a trail", "if (is_tested && !(", "if (0 && !("),
+        ("a loop starts with an old trail", "if (node.value >> trail & 1)", "if (0)"),
+        ("a join keeps the first side", "known->knows_side &= keeps_side;", "fork->is_pending = 0;"),
+    ],
     "opt/bounds_checks.c": [
         ("a join keeps one margin", "least_of(self->margins, block.skipped)", "self->margins"),
         ("a jump back keeps no margin", "if (jumps_back) cover", "if (0) cover"),

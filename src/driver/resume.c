@@ -11,10 +11,16 @@ enum {
 };
 static const double FLUSH_SECONDS = 0.04;
 
+static Commit commit_range(bfc_run *run, int64_t from, int64_t to) {
+  uintptr_t origin = (uintptr_t)tape_address(&run->tape, 0);
+  Commit commit = tape_commit(&run->tape, &run->program->config, run->limits.memory, from, to);
+  if (commit || origin != (uintptr_t)tape_address(&run->tape, 0)) forget_trails(&run->machine);
+  return commit;
+}
+
 bfc_status run_commit(bfc_run *run, int64_t index, bfc_error *error) {
-  const Config *config = &run->program->config;
   const char *side = index < run->tape.low ? "left" : "right";
-  switch (tape_commit(&run->tape, config, run->limits.memory, index, index)) {
+  switch (commit_range(run, index, index)) {
     case COMMITTED: return BFC_OK;
     case OFF_THE_TAPE:
       return fail(error, BFC_RUN_ERROR, "cell %" PRId64 " is off the %s end of the tape", index,
@@ -53,9 +59,7 @@ bfc_status run_flush(bfc_run *run) {
 static void serve_bounds(bfc_run *run) {
   const Node *check = run_node(run);
   int64_t at = run->pointer + check->cell;
-  run->machine.mark = NULL;
-  if (tape_commit(&run->tape, &run->program->config, run->limits.memory, at + check->low,
-                  at + check->high))
+  if (commit_range(run, at + check->low, at + check->high))
     tiers_deoptimize(&run->tiers, &run->tape, &run->pointer, &run->machine);
 }
 
@@ -110,22 +114,28 @@ static bfc_status serve(bfc_run *run, uint64_t *spent) {
   return BFC_OK;
 }
 
+// Going to the end of a trail costs no fuel, so a trail that outlasts a slice needs slack too. Else
+// a loop that goes to and fro along a long one would take every step.
+static void commit_trails(bfc_run *run) {
+  for (int end = 0; end < 2 * TRAILS; end++) {
+    uintptr_t mark = run->machine.marks[end];
+    if (!mark || mark == UINTPTR_MAX) continue;
+    intptr_t bytes = (intptr_t)(mark - (uintptr_t)tape_address(&run->tape, 0));
+    int64_t index = nearest_on_tape(&run->program->config, bytes >> run->tape.width);
+    commit_range(run, index, index);
+  }
+}
+
 // A unit needs slack round the pointer for each slice. Only a scan for a value other than 0 goes on
 // once it is off the tape.
 static bfc_status refuel(bfc_run *run) {
   Machine *machine = &run->machine;
   machine->fuel = machine->slice = slice_for(run);
-  bool has_mark = machine->mark;
-  int64_t mark = has_mark ? tape_index(&run->tape, machine->mark) : 0;
-  machine->mark = NULL;
   if (!run->tiers.running) return BFC_OK;
   int64_t at = nearest_on_tape(&run->program->config, run->pointer);
   run->furthest = MAX(run->furthest, at);
   if (run_commit(run, at, &run->error)) return run_blame(run);
-  // Going to the mark costs no fuel, so it needs that slack too. Without it, a loop that goes to
-  // and fro along a row longer than a slice would take every step.
-  if (has_mark && !tape_commit(&run->tape, &run->program->config, run->limits.memory, mark, mark))
-    machine->mark = tape_address(&run->tape, mark);
+  commit_trails(run);
   if (at != run->pointer && run_node(run)->op == IR_SCAN && run_node(run)->value)
     tiers_deoptimize(&run->tiers, &run->tape, &run->pointer, machine);
   return BFC_OK;

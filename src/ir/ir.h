@@ -47,6 +47,7 @@ enum {
   X(SCAN, "scan", READS_CELL | MOVES_POINTER | USES_ANY_CELL) /* while [0] != v: p += o */ \
   X(SHUTTLE, "shuttle", USES_ANY_CELL)                /* may do all turns of the next loop */ \
   X(ROTATE, "rotate", USES_ANY_CELL)                  /* may do the next scan and the way back */ \
+  X(MARK, "mark", HAS_RANGE)                          /* trail o is the cells between low and high */ \
   /* The ways down to the baseline interpreter, with the source's pointer at p + c. */ \
   X(DEOPT, "deopt", MAY_YIELD)                        /* always */ \
   X(BOUNDS, "bounds", HAS_RANGE)                      /* unless c + low to c + high are on the tape */ \
@@ -90,16 +91,16 @@ typedef enum { IR_OPS(X) IR_OP_COUNT } IrOp;
 
 extern const uint16_t IR_EFFECTS[IR_OP_COUNT];
 
-// Flags. An engine may ignore the last three: see opt/round_trips.c.
+// Flags. An engine may ignore the last three: see opt/trails.c.
 enum {
   UNBALANCED = 1,  // a block that may leave the pointer elsewhere; it always tests [0]
   ENTERED = 2,     // a loop whose first test is known to pass
   CLEARS = 4,      // an `if` whose cell is 0 afterwards
   WALKS = 8,       // a short loop of stores and one move, which may pay by the round of turns
   IS_FAR = 16,  // a bulk walk that must stay on committed cells, and so need not pay for its travel
-  MARKS = 32,   // a scan or a walk that first sets the mark, one stride behind its start
-  RETRACES = 64,  // a scan that may first go on to the mark, if that lies ahead
-  FORGETS = 128,  // a loop that first clears the mark
+  MARKS = 32,   // a scan or a walk whose trail the machine is to keep,
+  SECOND_TRAIL = 64,  // as the second of its two
+  RETRACES = 128,     // a scan that may skip that trail as it was
 };
 
 // The `other` of a `bounds`. An engine need not check a side that is not named.
@@ -200,9 +201,19 @@ static inline bool can_trap(const Ir *ir, const Node *loop) {
          (&ir->items[loop->other] - loop >= LARGE_LOOP || ir->config->speculation == BRITTLE);
 }
 
-// Of a scan or a walk, in a linked program.
+// Of a scan or of either bracket of a walk, in a linked program.
 static inline int32_t stride_of(const Node *nodes, const Node *travel) {
-  return travel->op == IR_SCAN ? travel->other : nodes[travel->other - 1].cell;
+  if (travel->op == IR_SCAN) return travel->other;
+  return (travel->op == IR_LOOP ? &nodes[travel->other] : travel)[-1].cell;
+}
+
+enum { TRAILS = 2 };
+
+static inline int trail_of(const Node *travel) { return !!(travel->flags & SECOND_TRAIL); }
+
+// Among the machine's marks, the end of a travel's trail that lies this way. The other is at ^ 1.
+static inline int mark_towards(const Node *travel, int32_t direction) {
+  return 2 * trail_of(travel) + (direction > 0);
 }
 
 // Four of a fill's bytes, as they are loaded from memory.

@@ -62,6 +62,7 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
       text_printf(out, " %d for [%d]", node->other, node->cell);
       print_factor(out, value);
       break;
+    case IR_MARK: text_printf(out, " %d,", node->other); __attribute__((fallthrough));
     case IR_REGION:
     case IR_WITHIN: text_printf(out, " [%d] to [%d]", node->low, node->high); break;
     case IR_BOUNDS: print_bounds(out, node); break;
@@ -93,9 +94,8 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
     case IR_JUMP: text_printf(out, " after move %d", node->cell); break;
     default: break;
   }
-  if (node->flags & FORGETS) text_puts(out, ", forgets");
   if (node->flags & RETRACES) text_puts(out, ", retraces");
-  if (node->flags & MARKS) text_puts(out, ", marks");
+  if ((node->flags & MARKS) && !closes_block(node)) text_printf(out, ", marks %d", trail_of(node));
 }
 
 void ir_print(const Ir *ir, const Source *source, Text *out) {

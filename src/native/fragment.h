@@ -61,5 +61,5 @@ typedef int Enter(Machine *machine, const void *table);
 // Piece 0 is the whole program.
 void generate_fragment(Fragment *fragment, const Ir *ir, const Pieces *pieces, uint32_t piece);
 
-// For the nodes from `first` on, which leave only by their exits and so postpone nothing.
-void generate_trace(Fragment *fragment, const Ir *ir, size_t first);
+// For the nodes of a trace, which leave only by their exits and so postpone nothing.
+void generate_trace(Fragment *fragment, const Ir *ir, size_t first, size_t end);

@@ -110,10 +110,10 @@ const uint8_t *native_entry(Native *native, uint32_t node) {
   return recent->code;
 }
 
-const uint8_t *native_add_trace(Native *native, size_t first) {
+const uint8_t *native_add_trace(Native *native, size_t first, size_t end) {
   Fragment fragment = {0};
   do {
-    generate_trace(&fragment, native->ir, first);
+    generate_trace(&fragment, native->ir, first, end);
   } while (must_make_again(&fragment));
   const uint8_t *code = install(native, &fragment);
   fragment_free(&fragment);
@@ -144,8 +144,8 @@ const uint8_t *native_entry(Native *native, uint32_t node) {
   return NULL;
 }
 
-const uint8_t *native_add_trace(Native *native, size_t first) {
-  (void)native, (void)first;
+const uint8_t *native_add_trace(Native *native, size_t first, size_t end) {
+  (void)native, (void)first, (void)end;
   return NULL;
 }
 

@@ -27,9 +27,9 @@ Stop native_run(Native *native, Machine *machine);
 // Returns the code of an Entry, compiling what leads there, or NULL if memory ran out.
 const uint8_t *native_entry(Native *native, uint32_t node);
 
-// For trace code, which has a Native of its own: compiles the nodes from `first` on and
+// For trace code, which has a Native of its own: compiles the nodes from `first` to `end` and
 // returns their code, or NULL; and runs such code.
-const uint8_t *native_add_trace(Native *native, size_t first);
+const uint8_t *native_add_trace(Native *native, size_t first, size_t end);
 Stop native_run_traces(const Native *native, Machine *machine);
 
 // Leaves the Native all zeros.

@@ -201,18 +201,15 @@ static void rewrite(Ir *ir, size_t start, void *context) {
 
 void pass_closed_forms(Ir *ir) {
   if (!ir_find_deeper(ir, 0)) return;  // the planner is large, and there is no loop to plan for
-  Planner *planner = malloc(sizeof *planner);
+  Planner *planner = calloc(1, sizeof *planner + 2 * path_size(MAX_CELLS));
   ir->failed |= !planner;
   if (!planner) return;
   planner->site = (Site){.flags = NO_GUESS_OF_CELL | NO_GUESS_OF_SOURCE};
   planner->search = (Search){{&planner->shapes.ir, &planner->site, 0},
                              .budget = BASE_BUDGET + BUDGET_PER_NODE * (int64_t)ir->count};
   ir->failed |= !shapes_init(&planner->shapes, ir);
-  ir->failed |= !path_init(&planner->turn, MAX_CELLS);
-  ir->failed |= !path_init(&planner->period, MAX_CELLS);
+  path_init(&planner->period, MAX_CELLS, path_init(&planner->turn, MAX_CELLS, planner + 1));
   if (!ir->failed) ir_rewrite_loops(ir, rewrite, planner);
   shapes_free(&planner->shapes);
-  free(planner->turn.cells);
-  free(planner->period.cells);
   free(planner);
 }

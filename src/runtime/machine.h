@@ -42,12 +42,12 @@ static inline uint64_t steps_taken(const Steps *steps) {
 
 typedef struct Machine {
   uint8_t *pointer;
-  const uint8_t *next;        // where the code resumes
-  int64_t fuel;               // the engine stops soon after this falls below 0
-  int64_t slice;              // the fuel that it was last given
-  uint64_t count;             // the register n
-  uint8_t *mark;              // where a scan may skip to; any stop may make it NULL
-  const uint8_t *low, *high;  // the committed cells
+  const uint8_t *next;          // where the code resumes
+  int64_t fuel;                 // the engine stops soon after this falls below 0
+  int64_t slice;                // the fuel that it was last given
+  uint64_t count;               // the register n
+  uintptr_t marks[2 * TRAILS];  // the cells on either side of each trail: see opt/trails.c
+  const uint8_t *low, *high;    // the committed cells
   const uint8_t *in, *in_end;
   uint8_t *out, *out_end;
   uint32_t node;  // the index of the IR node that stopped
@@ -65,6 +65,31 @@ typedef struct Machine {
 
 typedef Stop Interpreter(Machine *machine);
 
+// Any stop may do this. A trail stays empty if a travel that was under way then marks its end.
+static inline void forget_trails(Machine *machine) {
+  for (int end = 0; end < 2 * TRAILS; end++) machine->marks[end] = end % 2 ? 0 : UINTPTR_MAX;
+}
+
+// UINT64_MAX / stride, for each stride of a scan.
+extern const uint64_t RECIPROCALS[MAX_STRIDE + 1];
+
+// Whether a distance is whole strides. Any other leaves a large remainder in this product.
+ALWAYS_INLINE bool is_whole_strides(uint64_t cells, uint64_t reciprocal) {
+  return cells * (reciprocal + 1) <= reciprocal;
+}
+
+// Where a scan that does not end at `from` may go on. `far` is the mark ahead of it.
+ALWAYS_INLINE uint8_t *retrace(const uintptr_t *marks, size_t far, uint8_t *from, ptrdiff_t stride,
+                               unsigned width) {
+  // Flipping all bits makes a way to the left one to the right.
+  uintptr_t flip = stride < 0 ? UINTPTR_MAX : 0, at = (uintptr_t)from ^ flip,
+            end = marks[far] ^ flip;
+  bool is_on_trail = LIKELY((marks[far ^ 1] ^ flip) <= at) && LIKELY(at < end) &&
+                     LIKELY(is_whole_strides((end - at) >> width, RECIPROCALS[ABS(stride)]));
+  if (!is_on_trail) return from;
+  return (uint8_t *)marks[far];  // NOLINT(performance-no-int-to-ptr)
+}
+
 ALWAYS_INLINE void read_past_input(Machine *machine, uint8_t *cell, EofMode mode, unsigned width) {
   machine->reads_at_end++;
   if (mode != EOF_UNCHANGED) store_cell(cell, width, mode == EOF_ZERO ? 0 : UINT64_MAX);
@@ -75,7 +100,7 @@ enum { OVERDRAFT = 1 << 15 };
 
 // Tries to do all turns of the loop that follows `shuttle`, whose counter is at `pointer`. Returns
 // the fuel used.
-int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
+int64_t run_shuttle(Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
                     unsigned width);
 
 // Does a `rotate`, given in bytes. Returns the fuel used, or -1 if it has done nothing.

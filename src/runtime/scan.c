@@ -18,11 +18,15 @@ typedef struct {
         DOUBLING(32 * (s)),                                                                        \
         (ptrdiff_t)(63 / (s) + 1) * (s)                                                            \
   }
-#define PATTERNS_4(s) PATTERN(s), PATTERN((s) + 1), PATTERN((s) + 2), PATTERN((s) + 3)
-#define PATTERNS_16(s) PATTERNS_4(s), PATTERNS_4((s) + 4), PATTERNS_4((s) + 8), PATTERNS_4((s) + 12)
+#define EACH_4(F, s) F(s), F((s) + 1), F((s) + 2), F((s) + 3)
+#define EACH_16(F, s) EACH_4(F, s), EACH_4(F, (s) + 4), EACH_4(F, (s) + 8), EACH_4(F, (s) + 12)
+#define EACH_64(F, s) \
+  EACH_16(F, s), EACH_16(F, (s) + 16), EACH_16(F, (s) + 32), EACH_16(F, (s) + 48)
+static const LanePattern LANE_PATTERNS[65] = {{0, 0}, EACH_64(PATTERN, 1)};
 
-static const LanePattern LANE_PATTERNS[65] = {
-    {0, 0}, PATTERNS_16(1), PATTERNS_16(17), PATTERNS_16(33), PATTERNS_16(49)};
+#define RECIPROCAL(s) (UINT64_MAX / (s))
+const uint64_t RECIPROCALS[] = {0, EACH_64(RECIPROCAL, 1), EACH_64(RECIPROCAL, 65),
+                                EACH_64(RECIPROCAL, 129), EACH_64(RECIPROCAL, 193)};
 
 // Returns a bit for each of 64 bytes that equals its byte of the repeated `pattern`.
 typedef uint64_t Compare(const uint8_t *block, uint64_t pattern);

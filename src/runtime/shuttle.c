@@ -10,78 +10,86 @@ typedef struct {
   uint64_t amount;
 } Add;
 
+// The cells that a scan has tested.
 typedef struct {
   const uint8_t *low;
-  uint32_t length, stride;  // in bytes
+  size_t cells;
+  uint64_t reciprocal;  // of its stride
 } Stretch;
 
-static bool is_tested(const uint8_t *cell, const Stretch *stretch) {
-  size_t distance = (size_t)(cell - stretch->low);
-  return distance <= stretch->length && (uint32_t)distance % stretch->stride == 0;
-}
-
-ALWAYS_INLINE uint8_t *scan(const Machine *machine, uint8_t *from, ptrdiff_t stride, uint64_t value,
-                            ptrdiff_t limit, unsigned width) {
+// The marks are kept whether or not the turn is taken, so a failure must forget them.
+ALWAYS_INLINE uint8_t *scan(Machine *machine, const Node *node, uint8_t *start, int64_t *fuel,
+                            unsigned width) {
+  ptrdiff_t stride = node->other * (ptrdiff_t)(1 << width);
+  size_t far = (size_t)mark_towards(node, node->other);
+  uint8_t *at = start;
+  if ((node->flags & RETRACES) && load_cell(at, width) != node->value)
+    at = retrace(machine->marks, far, at, node->other, width);
+  if (load_cell(at, width) != node->value) {
+    uint8_t *from = at;
 #pragma GCC unroll 4
-  for (int step = 0; step < ROUND; step++, from += stride) {
-    if (load_cell(from, width) == value) return from;
+    for (int step = 0; step < ROUND; step++) {
+      if (load_cell(at += stride, width) == node->value) goto found;
+    }
+    at = machine->scan(at, stride, node->value, (ptrdiff_t)*fuel * (1 << width));
+  found:
+    *fuel -= ABS(at - from) >> width;
   }
-  return machine->scan(from, stride, value, limit);
+  if (node->flags & MARKS) {
+    machine->marks[far ^ 1] = (uintptr_t)(start - stride);
+    machine->marks[far] = (uintptr_t)at;
+  }
+  return at;
 }
 
-ALWAYS_INLINE int64_t run(const Machine *machine, const Node *shuttle, uint8_t *pointer,
-                          int64_t fuel, unsigned width) {
-  Add adds[MAX_SHUTTLE_NODES];
-  Stretch scanned[MAX_SHUTTLE_NODES];
-  size_t add_count = 0, scan_count = 0;
-  ptrdiff_t size = 1 << width, travel = 0, allowed = (ptrdiff_t)(fuel + OVERDRAFT) * size;
-  uint64_t step = 0, mask = cell_mask(width);
-  uint8_t *at = pointer, *mark = NULL;
-
-  const Node *node = shuttle;
+ALWAYS_INLINE bool run(Machine *machine, const Node *node, uint8_t *pointer, int64_t *fuel,
+                       unsigned width) {
+  Add adds[MAX_SHUTTLE_NODES], *adds_end = adds;
+  Stretch stretches[MAX_SHUTTLE_NODES], *stretches_end = stretches;
+  ptrdiff_t size = 1 << width;
+  uint64_t step = 0;
+  uint8_t *at = pointer;
   while (node->op != IR_LOOP) node++;
-  for (node++; node->op != IR_REPEAT && travel <= allowed; node++) {
-    if (node->op == IR_ADD) {
-      uint8_t *cell = at + node->cell * size;
-      adds[add_count++] = (Add){cell, node->value};
-      if (cell == pointer) step += node->value;
-    } else if (node->op == IR_MOVE) {
+  for (node++; node->op != IR_REPEAT; node++) {
+    if (node->op == IR_MOVE) {
       at += node->cell * size;
-      travel += ABS(node->cell) * size;
+      if ((*fuel -= ABS(node->cell)) < 0) return false;
+    } else if (node->op == IR_ADD) {
+      uint8_t *cell = at + node->cell * size;
+      *adds_end++ = (Add){cell, node->value};
+      step += cell == pointer ? node->value : 0;
     } else if (node->op == IR_SCAN) {
-      ptrdiff_t stride = node->other * size;
-      bool skips = (node->flags & RETRACES) && mark && ((mark - at) ^ stride) >= 0;
-      uint8_t *end = scan(machine, skips ? mark : at, stride, node->value, allowed - travel, width);
-      mark = at - stride;
-      scanned[scan_count++] =
-          (Stretch){MIN(at, end), (uint32_t)ABS(end - at), (uint32_t)(ABS(node->other) * size)};
-      travel += ABS(end - at);
+      uint8_t *end = scan(machine, node, at, fuel, width);
+      if (*fuel < 0) return false;
+      *stretches_end++ =
+          (Stretch){MIN(at, end), (size_t)ABS(end - at) >> width, RECIPROCALS[ABS(node->other)]};
       at = end;
-    } else if (node->op == IR_BOUNDS) {
-      if (!is_committed(machine, at, node, width)) break;
-    } else if (node->op != IR_TICK) {
-      break;
+    } else if (node->op == IR_BOUNDS ? !is_committed(machine, at, node, width)
+                                     : node->op != IR_TICK) {
+      return false;
     }
   }
-  int64_t used = travel >> width;
-  step &= mask;
-  if (node->op != IR_REPEAT || travel > allowed || at != pointer) return used;
-  if (step != 1 && step != mask) return used;
-  for (size_t i = 0; i < add_count; i++) {
-    for (size_t j = 0; j < scan_count; j++) {
-      if (is_tested(adds[i].cell, &scanned[j])) return used;
+  step &= cell_mask(width);
+  bool repeats = at == pointer && (step == 1 || step == cell_mask(width));
+  for (const Stretch *stretch = stretches; stretch < stretches_end; stretch++) {
+    for (const Add *add = adds; add < adds_end; add++) {
+      size_t distance = (size_t)(add->cell - stretch->low) >> width;
+      if (UNLIKELY(is_whole_strides(distance, stretch->reciprocal) & (distance <= stretch->cells)))
+        return false;
     }
   }
   uint64_t turns = load_cell(pointer, width) * -step;
-  for (const Add *add = adds; add < adds + add_count; add++) {
+  for (const Add *add = adds; repeats && add < adds_end; add++)
     store_cell(add->cell, width, load_cell(add->cell, width) + turns * add->amount);
-  }
-  return used;
+  return repeats;
 }
 
-int64_t run_shuttle(const Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
+int64_t run_shuttle(Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
                     unsigned width) {
+  int64_t left = fuel + OVERDRAFT;
   // Bytes are by far the commonest cells, so they get a copy of their own.
-  return width ? run(machine, shuttle, pointer, fuel, width)
-               : run(machine, shuttle, pointer, fuel, 0);
+  if (!(width ? run(machine, shuttle, pointer, &left, width)
+              : run(machine, shuttle, pointer, &left, 0)))
+    forget_trails(machine);
+  return fuel + OVERDRAFT - left;
 }

@@ -4,7 +4,11 @@
 
 enum { CHUNK_SIZE = 1 << 17, MAX_SEEKS = 64 };
 
-bool backend_lower(Backend *backend) {
+Prices backend_prices(const Backend *backend) {
+  return backend->linked ? LINKED_PRICES : backend->native.ir ? NATIVE_PRICES : BYTECODE_PRICES;
+}
+
+static bool lower(Backend *backend) {
   bool is_profiled = backend->ir->config->profile;
   Lowering lowering = {backend->technique, backend->fuse, .with_offsets = is_profiled,
                        .with_entries = true};
@@ -14,12 +18,28 @@ bool backend_lower(Backend *backend) {
   return !is_profiled || backend->unit_hits;
 }
 
-bool backend_go_native(Backend *backend) {
+static bool go_native_if_due(Backend *backend) {
+  if (backend->fuel_left) return false;
+  backend->fuel_left = UINT64_MAX;
   if (HAS_LINKED_CODE && !(backend->linked = linked_build(backend->ir))) return false;
   if (!HAS_LINKED_CODE) backend->native = (Native){.ir = backend->ir, .source = backend->source};
   bytecode_free(&backend->bytecode);
   backend->bytecode = (Bytecode){0};
   return true;
+}
+
+static uint64_t fuel_before_native(const Backend *backend) {
+  Thresholds thresholds = thresholds_for(backend->ir->config->tiering);
+  uint64_t nodes = backend->ir->count, cached = thresholds.cached_nodes;
+  uint64_t per_node = thresholds.fuel_per_node * (1 + nodes * nodes / (cached * cached));
+  return (thresholds.hot_unit + per_node * nodes) * NATIVE_CODE_PRICE;
+}
+
+bool backend_compile_unit(Backend *backend, bool is_whole) {
+  backend->fuel_left = !backend->may_go_native ? UINT64_MAX
+                       : is_whole              ? 0
+                                               : fuel_before_native(backend);
+  return go_native_if_due(backend) || lower(backend);
 }
 
 void backend_free(Backend *backend) {
@@ -31,7 +51,10 @@ void backend_free(Backend *backend) {
   free(backend->traps.items);
 }
 
-const uint8_t *backend_start(const Backend *backend) { return backend->bytecode.code; }
+const uint8_t *backend_start(Backend *backend) {
+  go_native_if_due(backend);
+  return backend->bytecode.code;
+}
 
 static Stop interpret(const Backend *backend, const uint8_t *code, uint64_t *hits,
                       Machine *machine) {
@@ -40,7 +63,7 @@ static Stop interpret(const Backend *backend, const uint8_t *code, uint64_t *hit
   return backend->technique->run[backend->ir->config->width](machine);
 }
 
-Stop backend_run_unit(Backend *backend, Machine *machine) {
+static Stop run_unit(Backend *backend, Machine *machine) {
   int64_t held_back = backend->is_seeking ? machine->fuel : 0;
   machine->fuel -= held_back;
   Stop stop = backend->linked ? backend->linked(machine)
@@ -53,8 +76,19 @@ Stop backend_run_unit(Backend *backend, Machine *machine) {
   return stop;
 }
 
+// Native code takes over where a loop jumps back.
+Stop backend_run_unit(Backend *backend, Machine *machine) {
+  int64_t fuel = machine->fuel;
+  Stop stop = run_unit(backend, machine);
+  if (backend->fuel_left == UINT64_MAX) return stop;
+  backend->fuel_left -= MIN(backend->fuel_left, (uint64_t)(fuel - machine->fuel));
+  if (stop != STOP_FUEL || backend->fuel_left || !backend_seek_entry(backend, machine)) return stop;
+  bool is_lost = go_native_if_due(backend) && !backend_enter(backend, machine->node, machine);
+  return is_lost ? STOP_NO_MEMORY : STOP_FUEL;
+}
+
 Stop backend_run_traces(Backend *backend, Machine *machine) {
-  if (backend->native.ir) return native_run_traces(&backend->native_traces, machine);
+  if (backend->native_traces.ir) return native_run_traces(&backend->native_traces, machine);
   return interpret(backend, backend->chunks.items[0], backend->hits, machine);
 }
 
@@ -69,7 +103,7 @@ bool backend_seek_entry(Backend *backend, const Machine *machine) {
 static void charge(Backend *backend, uint32_t loop, int32_t fuel) {
   Node *nodes = backend->ir->items;
   nodes[loop].value = (uint64_t)fuel;
-  if (!backend->native.ir)
+  if (backend->bytecode.code)
     bytecode_set_cost(&backend->bytecode, loop, (int32_t)nodes[nodes[loop].other].value + fuel);
 }
 
@@ -112,25 +146,42 @@ static bool make_room(Backend *backend, size_t size) {
   return true;
 }
 
-const uint8_t *backend_compile(Backend *backend, const Ir *traces, size_t first, size_t *size) {
-  const uint8_t *code = NULL;
-  if (!backend->native.ir) {
-    if (!make_room(backend, (traces->count - first + 1) * MAX_NODE_BYTES)) return NULL;
-    Bytecode bytecode;
-    Lowering lowering = {backend->technique, backend->fuse, .first = first,
-                         .home = LAST(backend->chunks) + backend->chunk_used};
-    if (!bytecode_build(&bytecode, traces, lowering)) return NULL;
-    backend->chunk_used += *size = bytecode.size;
-    code = bytecode.code;
-  } else {
-    Native *native = &backend->native_traces;
-    native->ir = traces;
-    native->source = backend->source;
-    code = native_add_trace(native, first);
-    *size = native->code_bytes - backend->code_bytes;
+static bool lower_trace(Backend *backend, const Ir *ir, Trace *trace) {
+  if (!make_room(backend, (size_t)(trace->end - trace->first + 1) * MAX_NODE_BYTES)) return false;
+  Bytecode bytecode;
+  Lowering lowering = {backend->technique, backend->fuse, .first = trace->first,
+                       .home = LAST(backend->chunks) + backend->chunk_used};
+  if (!bytecode_build(&bytecode, ir, lowering)) return false;
+  trace->code = bytecode.code;
+  trace->code_size = bytecode.size;
+  backend->chunk_used += bytecode.size;
+  backend->code_bytes += bytecode.size;
+  return true;
+}
+
+static bool generate(Backend *backend, Trace *trace) {
+  trace->code = native_add_trace(&backend->native_traces, trace->first, trace->end);
+  backend->code_bytes = backend->native_traces.code_bytes;
+  return trace->code;
+}
+
+bool backend_compile_trace(Backend *backend, Traces *traces) {
+  Trace *trace = &LAST(traces->traces);
+  return backend->native_traces.ir ? generate(backend, trace)
+                                   : lower_trace(backend, &traces->ir, trace);
+}
+
+bool backend_promote_traces(Backend *backend, Traces *traces) {
+  if (!backend->native.ir || backend->native_traces.ir) return true;
+  backend_drop_traces(backend);
+  backend->native_traces = (Native){.ir = &traces->ir, .source = backend->source};
+  for (size_t i = 0; i < traces->traces.count; i++) traces->traces.items[i].code = NULL;
+  for (size_t exit = 0; exit < traces->exits.count; exit++) {
+    Trace *trace = &traces->traces.items[traces->exits.items[exit].trace];
+    if (trace != traces->traces.items && !trace->code && !generate(backend, trace)) return false;
+    traces->targets.items[exit] = trace->code;
   }
-  backend->code_bytes += *size;
-  return code;
+  return true;
 }
 
 void backend_drop_traces(Backend *backend) {

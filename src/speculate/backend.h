@@ -3,6 +3,7 @@
 
 #include "base/thresholds.h"
 #include "native/native.h"
+#include "speculate/traces.h"
 #include "vm/bytecode.h"
 #include "wasm/linked.h"
 
@@ -10,19 +11,20 @@ typedef struct {
   Ir *ir;
   const Source *source;
   const Technique *technique;
-  bool fuse;
+  bool fuse, may_go_native;
 
   // The unit's own code: `linked` if there is that, else `native` if it has an IR, else bytecode.
   Bytecode bytecode;
   Interpreter *linked;
   Native native;
+  uint64_t fuel_left;   // until native code replaces the bytecode; UINT64_MAX for never
   uint64_t *unit_hits;  // in a profile
   unsigned seeks;       // for an entry, in a row
   bool is_seeking;
   ARRAY(uint32_t) traps;  // loops
   bool has_trapped;       // at its last stop
 
-  // The code of traces.
+  // The code of traces: native if that has an IR, else bytecode in chunks.
   Native native_traces;
   ARRAY(uint8_t *) chunks;
   size_t chunk_size, chunk_used, code_bytes;
@@ -35,17 +37,15 @@ enum { NATIVE_CODE_PRICE = HAS_LINKED_CODE ? 40 : 1 };
 // Traces may have this much code.
 enum { MAX_TRACE_CODE = 12 << 20 };
 
-static inline Prices backend_prices(const Backend *backend) {
-  return backend->linked ? LINKED_PRICES : backend->native.ir ? NATIVE_PRICES : BYTECODE_PRICES;
-}
+Prices backend_prices(const Backend *backend);
 
-// These give the unit its code, or return false. Native code replaces bytecode, but no trace's.
-bool backend_lower(Backend *backend);
-bool backend_go_native(Backend *backend);
+// Gives the unit its code, or returns false. Native code waits until it will repay its making,
+// unless the unit is the whole program.
+bool backend_compile_unit(Backend *backend, bool is_whole);
 void backend_free(Backend *backend);
 
 // The machine's `next` for the unit's start.
-const uint8_t *backend_start(const Backend *backend);
+const uint8_t *backend_start(Backend *backend);
 
 Stop backend_run_unit(Backend *backend, Machine *machine);
 Stop backend_run_traces(Backend *backend, Machine *machine);
@@ -67,7 +67,9 @@ static inline bool backend_can_enter_scan(const Backend *backend, const Node *no
 // Returns false if memory ran out.
 bool backend_enter(Backend *backend, uint32_t node, Machine *machine);
 
-// Compiles the nodes from `first` on. Returns NULL if memory ran out.
-const uint8_t *backend_compile(Backend *backend, const Ir *traces, size_t first, size_t *size);
-
+// Gives the newest trace its code, or returns false.
+bool backend_compile_trace(Backend *backend, Traces *traces);
+// Once the unit is native, makes its traces so too. None may be running. Returns false if memory
+// ran out, which leaves them unfit to run.
+bool backend_promote_traces(Backend *backend, Traces *traces);
 void backend_drop_traces(Backend *backend);

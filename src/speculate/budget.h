@@ -15,6 +15,7 @@ typedef struct {
   double advance;                         // the work waited, less for larger units
   double before, after;                   // sums over recent traces, as in budget_learn
   double saved_lately;                    // less what was lost
+  double hope;                            // from 0 to 1, by what they promise
   int trials;
 } Budget;
 
@@ -30,7 +31,8 @@ void budget_learn(Budget *budget, double before, double after);
 void budget_save(Budget *budget, double saving);
 
 bool budget_affords_trial(const Budget *budget);
-bool budget_ends_trial(Budget *budget);
+static inline bool budget_is_empty(const Budget *budget) { return budget->balance < 0; }
+void budget_end_trial(Budget *budget);
 
 // Whether traces have lost so much that they should rest until the next trial. If they have lost
 // during one, it is by their own fault, and what they promised no longer counts.

@@ -53,8 +53,7 @@ bool monitor_prepare(Monitor *self) {
   const Ir *ir = self->backend->ir;
   self->feedback =
       (Feedback){ir, calloc(MIN(ir->count + 1, MAX_SITES), sizeof(Site)), MAX_SITES - 1};
-  if (!self->tracer->rewriter) self->tracer->rewriter = rewriter_new();
-  if (!self->feedback.sites || !self->tracer->rewriter) return self->is_on = false;
+  if (!self->feedback.sites) return self->is_on = false;
   forget_traces(self);
   return self->is_on;
 }
@@ -68,7 +67,9 @@ void monitor_free(Monitor *self) {
 // Returns whether there is a new trace.
 static bool learn(Monitor *self, uint32_t exit, Machine *machine) {
   Traces *traces = &self->traces;
+  if (!self->tracer->rewriter) self->tracer->rewriter = rewriter_new();
   Rewriter *rewriter = self->tracer->rewriter;
+  if (!rewriter) return self->is_on = false;
   Prices prices = backend_prices(self->backend);
   rewriter->recorder.feedback = &self->feedback;
   rewriter->recorder.prices = prices;
@@ -76,9 +77,8 @@ static bool learn(Monitor *self, uint32_t exit, Machine *machine) {
   machine->fuel -= MIN((int64_t)rewriter->steps * FUEL_PER_STEP, machine->fuel);
   double cost = (double)rewriter->steps * RECORDED_NODE_PRICE;
   if (trace) {
-    trace->code = backend_compile(self->backend, &traces->ir, trace->first, &trace->code_size);
+    traces->ir.failed |= !backend_compile_trace(self->backend, traces);
     if (trace->code) traces_connect(traces, trace->exit, (uint32_t)traces->traces.count - 1);
-    traces->ir.failed |= !trace->code;
     cost += prices.trace + (double)(trace->end - trace->first) * COMPILED_NODE_PRICE;
   }
   self->spent += cost;

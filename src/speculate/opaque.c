@@ -70,18 +70,19 @@ const Node *end_of_opaque(const Feedback *feedback, const Node *node) {
 }
 
 // Past its scalar steps a scan takes 32 bytes at a time, and one that retraces another takes none.
-double scan_work(const Node *scan, double steps, unsigned width) {
+double scan_price(const Node *scan, double steps, unsigned width) {
   double scalar = MIN(steps, scalar_steps(scan, width)), bytes = MIN(ABS(scan->other) << width, 32);
-  return scalar / 2 + (scan->flags & RETRACES ? 0 : (steps - scalar) * bytes / 32 / 2);
+  double vectors = scan->flags & RETRACES ? 0 : (steps - scalar) * bytes / 32;
+  return SCAN_PRICE + SCAN_STEP_PRICE * (scalar + vectors);
 }
 
-double opaque_work(const Feedback *feedback, const Node *node, const Node *end) {
-  double work = (double)(end - node);
+double opaque_price(const Feedback *feedback, const Node *node, const Node *end, int node_price) {
+  double price = (double)(end - node) * node_price;
   for (; node < end; node++) {
-    if (node->op == IR_SCAN)
-      work += scan_work(node, mean_turns(site_of(feedback, node)), feedback->ir->config->width);
-    if (node->op == IR_LOOP)
-      work += mean_turns(site_of(feedback, node)) * nodes_per_turn(feedback, node);
+    double turns = mean_turns(site_of(feedback, node));
+    if (node->op == IR_SHUTTLE) return SHUTTLE_PRICE;
+    if (node->op == IR_SCAN) price += scan_price(node, turns, feedback->ir->config->width);
+    if (node->op == IR_LOOP) price += turns * nodes_per_turn(feedback, node) * node_price;
   }
-  return work;
+  return price;
 }

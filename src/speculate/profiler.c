@@ -40,7 +40,7 @@ ALWAYS_INLINE void scan(Profiler *self, const Node *node, Machine *m, unsigned w
   uint64_t trips = (uint64_t)((m->pointer - from) / stride);
   m->fuel -= ABS(m->pointer - from) >> width;
   self->steps += (uint64_t)ABS(m->pointer - from) / SCANNED_BYTES_PER_STEP;
-  self->work += scan_work(node, (double)trips, width);
+  self->price += scan_price(node, (double)trips, width);
   if (!(node->flags & RETRACES))
     self->fuel += MAX((double)trips - scalar_steps(node, width), 0) * ABS(node->other);
   note_way(site, trips);
@@ -50,11 +50,11 @@ ALWAYS_INLINE void scan(Profiler *self, const Node *node, Machine *m, unsigned w
 }
 
 static void shuttle(Profiler *self, const Node *node, Machine *m, unsigned width) {
-  enum { CALL_WORK = 60, CELLS_PER_WORK = 32 };
+  forget_trails(m);
   int64_t travel = run_shuttle(m, node, m->pointer, m->fuel, width);
   m->fuel -= travel;
   self->fuel += (double)travel;
-  self->work += CALL_WORK + (double)travel / CELLS_PER_WORK;
+  self->price += SHUTTLE_PRICE + (double)travel * SCAN_STEP_PRICE / 32;
 }
 
 #define AT(offset) (pointer + (offset) * (ptrdiff_t)(1 << width))
@@ -77,7 +77,7 @@ ALWAYS_INLINE void step_straight(Profiler *self, Machine *machine, unsigned widt
     } else if (node->op == IR_MOVE) {
       pointer = AT(node->cell);
       fuel -= MIN(ABS(node->cell), 2 * MAX_REACH);
-      if (leaves_page(node->cell, width)) self->work += move_work(node, feedback.ir);
+      if (leaves_page(node->cell, width)) self->price += move_price(node, feedback.ir);
     } else {
       uint64_t own = node->op == IR_COPY ? 0 : CELL, source = node->op == IR_ADD ? 1 : SOURCE;
       if (node->op != IR_COPY) note_operand(site, ITS_CELL, own);
@@ -93,7 +93,7 @@ ALWAYS_INLINE void step_straight(Profiler *self, Machine *machine, unsigned widt
   machine->node = at - 1;
   self->at = at;
   self->steps += count;
-  self->work += count;
+  self->nodes += count;
 }
 
 // A loop's first node is its test, and `repeat` goes back there.
@@ -107,7 +107,7 @@ ALWAYS_INLINE int step(Profiler *self, Machine *m, unsigned width) {
   m->node = self->at;
   m->fuel--;
   self->steps++;
-  self->work++;
+  self->nodes++;
   switch (node->op) {
     case IR_EQUALS:
       note_way(site, SOURCE != node->value);

@@ -19,7 +19,8 @@ typedef struct {
   uint64_t steps;       // ever taken
   uint32_t last_loop;   // that was a junction,
   uint64_t last_steps;  // and when
-  double work, fuel;    // that the unit's own code takes for the same, lately; the first in nodes
+  double nodes, price,
+      fuel;             // of the same in the unit's code, lately; the price is that of the rest
   bool is_leaving;      // for the unit's code, so scans are junctions too
   bool is_at_junction;  // but has stopped for something else
   Watch watches[WATCHED_LOOPS];  // a ring of the innermost

@@ -20,7 +20,7 @@ enum {
 // not searched while they are too many. Each turn forgives a few.
 enum { MAX_WASTE = 2000, MAX_WASTE_ONCE_FOUND = 40000, WASTE_FORGIVEN = 64, LEAST_WASTE = 512 };
 
-static const double TEST_WORK = 1.5;  // in nodes
+static const double NODES_PER_TEST = 1.5;
 
 // NOLINTBEGIN(misc-no-recursion): cycles nest at most PATH_DEPTH deep.
 static Progress follow(Recorder *self, Path *path, int levels);
@@ -57,32 +57,33 @@ static bool find_bulk_walk(Recorder *self, Path *path) {
          cycle_analyze(&self->cycles[path - self->paths], path);
 }
 
-// What a turn of a bulk walk still costs. Its cells are fetched side by side, so a page costs less.
-static double bulk_turn_work(const Cycle *cycle) {
+static double price_in_bulk(const Cycle *cycle) {
   int32_t stride = cycle->path->shift;
   unsigned width = cycle->path->config->width;
-  return bulk_walk_work(&cycle->bulk_walk, stride, width) *
-         (leaves_page(stride, width) ? PAGE_WORK_IN_BULK : 1);
+  return bulk_walk_words(&cycle->bulk_walk, stride, width) *
+         (leaves_page(stride, width) ? PAGE_IN_BULK_PRICE : COLUMN_PRICE);
 }
 
 // Looks for a cycle of this level, or for a bulk walk, and applies it.
 static Outcome try_cycle(Recorder *self, Path *path, int level) {
   Path *inner = path + 1;
   Cycle *cycle = &self->cycles[inner - self->paths];
-  double work = self->work;
+  double before = self->price;
   uint64_t repeats = 0;
   path_begin(inner, path, path->witness, path->config, path->at);
   inner->most_doubt = MAX_CYCLE_DOUBT;
   bool is_found = level == BULK_WALK ? find_bulk_walk(self, inner) : find_cycle(self, inner, level);
   if (is_found && level == BULK_WALK) {
-    double saving = self->work - work - bulk_turn_work(cycle);
-    cycle->bulk_walk.saving = (uint16_t)MIN(MAX(saving, 0) * self->prices.bulk_node, UINT16_MAX);
+    double saving = self->price - before - price_in_bulk(cycle);
+    cycle->bulk_walk.saving = (uint16_t)MIN(MAX(saving, 0), UINT16_MAX);
     is_found = saving > 0 || path->config->speculation != THRIFTY;
   }
   Outcome outcome = is_found ? cycle_apply(cycle, &repeats) : NOT_APPLIED;
   // What this trace will skip later is not known, and the first closed forms tend to be short.
   if (outcome == FINAL) repeats = level == BULK_WALK ? 1 : MAX(repeats, LIKELY_REPEATS);
-  self->work = work + (outcome ? (self->work - work) * (double)repeats : 0);
+  double all = (self->price - before) * (double)repeats;
+  if (follows_shuttle(self->feedback, path->at)) all = MIN(all, SHUTTLE_PRICE);
+  self->price = before + (outcome ? all : 0);
   if (outcome == FINAL) self->final_cycle = cycle;
   return outcome;
 }
@@ -115,9 +116,13 @@ static Outcome apply_any_cycle(Recorder *self, Path *path, const Node *loop, int
   return NOT_APPLIED;
 }
 
-static double work_per_step(const Node *scan, const Site *site, unsigned width) {
-  if (!runs_longer(site, ROUND)) return scan_work(scan, 1, width);
-  return scan_work(scan, mean_turns(site), width) / mean_turns(site);
+static double price_per_step(const Node *scan, const Site *site, unsigned width) {
+  if (!runs_longer(site, ROUND)) return SCAN_STEP_PRICE;
+  return scan_price(scan, mean_turns(site), width) / mean_turns(site);
+}
+
+static void add_nodes(Recorder *self, double nodes) {
+  self->price += nodes * self->prices.unit_node;
 }
 
 static uint64_t statements_left(const Recorder *self, const Path *path) {
@@ -138,17 +143,26 @@ static Progress follow_straight(Recorder *self, Path *path) {
   size_t count = path_execute_straight(self->feedback, path, (size_t)statements_left(self, path));
   if (!count) return ENDED;
   add_statements(self, path, count);
-  int work = 0;
-  for (const Node *end = node + count; node < end; node++)
-    work += node->op == IR_MOVE ? move_work(node, self->feedback->ir) : is_affine(node);
-  self->work += work;
+  int price = 0;
+  for (const Node *end = node + count; node < end; node++) {
+    price += node->op == IR_MOVE ? move_price(node, self->feedback->ir)
+                                 : is_affine(node) * self->prices.unit_node;
+  }
+  self->price += price;
   return GOING;
+}
+
+static void mark_trail(Recorder *self, const Node *origin, int trail, int32_t from, int32_t to) {
+  self->marks[trail] = derive(origin, IR_MARK, 0, trail, 0);
+  self->marks[trail].low = MIN(from, to);
+  self->marks[trail].high = MAX(from, to);
 }
 
 // A scan that is not irregular is followed to its end, and each step is a statement too.
 static Progress follow_scan(Recorder *self, Path *path, const Node *scan) {
   const Site *site = site_of(self->feedback, scan);
   uint32_t at = path->at;
+  int32_t start = path->shift;
   uint64_t most = statements_left(self, path), count = 0;
   while (count < most && path->at == at &&
          path_test(self->feedback, path, scan, cell_at(path, scan->cell)))
@@ -156,8 +170,13 @@ static Progress follow_scan(Recorder *self, Path *path, const Node *scan) {
   if (!count) return ENDED;
   add_statements(self, path, count);
   bool is_done = path->at != at;
-  self->work += (double)(count - is_done) * work_per_step(scan, site, path->config->width) +
-                TEST_WORK * is_done;
+  if (scan->flags & MARKS) {
+    bool is_once = !path->parent;
+    mark_trail(self, scan, trail_of(scan), is_once ? start - scan->other : 0,
+               is_once ? path->shift : 0);
+  }
+  self->price += (double)(count - is_done) * price_per_step(scan, site, path->config->width);
+  if (is_done) add_nodes(self, NODES_PER_TEST);
   return GOING;
 }
 
@@ -181,8 +200,13 @@ static Progress follow_test(Recorder *self, Path *path, const Node *node, int le
        ends_before(&self->course, feedback, path, node, &cell->value)) ||
       !path_test(feedback, path, node, cell))
     return ENDED;
+  if (node->flags & MARKS) mark_trail(self, node, trail_of(node), 0, 0);
   if (is_loop && !path->parent) note_loop_test(&self->course, site, is_open, is_done);
-  self->work += is_scan && !is_done ? work_per_step(node, site, path->config->width) : TEST_WORK;
+  if (is_scan && !is_done) {
+    self->price += price_per_step(node, site, path->config->width);
+  } else {
+    add_nodes(self, NODES_PER_TEST);
+  }
   return GOING;
 }
 
@@ -197,6 +221,7 @@ static Progress follow(Recorder *self, Path *path, int levels) {
   const Node *node = &ir->items[path->at];
   self->course.steps++;
   if (node->op == IR_TICK && !path->parent && ends_at_tick(&self->course)) return ENDED;
+  if (node->op == IR_MARK) mark_trail(self, node, node->other, 0, 0);
   if (is_straight(node) || node->op == IR_END) return follow_straight(self, path);
   if (node->op == IR_SCAN && !is_irregular(site_of(self->feedback, node)))
     return follow_scan(self, path, node);
@@ -208,19 +233,20 @@ static Progress follow(Recorder *self, Path *path, int levels) {
   if (progress != GOING || (node->op != IR_COUNT && node->op != IR_EQUALS)) return progress;
   ptrdiff_t nodes = ir->items + path->at - node;
   self->course.steps += (uint64_t)nodes - 1;
-  self->work += (double)nodes;
+  add_nodes(self, (double)nodes);
   return GOING;
 }
 // NOLINTEND(misc-no-recursion)
 
-bool record(Recorder *self, uint64_t most_statements, int most_doubt, bool is_bold) {
+bool record(Recorder *self, int most_doubt, Course start) {
   Path *path = self->paths;
   Course *course = &self->course;
   uint64_t most_steps = path->config->speculation == THRIFTY ? MAX_STEPS : MAX_EAGER_STEPS;
-  *course = (Course){is_bold, self->is_side_trace, .most_statements = most_statements,
-                     .unrolled_loop = UINT32_MAX};
+  *course = start;
+  course->unrolled_loop = UINT32_MAX;
   self->final_cycle = NULL;
-  self->work = 0;
+  for (int i = 0; i < TRAILS; i++) self->marks[i] = (Node){0};
+  self->price = 0;
   // A trace must get somewhere, so its first statement may always have its guards.
   path->most_doubt = INT_MAX;
   for (; course->statements < course->most_statements && course->steps < most_steps;

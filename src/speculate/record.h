@@ -14,11 +14,11 @@ typedef struct {
   Path paths[PATH_DEPTH];  // the one being recorded, and cycles within cycles
   Cycle cycles[PATH_DEPTH];
   Course course;
-  bool is_side_trace;
+  Node marks[TRAILS];        // for each trail that the path changes, a `mark`
   const Cycle *final_cycle;  // follows the path, or NULL
-  double work;               // the nodes that the program's own code runs for the same
+  double price;              // of the same in the unit's own code
 } Recorder;
 
 // Continues paths[0], which has been begun and told what it inherits. Returns false if the last
 // statement was left half done, so that it must be recorded again with fewer.
-bool record(Recorder *recorder, uint64_t most_statements, int most_doubt, bool is_bold);
+bool record(Recorder *recorder, int most_doubt, Course course);

@@ -1,16 +1,14 @@
 #include "speculate/rewrite.h"
 
-#include <stdlib.h>
-
+#include "base/platform.h"
 #include "opt/passes.h"
 #include "speculate/opaque.h"
 #include "symbolic/execute.h"
 #include "symbolic/repeat.h"
 
-enum { MAX_DOUBT = 6, SHORT_WORK = 100, BOLD_DOUBT = 12, BOLD_WORK_PER_CELL = 12 };
+enum { MAX_DOUBT = 6, SHORT_PATH = 100, BOLD_DOUBT = 12, BOLD_NODES_PER_CELL = 12 };
 
-// What a jump, a kernel's call and an exit cost, in nodes.
-enum { JUMP_COST = 3, ROW_COST = 8, BULK_WALK_COST = 36, EXIT_COST = 2 };
+enum { NODES_PER_JUMP = 3, NODES_PER_EXIT = 2 };
 
 // The most that a trace is thought to save, as a multiple of its cost: later repeats may be fewer.
 enum { MAX_GAIN = 64 };
@@ -26,9 +24,10 @@ typedef struct {
   const Node *nodes, *origin;  // the program's, and the head's
   Trace trace;
   uint32_t head;
-  Zeros zeros;    // after the nodes so far
-  int32_t move;   // that has yet to be made
-  uint64_t fuel;  // for the nodes so far
+  double nodes_before;  // that run on the way from the head to this trace
+  Zeros zeros;          // after the nodes so far
+  int32_t move;         // that has yet to be made
+  uint64_t fuel;        // for the nodes so far
 } Builder;
 
 static void put(Builder *self, Node node) { ir_append(&self->traces->ir, node); }
@@ -36,11 +35,21 @@ static void put(Builder *self, Node node) { ir_append(&self->traces->ir, node); 
 // A move that is longer ends near a cell that has been checked to be committed.
 static void pay_for_move(Builder *self) { self->fuel += (uint64_t)MIN(ABS(self->move), MAX_REACH); }
 
+// A later scan may go to either end of a trail, and pays nothing then.
+static void put_marks(Builder *self) {
+  for (const Node *mark = self->recorder->marks; mark < self->recorder->marks + TRAILS; mark++) {
+    if (mark->op != IR_MARK) continue;
+    put(self, *mark);
+    self->fuel += (uint64_t)MIN(MAX(-mark->low, mark->high), MAX_REACH);
+  }
+}
+
 // A closed form takes all of its repeats but the last, which the cycle's own stores then do.
 static bool put_effects(Builder *self) {
   Ir *ir = &self->traces->ir;
   Schedule *schedule = &self->rewriter->schedule;
   const Cycle *cycle = self->recorder->final_cycle;
+  put_marks(self);
   size_t first = ir->count;
   if (!put_stores(schedule, self->path, 0, self->origin, ir)) return false;
   form_rows(ir, first);
@@ -66,16 +75,10 @@ static void put_as_it_stands(Builder *self, const Node *node, const Node *end) {
   self->move = 0;
   keep_zeros_after(&self->zeros, node, end);
   unsigned width = self->path->config->width;
-  for (const Node *first = node; node < end; node++) {
+  for (; node < end; node++) {
     Node copy = *node;
     copy.flags &= ~ENTERED;
     if (node->op == IR_LOOP) copy.value = 0;  // no trap
-    // What such a scan counts on lies outside the statement.
-    if (node == first && node->op == IR_SCAN) {
-      double steps = mean_turns(site_of(self->recorder->feedback, node));
-      copy.flags = 0;
-      self->recorder->work -= scan_work(&copy, steps, width) - scan_work(node, steps, width);
-    }
     put(self, copy);
     self->fuel += MIN(fuel_for(&copy, width), (uint32_t)SCALAR_STEPS * MAX_STRIDE);
     if (node->op == IR_REPEAT && (node->flags & WALKS)) self->fuel += (ROUND - 1) * node->value;
@@ -95,8 +98,9 @@ static const Node *put_opaque(Builder *self) {
     put_as_it_stands(self, node, after);
     next = node = after;
     uint64_t fuel = self->fuel;
-    for (; next < end && next - node < MAX_BETWEEN &&
-           (is_straight(next) || next->op == IR_TICK || next->op == IR_BOUNDS);
+    for (;
+         next < end && next - node < MAX_BETWEEN &&
+         (is_straight(next) || next->op == IR_TICK || next->op == IR_BOUNDS || next->op == IR_MARK);
          next++) {
       fuel += fuel_for(next, 0);
     }
@@ -105,32 +109,23 @@ static const Node *put_opaque(Builder *self) {
   return node;
 }
 
-static uint32_t row_cost(const Node *row, unsigned width) {
-  uint32_t length = (uint32_t)row->value;
-  return ROW_COST + (leaves_page(row->other, width) ? length * PAGE_WORK_IN_BULK : length / 4);
+static int price_of(const Builder *self, const Node *node) {
+  if (node->op == IR_BULK_WALK) return BULK_WALK_PRICE;
+  if (node->op != IR_ROW) return self->recorder->prices.trace_node;
+  bool is_sparse = leaves_page(node->other, self->path->config->width);
+  return ROW_PRICE + (int)node->value * (is_sparse ? PAGE_IN_BULK_PRICE : COLUMN_PRICE);
 }
 
-static uint32_t cost_of(const Node *node, const Node *end, unsigned width) {
-  uint32_t cost = 0;
-  for (; node < end; node++)
-    cost += node->op == IR_ROW         ? row_cost(node, width)
-            : node->op == IR_BULK_WALK ? BULK_WALK_COST
-                                       : 1;
-  return cost;
-}
-
-static Forecast forecast(const Builder *self, uint32_t cost, const Node *next) {
-  const Feedback *feedback = self->recorder->feedback;
-  const Cycle *cycle = self->recorder->final_cycle;
+static Forecast forecast(const Builder *self, double price, const Node *next) {
+  const Recorder *recorder = self->recorder;
+  const Cycle *cycle = recorder->final_cycle;
   const Node *last = &self->nodes[self->path->at];
-  Prices prices = self->recorder->prices;
   double in_bulk = cycle && cycle->path->shift
-                       ? cycle->bulk_walk.saving * mean_turns(site_of(feedback, last))
+                       ? cycle->bulk_walk.saving * mean_turns(site_of(recorder->feedback, last))
                        : 0;
   // What runs as it stands counts on both sides.
-  double opaque = opaque_work(feedback, last, next) * prices.unit_node;
-  return (Forecast){self->recorder->work * prices.unit_node + in_bulk + opaque,
-                    (double)cost * prices.trace_node + opaque};
+  double opaque = opaque_price(recorder->feedback, last, next, recorder->prices.unit_node);
+  return (Forecast){recorder->price + in_bulk + opaque, price + opaque};
 }
 
 static bool put_trace(Builder *self) {
@@ -140,21 +135,19 @@ static bool put_trace(Builder *self) {
   put_checks(&self->rewriter->checks, self->path, self->nodes, self->traces, self->head);
   if (!put_effects(self) || ir->failed) return false;
   size_t opaque = ir->count;
-  uint32_t cost =
-      cost_of(ir->items + self->trace.first, ir->items + opaque, ir->config->width) + JUMP_COST;
+  double price = NODES_PER_JUMP * recorder->prices.trace_node;
+  for (size_t i = self->trace.first; i < opaque; i++) price += price_of(self, &ir->items[i]);
   const Node *next = put_opaque(self);
   if (!recorder->course.statements && !recorder->final_cycle && ir->count == opaque) return false;
-  self->trace.cost += cost;
-  self->rewriter->forecast = forecast(self, cost, next);
+  self->rewriter->forecast = forecast(self, price, next);
   uint32_t at = index_in(recorder->feedback, next);
   uint32_t head =
       traces_find_head(self->traces, &site_at(recorder->feedback, at)->head, at, &self->zeros);
   Node jump = derive(next - (at == recorder->feedback->ir->count), IR_JUMP, self->move,
                      (int32_t)self->traces->heads.items[head].exit, 0);
-  double saving = recorder->work * recorder->prices.unit_node -
-                  (double)self->trace.cost * recorder->prices.trace_node;
-  jump.low = (int32_t)(self->fuel + cost);
-  jump.high = (int32_t)MIN(saving, (double)MAX_GAIN * cost * recorder->prices.trace_node);
+  double saving = recorder->price - price - self->nodes_before * recorder->prices.trace_node;
+  jump.low = (int32_t)((double)self->fuel + price / recorder->prices.trace_node);
+  jump.high = (int32_t)MIN(saving, MAX_GAIN * price);
   put(self, jump);
   if (!ir->failed) ir_link_from(ir, opaque);
   return true;
@@ -167,9 +160,10 @@ static void begin_trace(Builder *self, uint32_t exit) {
   self->head = way->head;
   self->origin = &self->nodes[traces->heads.items[way->head].node];
   self->trace = (Trace){.exit = exit, .first = (uint32_t)traces->ir.count};
+  self->nodes_before = 0;
   for (; way->parent; way = &traces->exits.items[traces->traces.items[way->parent].exit]) {
     self->trace.depth++;
-    self->trace.cost += way->node - traces->traces.items[way->parent].first + 1 + EXIT_COST;
+    self->nodes_before += way->node - traces->traces.items[way->parent].first + 1 + NODES_PER_EXIT;
   }
 }
 
@@ -220,9 +214,9 @@ static bool record_from_head(Builder *self, const Machine *machine, uint64_t mos
   Witness tape = {machine->pointer, (machine->low - machine->pointer) >> config->width,
                   ((machine->high - machine->pointer) >> config->width) - 1, MAX_REACH};
   path_begin(self->path, NULL, tape, config, index_in(recorder->feedback, self->origin));
-  recorder->is_side_trace = self->trace.depth;
   traces_inherit(self->traces, self->trace.exit, self->path);
-  bool is_whole = record(recorder, most_statements, most_doubt, most_doubt > MAX_DOUBT);
+  Course course = {most_doubt > MAX_DOUBT, self->trace.depth, .most_statements = most_statements};
+  bool is_whole = record(recorder, most_doubt, course);
   self->rewriter->steps += recorder->course.steps;
   return is_whole;
 }
@@ -232,26 +226,27 @@ static bool record_from_head(Builder *self, const Machine *machine, uint64_t mos
 static bool record_well(Builder *self, const Machine *machine, uint64_t most_statements) {
   const Recorder *recorder = self->recorder;
   bool is_whole = record_from_head(self, machine, most_statements, MAX_DOUBT);
-  if (self->path->doubt < MAX_DOUBT || recorder->work > SHORT_WORK) return is_whole;
+  double node = recorder->prices.unit_node;
+  if (self->path->doubt < MAX_DOUBT || recorder->price > SHORT_PATH * node) return is_whole;
   is_whole = record_from_head(self, machine, most_statements, self->path->doubt + BOLD_DOUBT);
-  if (recorder->work > BOLD_WORK_PER_CELL * self->path->cell_count) return is_whole;
+  if (recorder->price > BOLD_NODES_PER_CELL * node * self->path->cell_count) return is_whole;
   return record_from_head(self, machine, most_statements, MAX_DOUBT);
 }
 
-Rewriter *rewriter_new(void) {
-  Rewriter *rewriter = malloc(sizeof *rewriter);
-  if (!rewriter) return NULL;
-  bool has_all = true;
-  for (int i = 0; i < PATH_DEPTH; i++)
-    has_all &= path_init(&rewriter->recorder.paths[i], i ? CYCLE_CAPACITY : MAX_PATH_CELLS);
-  if (!has_all) rewriter_free(rewriter);
-  return has_all ? rewriter : NULL;
+static size_t rewriter_size(void) {
+  return sizeof(Rewriter) + path_size(MAX_PATH_CELLS) +
+         (PATH_DEPTH - 1) * path_size(CYCLE_CAPACITY);
 }
 
-void rewriter_free(Rewriter *rewriter) {
-  for (int i = 0; rewriter && i < PATH_DEPTH; i++) free(rewriter->recorder.paths[i].cells);
-  free(rewriter);
+Rewriter *rewriter_new(void) {
+  Rewriter *rewriter = map_zeros(rewriter_size());
+  void *room = rewriter ? rewriter + 1 : NULL;
+  for (int i = 0; room && i < PATH_DEPTH; i++)
+    room = path_init(&rewriter->recorder.paths[i], i ? CYCLE_CAPACITY : MAX_PATH_CELLS, room);
+  return rewriter;
 }
+
+void rewriter_free(Rewriter *rewriter) { unmap_zeros(rewriter, rewriter_size()); }
 
 // A path that cannot be made into code is recorded again, shorter.
 bool rewrite(Rewriter *rewriter, Traces *traces, uint32_t exit, const Machine *machine) {

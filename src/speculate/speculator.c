@@ -32,7 +32,8 @@ static Mode review(Speculator *self) {
     if (flips) set_mode(self, self->mode == MIXED ? LEARNING : MIXED);
   } else if (budget_gives_up(budget, self->mode == LEARNING)) {
     set_mode(self, PLAIN);
-  } else if (self->mode == LEARNING && budget_ends_trial(budget)) {
+  } else if (self->mode == LEARNING && budget_is_empty(budget)) {
+    budget_end_trial(budget);
     set_mode(self, MIXED);
   } else if (self->mode == MIXED && budget_affords_trial(budget)) {
     set_mode(self, LEARNING);
@@ -87,8 +88,9 @@ static uint32_t node_of_exit(const Traces *traces, uint32_t exit) {
 }
 
 static int take_exit(Speculator *self, Machine *machine) {
-  const Traces *traces = &self->monitor.traces;
+  Traces *traces = &self->monitor.traces;
   uint32_t node = node_of_exit(traces, self->exit);
+  if (!backend_promote_traces(self->monitor.backend, traces)) self->monitor.is_on = false;
   machine->next = traces->targets.items[self->exit];
   Mode mode = review(self);
   if (machine->next && mode != PLAIN) {
@@ -127,15 +129,18 @@ static int run_traces(Speculator *self, Machine *machine) {
 static void begin_sample(Speculator *self, uint32_t node) {
   step_from(self, node);
   self->sample_end = self->profiler.steps + SAMPLE_STEPS;
-  self->profiler.work = self->profiler.fuel = 0;
+  self->profiler.nodes = self->profiler.price = self->profiler.fuel = 0;
 }
 
 static void end_sample(Speculator *self) {
   const Profiler *profiler = &self->profiler;
-  double price_of_fuel = backend_prices(self->monitor.backend).unit_node * profiler->work /
-                         MAX(profiler->fuel, profiler->work);
+  double price =
+      backend_prices(self->monitor.backend).unit_node * profiler->nodes + profiler->price;
+  double price_of_fuel = price / MAX(profiler->fuel, profiler->nodes);
   budget_wait(budget_of(self), (double)self->fuel * price_of_fuel, profiler->feedback->ir->count);
   self->due = (uint64_t)MIN(PRICE_PER_SAMPLE / price_of_fuel, MAX_SAMPLE_FUEL);
+  self->due =
+      MAX(self->due, (uint64_t)(TRACING.sample_gap * budget_of(self)->waited / price_of_fuel));
   // A sample that has run over, as a long scan makes it, is taken the more seldom.
   self->due *= MAX((profiler->steps + SAMPLE_STEPS - self->sample_end) / SAMPLE_STEPS, 1);
   self->price_of_fuel += (price_of_fuel - self->price_of_fuel) / (self->price_of_fuel ? 4 : 1);
@@ -167,9 +172,9 @@ static int pass_junction(Speculator *self, Machine *machine) {
 }
 
 static int run_profiler(Speculator *self, Machine *machine) {
-  machine->mark = NULL;  // which the profiler does not keep true
   self->profiler.is_leaving = self->mode != LEARNING;
   int stop = profiler_run(&self->profiler, machine);
+  forget_trails(machine);  // which the profiler does not keep true
   return stop == STOP_JUNCTION ? pass_junction(self, machine) : stop;
 }
 

@@ -29,7 +29,6 @@ typedef struct {
   uint32_t exit;        // that it was recorded for
   uint32_t first, end;  // its nodes
   uint32_t depth;
-  uint32_t cost;  // of reaching it and running it, in nodes
   size_t code_size;
   const uint8_t *code;
 } Trace;

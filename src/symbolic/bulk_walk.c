@@ -25,9 +25,14 @@ static int32_t strides_between(const Path *path, const PathCell *from, const Pat
 static const PathCell *find_writer(const Path *path, const PathCell *cell, int direction,
                                    int32_t *strides) {
   const PathCell *nearest = NULL;
+  int64_t size = ABS(path->shift), forwards = path->shift < 0 ? -direction : direction;
   for (const PathCell *other = path->cells; other < path->cells + path->cell_count; other++) {
+    // Most fail these tests, and a division is slow.
+    int64_t distance = ((int64_t)other->offset - cell->offset) * forwards;
+    if (distance < size || (nearest && distance > *strides * size) || !is_written(path, other))
+      continue;
     int32_t between = strides_between(path, cell, other) * direction;
-    if (between <= 0 || (nearest && between > *strides) || !is_written(path, other)) continue;
+    if (!between) continue;
     nearest = other;
     *strides = between;
   }
@@ -196,17 +201,17 @@ bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Aff
 }
 
 // Neighbouring cells go a word at a time, and a carried one costs nothing until the end.
-double bulk_walk_work(const BulkWalk *bulk_walk, int32_t stride, unsigned width) {
-  double work = 0;
+double bulk_walk_words(const BulkWalk *bulk_walk, int32_t stride, unsigned width) {
+  double words = 0;
   const Node *first = NULL;  // of those in the last word
   for (const Node *part = bulk_walk->parts; part < bulk_walk->parts + bulk_walk->part_count;
        part++) {
     if (is_affine(part) || (part->op == IR_LAYS && part->other != INT32_MAX)) continue;
     if (first && first->op == part->op && part->cell - first->cell < 8 >> width) continue;
     first = part;
-    work += ABS(stride) == 1 ? 0.25 : 1;
+    words += ABS(stride) == 1 ? 0.25 : 1;
   }
-  return work;
+  return words;
 }
 
 int bulk_walk_to_nodes(const BulkWalk *bulk_walk, int32_t stride, const Node *origin, Node *out) {

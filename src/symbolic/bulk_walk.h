@@ -26,8 +26,8 @@ void bulk_walk_add_guards(Path *path);
 bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Affine *steps,
                        bool *is_carried);
 
-// What a turn still costs, in nodes.
-double bulk_walk_work(const BulkWalk *bulk_walk, int32_t stride, unsigned width);
+// About how many words of the tape a turn still uses.
+double bulk_walk_words(const BulkWalk *bulk_walk, int32_t stride, unsigned width);
 
 // Puts the bulk walk and its parts, and returns their number.
 int bulk_walk_to_nodes(const BulkWalk *bulk_walk, int32_t stride, const Node *origin, Node *out);

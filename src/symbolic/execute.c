@@ -214,6 +214,7 @@ Progress path_execute(const Feedback *feedback, Path *path) {
     case IR_REGION: goes_on = path_commit(path, shift + node->low, shift + node->high); break;
     case IR_SHUTTLE:
     case IR_ROTATE:
+    case IR_MARK:
     case IR_REJOIN:
     case IR_TICK: break;
     default: return path_execute_straight(feedback, path, 1) ? GOING : ENDED;

@@ -1,8 +1,5 @@
 #include "symbolic/path.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 // Beyond this, an offset in bytes could overflow in native code.
 enum { MAX_OFFSET = 1 << 26 };
 
@@ -18,16 +15,18 @@ ALWAYS_INLINE size_t slot_for(const Path *path, int32_t offset) {
   }
 }
 
-bool path_init(Path *path, int capacity) {
-  size_t cells = (size_t)capacity, guards = cells + MAX_SUM_GUARDS,
-         slots = SLOTS_PER_CELL * cells * sizeof(uint16_t);
-  *path = (Path){.capacity = capacity,
-                 .slot_mask = SLOTS_PER_CELL * cells - 1,
-                 .cells = malloc(cells * sizeof(PathCell) + guards * sizeof(Guard) + slots)};
-  if (!path->cells) return false;
-  path->guards = (Guard *)(path->cells + cells);
-  path->slots = memset(path->guards + guards, 0, slots);
-  return true;
+size_t path_size(int capacity) {
+  size_t cells = (size_t)capacity;
+  return cells * (sizeof(PathCell) + SLOTS_PER_CELL * sizeof(uint16_t)) +
+         (cells + MAX_SUM_GUARDS) * sizeof(Guard);
+}
+
+void *path_init(Path *path, int capacity, void *zeros) {
+  *path = (Path){
+      .capacity = capacity, .slot_mask = SLOTS_PER_CELL * (size_t)capacity - 1, .cells = zeros};
+  path->guards = (Guard *)(path->cells + capacity);
+  path->slots = (uint16_t *)(path->guards + capacity + MAX_SUM_GUARDS);
+  return (char *)zeros + path_size(capacity);
 }
 
 void path_begin(Path *path, Path *parent, Witness witness, const Config *config, uint32_t at) {

@@ -86,9 +86,9 @@ typedef struct Path {
   size_t slot_mask;
 } Path;
 
-// Returns false if memory ran out. free(path->cells) releases it.
-bool path_init(Path *path, int capacity);
-
+// A path lives in this many bytes, which start as zeros. The second returns their end.
+size_t path_size(int capacity);
+void *path_init(Path *path, int capacity, void *zeros);
 // One with a parent takes its witness from there.
 void path_begin(Path *path, Path *parent, Witness witness, const Config *config, uint32_t at);
 

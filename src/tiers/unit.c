@@ -2,15 +2,6 @@
 
 #include <stdlib.h>
 
-// Most units are soon part of a larger one, so native code waits until it will repay its making.
-static uint64_t fuel_before_native(const bfc_program *program, const Unit *unit) {
-  Thresholds thresholds = thresholds_for(program->config.tiering);
-  if (program->kind != ENGINE_NATIVE || unit->ir.counted) return UINT64_MAX;
-  if (!unit->block) return 0;
-  return (thresholds.hot_unit + thresholds.fuel_per_node * (uint64_t)unit->ir.count) *
-         NATIVE_CODE_PRICE;
-}
-
 Unit *unit_compile(const bfc_program *program, const Parsing *how, uint32_t block, Demands demands,
                    Tracer *tracer) {
   Unit *unit = calloc(1, sizeof *unit);
@@ -20,16 +11,13 @@ Unit *unit_compile(const bfc_program *program, const Parsing *how, uint32_t bloc
   unit->ir.counted = demands.is_counted ? &program->source : NULL;
   unit->backend = (Backend){&unit->ir, &program->source,
                             demands.is_counted ? &COUNTING_DISPATCH : program->technique,
-                            .fuse = has_pass(program->passes, PASS_FUSE)};
-  if (!program_optimize(program, how, block, &unit->ir, &(PassLog){0}, NULL)) {
-    unit->fuel_left = fuel_before_native(program, unit);
-    bool is_traced = has_pass(program->passes, PASS_SPECULATE) && !demands.is_counted;
-    speculator_init(&unit->speculator, &unit->backend, is_traced ? tracer : NULL);
-    if ((!unit->fuel_left && backend_go_native(&unit->backend)) || backend_lower(&unit->backend)) {
-      if (!unit->fuel_left) unit->fuel_left = UINT64_MAX;
-      return unit;
-    }
-  }
+                            .fuse = has_pass(program->passes, PASS_FUSE),
+                            .may_go_native = program->kind == ENGINE_NATIVE && !demands.is_counted};
+  bool is_traced = has_pass(program->passes, PASS_SPECULATE) && !demands.is_counted;
+  speculator_init(&unit->speculator, &unit->backend, is_traced ? tracer : NULL);
+  if (!program_optimize(program, how, block, &unit->ir, &(PassLog){0}, NULL) &&
+      backend_compile_unit(&unit->backend, !block))
+    return unit;
   unit_free(unit);
   return NULL;
 }
@@ -42,12 +30,6 @@ void unit_free(Unit *unit) {
   free(unit);
 }
 
-static bool go_native_if_due(Unit *unit) {
-  if (unit->fuel_left) return false;
-  unit->fuel_left = UINT64_MAX;
-  return backend_go_native(&unit->backend);
-}
-
 bool unit_has(const Unit *unit, IrOp op) {
   for (size_t i = 0; i < unit->ir.count; i++) {
     if (unit->ir.items[i].op == op) return true;
@@ -56,24 +38,14 @@ bool unit_has(const Unit *unit, IrOp op) {
 }
 
 bool unit_enter(Unit *unit, uint32_t node, Machine *machine) {
-  go_native_if_due(unit);
-  machine->mark = NULL;
+  forget_trails(machine);
   machine->next = backend_start(&unit->backend);
   if (node && !backend_enter(&unit->backend, node, machine)) return false;
-  if (unit->fuel_left == UINT64_MAX) speculator_enter(&unit->speculator, node);
+  speculator_enter(&unit->speculator, node);
   return true;
 }
 
-// Native code takes over where a loop jumps back. Traces wait for it, so they are made only once.
 Stop unit_run(Unit *unit, Machine *machine) {
   machine->nodes = unit->ir.items;
-  if (unit->fuel_left == UINT64_MAX) return speculator_run(&unit->speculator, machine);
-  int64_t fuel = machine->fuel;
-  Stop stop = backend_run_unit(&unit->backend, machine);
-  unit->fuel_left -= MIN(unit->fuel_left, (uint64_t)(fuel - machine->fuel));
-  if (stop != STOP_FUEL || unit->fuel_left || !backend_seek_entry(&unit->backend, machine))
-    return stop;
-  if (go_native_if_due(unit) && !backend_enter(&unit->backend, machine->node, machine))
-    return STOP_NO_MEMORY;
-  return STOP_FUEL;
+  return speculator_run(&unit->speculator, machine);
 }

@@ -10,7 +10,6 @@ typedef struct {
   Ir ir;
   Backend backend;
   Speculator speculator;  // the third tier, which also runs the second
-  uint64_t fuel_left;     // until native code replaces the bytecode; UINT64_MAX for never
   bool is_incomplete;     // it has come to a block that it left out
 } Unit;
 

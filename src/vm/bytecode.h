@@ -26,7 +26,7 @@ typedef struct {
 } Lowering;
 
 // No node takes more bytes than this.
-enum { MAX_NODE_BYTES = 48 };
+enum { MAX_NODE_BYTES = 80 };
 
 bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering);
 void bytecode_free(Bytecode *bytecode);

@@ -185,12 +185,14 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 
 #define DO_MARK(o) \
   p += (o).move;   \
-  m->mark = (o).stride ? (uint8_t *)(p - (o).stride) : NULL
-#define DO_RETRACE(o)                                     \
-  {                                                       \
-    Cell *mark = (Cell *)m->mark;                         \
-    DO_MARK(o);                                           \
-    if (mark && ((mark - p) ^ (o).stride) >= 0) p = mark; \
+  m->marks[(o).mark] = (uintptr_t)(p + (o).cell)
+
+#define DO_RETRACE(o)                                                                   \
+  {                                                                                     \
+    Cell *start = p += (o).move;                                                        \
+    if (LIKELY(*p != (o).value))                                                        \
+      p = (Cell *)retrace(m->marks, (size_t)(o).mark, (uint8_t *)p, (o).stride, WIDTH); \
+    m->marks[(o).mark ^ 1] = (uintptr_t)(start - (o).stride);                           \
   }
 
 #define DO_SHUTTLE(o)                                                       \

@@ -21,8 +21,8 @@ typedef struct {
   int landings;
 } Lowerer;
 
-// The longest two instructions, plus what put_operand may overwrite.
-enum { ROOM = 96 + 2 * sizeof(Toll), MAX_OPERANDS = 5 };
+// The longest three instructions, plus what put_operand may overwrite.
+enum { ROOM = 128 + 2 * sizeof(Toll), MAX_OPERANDS = 5 };
 
 // One letter for each operand's kind.
 #define INT(name) "i"
@@ -162,17 +162,19 @@ static void close_block(Lowerer *self) {
          sizeof here);
 }
 
-// Each takes the move from the instruction that it comes before.
-static void lower_hints(Lowerer *self, const Node *node) {
-  size_t start = self->code.count;
-  if (node->flags & RETRACES) {
-    EMIT(OP_RETRACE, self->move, node->other);
-  } else if (node->flags & FORGETS) {
-    EMIT(OP_MARK, self->move, 0);
-  } else if (node->flags & MARKS) {
-    EMIT(OP_MARK, self->move, stride_of(self->ir->items, node));
+// It takes the move from the travel that it comes before.
+static void begin_trail(Lowerer *self, const Node *travel) {
+  int32_t stride = stride_of(self->ir->items, travel);
+  if (travel->flags & RETRACES) {
+    EMIT(OP_RETRACE, self->move, mark_towards(travel, stride), stride, travel->value);
+  } else {
+    EMIT(OP_MARK, self->move, mark_towards(travel, -stride), -stride);
   }
-  if (self->code.count > start) self->move = 0;
+  self->move = 0;
+}
+
+static void end_trail(Lowerer *self, const Node *travel) {
+  EMIT(OP_MARK, 0, mark_towards(travel, stride_of(self->ir->items, travel)), 0);
 }
 
 static void lower_node(Lowerer *self, const Node *node) {
@@ -208,6 +210,10 @@ static void lower_node(Lowerer *self, const Node *node) {
       break;
     case IR_SHUTTLE: EMIT(OP_SHUTTLE, move, index); break;
     case IR_ROTATE: EMIT(OP_ROTATE, move, node->other, node->cell, index); break;
+    case IR_MARK:
+      EMIT(OP_MARK, 0, 2 * (int64_t)node->other, node->low);
+      EMIT(OP_MARK, 0, 2 * (int64_t)node->other + 1, node->high);
+      break;
     case IR_COUNT: EMIT(OP_COUNT, node->cell, node->value, node->other); break;
     case IR_LIMIT: EMIT(OP_LIMIT, node->cell, node->value, node->other); break;
     case IR_DIVIDE: EMIT(OP_DIVIDE, node->cell, node->value, node->other); break;
@@ -255,7 +261,7 @@ static bool lower_program(Lowerer *self) {
   for (const Node *node = nodes + self->how.first; node < end; node = self->node + 1) {
     if (!RESERVE(self->code, self->code.count + ROOM)) return false;
     settle_toll(self, node);
-    if (node->flags) lower_hints(self, node);
+    if ((node->flags & MARKS) && !closes_block(node)) begin_trail(self, node);
     size_t start = self->code.count;
     int32_t move = self->move;
     lower_node(self, self->node = node);
@@ -264,6 +270,7 @@ static bool lower_program(Lowerer *self) {
     if (is_entry_scan(node) && !add_entry(self, node, start, move)) return false;
     if (closes_block(node) && self->last_store) note_landing(self, node);
     if (closes_block(node)) close_block(self);
+    if ((node->flags & MARKS) && !opens_block(node)) end_trail(self, node);
     for (; offsets && node <= self->node; node++) offsets[node - nodes] = start;
   }
   if (!RESERVE(self->code, self->code.count + ROOM)) return false;

@@ -30,9 +30,10 @@
   X(Y, AGAIN, INT(move) INT(cell) INT(cost) INT(node) LINK(target))                           \
   /* p += move, then p += stride until [0] is value; `rounds` of 4 steps are scalar */         \
   X(Y, SCAN, INT(move) INT(stride) INT(rounds) INT(node) CELL(value))                                    \
-  /* The flags of the scan or loop that follows. A stride of 0 clears the mark. */ \
-  X(Y, MARK, INT(move) INT(stride)) \
-  X(Y, RETRACE, INT(move) INT(stride)) \
+  /* p += move, then the machine's mark of this number is at [cell] */ \
+  X(Y, MARK, INT(move) INT(mark) INT(cell)) \
+  /* p += move, skip a trail up to this mark unless [0] is value, and start the next */ \
+  X(Y, RETRACE, INT(move) INT(mark) INT(stride) CELL(value)) \
   /* A bounds check that counts only if [cell] is not 0. */ \
   X(Y, BOUNDS_IF, INT(low) INT(high) INT(cell) INT(node)) \
   /* A dump or a `deopt`. */ \

@@ -58,7 +58,6 @@ static void put_call(Writer *self, const Node *first, const Node *end) {
         "i32.const 0 local.set $resume local.get $fuel global.get $STOPPED i32.eq unlikely if "
         "local.get $p local.get $fuel return end\n");
   }
-  PUT(self, FORGET_MARK);
   put_count_transfer(self, false);
   allow_resume(self, end);
   self->failed |= !PUSH(self->parts, (Part){first, end});
@@ -113,10 +112,8 @@ static void put_block(Writer *self, const Node *opener) {
 
 static void put_statement(Writer *self, const Node *node) {
   self->room -= opens_block(node) ? BLOCK_WEIGHT : 1;
-  if (node->op == IR_LOOP || node->op == IR_SCAN) {
-    allow_resume(self, node);
-    put_marks(self, node);
-  }
+  if (node->flags & MARKS) put_trail_start(self, node);
+  if (node->op == IR_LOOP || node->op == IR_SCAN) allow_resume(self, node);
   if (node->op == IR_SCAN || (node->flags & WALKS)) {
     put_travel(self, node);
   } else if (opens_block(node)) {
@@ -131,11 +128,15 @@ static void put_statement(Writer *self, const Node *node) {
     put_refuelling(self, node, node + 1);
     PUT(self, "end\n");
     allow_resume(self, node + 1);
+  } else if (node->op == IR_MARK) {
+    put_mark(self, 2 * node->other, node->low);
+    put_mark(self, 2 * node->other + 1, node->high);
   } else if (node->op != IR_ROTATE) {
     (node->op == IR_SHUTTLE  ? put_shuttle
      : node->op == IR_BOUNDS ? put_bounds
                              : put_arithmetic)(self, node);
   }
+  if (node->flags & MARKS) put_mark(self, mark_towards(node, stride_of(self->ir->items, node)), 0);
 }
 
 // A long row of statements becomes a few calls. A long block stays while there is room.
@@ -163,7 +164,7 @@ static void put_part(Writer *self, size_t number, Text *out) {
   text_printf(
       out,
       "(func $part_%zu (param $p i32) (param $fuel i32) (param $resume i32) (result i32 i32)\n"
-      "(local $at i32) (local $mark i32) (local $n %s) (local $term %s)\n",
+      "(local $at i32) (local $n %s) (local $term %s)\n",
       number, self->type, self->type);
   for (int slot = 0; slot < CACHE_SLOTS; slot++)
     text_printf(out, "(local $c%d %s) ", slot, self->type);

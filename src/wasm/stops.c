@@ -34,7 +34,8 @@ static void put_stop(Writer *self, Stop stop, const Node *node, const Node *next
 
 // For a function of the runtime that returns where the pointer now is.
 static void put_moving_call(Writer *self, const char *name) {
-  PUT(self, "call $%s i32.const %d i32.sub local.set $p " FORGET_MARK, name, BIAS);
+  PUT(self, "call $%s i32.const %d i32.sub local.set $p ", name, BIAS);
+  put_forgetting(self);
 }
 
 void put_payment(Writer *self, uint64_t cost) {

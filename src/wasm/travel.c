@@ -1,22 +1,52 @@
 // The loops that travel: rounds of unrolled turns, and then for a scan its kernel.
 #include "wasm/writer.h"
 
-// The mark is the local $mark, biased as $p is. A stop, a call or a move of the tape clears it.
-void put_marks(Writer *self, const Node *node) {
-  bool retraces = node->flags & RETRACES;
-  if (retraces) PUT(self, "local.get $mark local.set $at ");
-  if (node->flags & MARKS) {
-    PUT(self, "local.get $p i32.const %d i32.sub local.set $mark\n",
-        stride_of(self->ir->items, node) * (1 << self->width));
-  } else if (node->flags & FORGETS) {
-    PUT(self, FORGET_MARK);
-  }
-  if (!retraces) return;
+static size_t mark_offset(int mark) {
+  return offsetof(Machine, marks) + (size_t)mark * sizeof(uintptr_t);
+}
+
+void put_mark(Writer *self, int mark, int32_t cell) {
+  PUT(self, "global.get $machine ");
+  put_address(self, cell);
+  PUT(self, "i32.store offset=%zu\n", mark_offset(mark));
+}
+
+void put_forgetting(Writer *self) {
+  for (int mark = 0; mark < 2 * TRAILS; mark++)
+    PUT(self, "global.get $machine i32.const %d i32.store offset=%zu ", mark % 2 - 1,
+        mark_offset(mark));
+}
+
+// As `retrace` in runtime/machine.h.
+static void put_retrace(Writer *self, const Node *scan) {
+  int far = mark_towards(scan, scan->other);
+  const char *is_before = scan->other > 0 ? "lt" : "gt";
+  PUT(self, "block $missed global.get $machine i32.load offset=%zu local.set $at ",
+      mark_offset(far ^ 1));
+  put_mark(self, far ^ 1, -scan->other);
   evict_all(&self->cache);
+  put_test(self, NULL, 0, scan->value, true);
+  PUT(self, "br_if $missed ");
+  put_address(self, 0);
+  PUT(self, "local.get $at i32.%s_u br_if $missed ", is_before);
+  put_address(self, 0);
   PUT(self,
-      "local.get $at if local.get $at local.get $p local.get $at local.get $p i32.%s_u select "
-      "local.set $p end\n",
-      node->other > 0 ? "gt" : "lt");
+      "global.get $machine i32.load offset=%zu local.tee $at i32.%s_u i32.eqz br_if $missed\n",
+      mark_offset(far), is_before);
+  put_address(self, 0);
+  PUT(self,
+      "local.get $at i32.sub i32.const %d i32.rem_s br_if $missed "
+      "local.get $at i32.const %d i32.sub local.set $p end\n",
+      ABS(scan->other) << self->width, BIAS);
+}
+
+void put_trail_start(Writer *self, const Node *travel) {
+  int32_t stride = stride_of(self->ir->items, travel);
+  if (travel->flags & RETRACES) {
+    put_retrace(self, travel);
+  } else {
+    put_mark(self, mark_towards(travel, -stride), -stride);
+  }
 }
 
 // Goes to the cell that a kernel has returned, and pays for the distance.

@@ -49,8 +49,6 @@ typedef struct {
 
 #define PUT(self, ...) text_printf(&LAST((self)->levels).code, __VA_ARGS__)
 
-#define FORGET_MARK "i32.const 0 local.set $mark "
-
 // Pushes the 32 bits of a field of the machine.
 #define PUT_FIELD(self, name) \
   PUT(self, "global.get $machine i32.load offset=%zu ", offsetof(Machine, name))
@@ -74,7 +72,9 @@ void put_move(Writer *self, int32_t cells);
 void put_arithmetic(Writer *self, const Node *node);
 
 // travel.c
-void put_marks(Writer *self, const Node *node);
+void put_mark(Writer *self, int mark, int32_t cell);
+void put_forgetting(Writer *self);  // of the trails
+void put_trail_start(Writer *self, const Node *travel);
 void put_travel(Writer *self, const Node *node);  // a scan or a walk
 void put_shuttle(Writer *self, const Node *shuttle);
 

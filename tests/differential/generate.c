@@ -114,6 +114,15 @@ static const char *const TRAVELS[] = {
     "[R]L[<[-R+L]>L]",
     "R[R]L[>[-R+L]<L]",
     "L[-]L,[-RR[R]+R[-]L[L]R>*<[R]L[>[-R+L]<L]L]",
+    // The same with a branch on the way, with a hole made meanwhile, to a marker, and by two rows.
+    "L[-]L,[-RR[R]>{<LL[-]RR>}<L[L]R[R]L[L]L]",
+    "L[-]L,[-RR[R]>,[<L>[-]]<L[L]>.<L]",
+    "L[-]L,[-RR[R]L[L]RR,L[R]>.<L[L]L]",
+    "[R]L[L]RR[-]LL>,[-<R[R]>+<L[L]>]<R[R]>.",
+    "L[-]-R[R]-L+[-L+]-R*R+[-R+]>.",
+    "L[-]L,[-RR[R]R+R+R[-]LL[R]+L[L]L[L]L]",
+    "L[-]L,[-RR[R]>[>]+<[<]>*L[L]R[R]>.<L[L]L]",
+    "L[-]R[[-]*R]L[L]R[>,<R]L[L]R[R]>.",
     // Counted walks that carry a payload, lay a trail, or shift the records that they pass.
     "L[-]L,++++[-[-L+R]>[-L+R]<+L]R[-R]",
     "L,+++++[-R[-<L+R>]L[-R+L]R]",

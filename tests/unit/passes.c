@@ -76,11 +76,13 @@ Test(passes, a_check_sinks_into_the_if_that_it_is_for) {
 }
 
 Test(passes, round_trips) {
-  expect_ir("[>>]+[<<]", "", "scan by 2 for 0, marks; set [0], 1; scan by -2 for 0, retraces");
-  expect_ir("[>>]<<-[<<]", "", "scan by 2 for 0; add [-2], -1; move -2; scan by -2 for 0");
+  expect_ir("[>>]+[<<]", "",
+            "scan by 2 for 0, marks 0; set [0], 1; scan by -2 for 0, retraces, marks 0");
+  expect_ir("[>>]<<-[<<]", "", "*scan by -2 for 0, retraces");
+  expect_ir("[>>]<<<<->>[<<]", "", "scan by 2 for 0; add [-4], -1; move -2; scan by -2 for 0");
   expect_ir("[[>]+[<]>-]", "pass=no-shuttles",
-            "*loop [0], forgets; scan by 1 for 0, retraces, marks; set [0], 1; "
-            "scan by -1 for 0, retraces, marks");
+            "*mark 0, [0] to [0]; loop [0]; scan by 1 for 0, retraces, marks 0; set [0], 1; "
+            "scan by -1 for 0, retraces, marks 0");
 }
 
 Test(passes, values) {

@@ -77,7 +77,9 @@ void load_node_address(Generator *self, Register to, const Node *node);
 void generate_arithmetic(Generator *self, const Node *node);
 
 // walks.c
-void generate_marks(Generator *self, const Node *node);  // for the flags of a scan or a loop
+void generate_mark(Generator *self, int mark, int32_t cell);
+void begin_trail(Generator *self, const Node *travel);
+void end_trail(Generator *self, const Node *travel);
 void generate_walk(Generator *self, const Node *loop);
 void generate_scan(Generator *self, const Node *scan);
 

@@ -104,9 +104,11 @@ static void close_block(Layout *layout, const Node *node) {
     CPU.jump_back(self->fragment, IF_NOT_EQUAL, block->head);
     mark_loop(layout, block->outer_loop);
   }
-  if (!block->skip) return;
-  land(self->fragment, block->skip);
-  keep_common_cells(&self->cache, &block->skipped);
+  if (block->skip) {
+    land(self->fragment, block->skip);
+    keep_common_cells(&self->cache, &block->skipped);
+  }
+  if (node->flags & MARKS) end_trail(self, node);
 }
 
 // Moves one byte through a cursor of the machine, or has the runtime do it.
@@ -134,6 +136,7 @@ static void generate_travel(Layout *layout, const Node *node) {
   uint32_t outer_loop = layout->loop;
   mark_loop(layout, node->position);
   (node->op == IR_SCAN ? generate_scan : generate_walk)(&layout->generator, node);
+  if (node->flags & MARKS) end_trail(&layout->generator, node);
   mark_loop(layout, outer_loop);
 }
 
@@ -147,7 +150,7 @@ static bool may_lag(const Layout *layout) {
 // Returns the next node to do.
 static const Node *generate_node(Layout *layout, const Node *node) {
   Generator *self = &layout->generator;
-  if (node->flags & (MARKS | RETRACES | FORGETS)) generate_marks(self, node);
+  if ((node->flags & MARKS) && !closes_block(node)) begin_trail(self, node);
   if (node->flags & WALKS) {
     generate_travel(layout, node);
     return self->ir->items + node->other + 1;
@@ -170,6 +173,10 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     case IR_SCAN: generate_travel(layout, node); break;
     case IR_SHUTTLE: generate_shuttle(self, node); break;
     case IR_ROTATE: break;  // with its scan
+    case IR_MARK:
+      generate_mark(self, 2 * node->other, node->low);
+      generate_mark(self, 2 * node->other + 1, node->high);
+      break;
     case IR_BOUNDS: check_range(self, node, node->other); break;
     case IR_TICK: spend_fuel(self, node); break;
     case IR_ROW:
@@ -203,7 +210,8 @@ static const Node *postpone_if_due(Layout *layout, const Node *node) {
     return end;
   }
   if (layout->left > MAX_FRAGMENT - AT_ONCE || self->ir->count <= SMALL_PROGRAM) return node;
-  if ((node->op != IR_LOOP && node->op != IR_IF) || is_small(node, &nodes[node->other]))
+  if ((node->op != IR_LOOP && node->op != IR_IF) || (node->flags & MARKS) ||
+      is_small(node, &nodes[node->other]))
     return node;
   set_lag(self, 0);
   compare_cell(self, node, node->cell, 0);
@@ -259,12 +267,12 @@ void generate_fragment(Fragment *fragment, const Ir *ir, const Pieces *pieces, u
   end_fragment(&layout);
 }
 
-void generate_trace(Fragment *fragment, const Ir *ir, size_t first) {
-  const Node *node = ir->items + first, *end = ir->items + ir->count;
+void generate_trace(Fragment *fragment, const Ir *ir, size_t first, size_t end) {
+  const Node *node = ir->items + first;
   Layout layout = {.generator = make_generator(fragment, ir), .loop = node->position};
-  layout.generator.limit = end;
+  layout.generator.limit = ir->items + end;
   begin_fragment(&layout);
-  while (node < end && !fragment->failed) node = generate_node(&layout, node);
+  while (node < ir->items + end && !fragment->failed) node = generate_node(&layout, node);
   end_fragment(&layout);
 }
 #endif

@@ -92,25 +92,56 @@ static void generate_rounds(Generator *self, Travel *travel,
   evict_all(&self->cache);
 }
 
-void generate_marks(Generator *self, const Node *node) {
+static Operand mark_field(int mark) {
+  return memory(MACHINE, (int32_t)(offsetof(Machine, marks) + (size_t)mark * sizeof(uintptr_t)));
+}
+
+void generate_mark(Generator *self, int mark, int32_t cell) {
+  CPU.load_address(self->fragment, RESULT, cell_address(self, cell));
+  CPU.store(self->fragment, QWORD, mark_field(mark), RESULT);
+}
+
+// As `retrace` in runtime/machine.h.
+static void generate_retrace(Generator *self, const Node *scan) {
   Fragment *fragment = self->fragment;
-  if (node->flags & FORGETS) CPU.store_constant(fragment, QWORD, MACHINE_FIELD(mark), 0);
-  bool retraces = node->flags & RETRACES;
-  if (retraces) CPU.load(fragment, QWORD, SPARE, MACHINE_FIELD(mark));
-  if (node->flags & MARKS) {
-    CPU.load_address(fragment, RESULT, cell_address(self, -stride_of(self->ir->items, node)));
-    CPU.store(fragment, QWORD, MACHINE_FIELD(mark), RESULT);
-  }
-  if (!retraces) return;
+  int far = mark_towards(scan, scan->other), count = 0;
+  Register low = scan->other > 0 ? SPARE : POINTER, high = scan->other > 0 ? POINTER : SPARE;
+  uint64_t bytes = (uint64_t)in_bytes(self, ABS(scan->other));
+  Label misses[4];
+  set_lag(self, 0);
+  compare_cell(self, scan, 0, scan->value);
   evict_all(&self->cache);
-  CPU.test(fragment, QWORD, SPARE);
-  Label no_mark = CPU.jump(fragment, IF_EQUAL);
-  if (self->lag) CPU.load_address(fragment, SPARE, memory(SPARE, -in_bytes(self, self->lag)));
-  CPU.compute(fragment, COMPARE, QWORD, direct(SPARE), POINTER);
-  Label behind = CPU.jump(fragment, node->other > 0 ? IF_LESS : IF_GREATER);
+  CPU.load(fragment, QWORD, SPARE, mark_field(far ^ 1));
+  generate_mark(self, far ^ 1, -scan->other);
+  misses[count++] = CPU.jump(fragment, IF_EQUAL);
+  CPU.compute(fragment, COMPARE, QWORD, direct(low), high);
+  misses[count++] = CPU.jump(fragment, IF_ABOVE);
+  if (ABS(scan->other) > 1) {
+    CPU.load(fragment, QWORD, RESULT, direct(high));
+    CPU.compute(fragment, SUB, QWORD, direct(RESULT), low);
+    CPU.load_constant(fragment, SPARE, UINT64_MAX / bytes + 1);
+    CPU.multiply(fragment, QWORD, RESULT, SPARE);
+    CPU.compute(fragment, COMPARE, QWORD, direct(SPARE), RESULT);
+    misses[count++] = CPU.jump(fragment, IF_NOT_ABOVE);
+  }
+  CPU.load(fragment, QWORD, SPARE, mark_field(far));
+  CPU.compute(fragment, COMPARE, QWORD, direct(low), high);
+  misses[count++] = CPU.jump(fragment, IF_NOT_ABOVE);
   CPU.load(fragment, QWORD, POINTER, direct(SPARE));
-  land(fragment, behind);
-  land(fragment, no_mark);
+  while (count) land(fragment, misses[--count]);
+}
+
+void begin_trail(Generator *self, const Node *travel) {
+  int32_t stride = stride_of(self->ir->items, travel);
+  if (travel->flags & RETRACES) {
+    generate_retrace(self, travel);
+  } else {
+    generate_mark(self, mark_towards(travel, -stride), -stride);
+  }
+}
+
+void end_trail(Generator *self, const Node *travel) {
+  generate_mark(self, mark_towards(travel, stride_of(self->ir->items, travel)), 0);
 }
 
 void generate_scan(Generator *self, const Node *scan) {
