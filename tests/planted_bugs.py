@@ -15,7 +15,6 @@ MAKE = "make", "-s", "-j2", "CFLAGS=-O1 -w", "BUILD=build"
 # The search seldom or never meets these, so the suite must catch them.
 IN_THE_SUITE = {
     "a far cell is never committed": "speculation/*",
-    "a row of cells is always blank": "speculation/*",
     "an if sets a cell that is unknown": "passes/*",
 }
 ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/", "opt/bounds"
@@ -106,7 +105,6 @@ BUGS_BY_FILE = {
         ("it runs off the tape", "if (bulk_walk->flags & IS_FAR)", "if (0)"),
         ("a word tests its first cell alone", "in_word(mask, place,", "in_word(mask, 0,"),
     ],
-    "runtime/row.c": [("a row of cells is always blank", "return !found;", "return 1;")],
 }
 BUGS = [(file, *bug) for file, bugs in BUGS_BY_FILE.items() for bug in bugs]
 

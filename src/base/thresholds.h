@@ -46,9 +46,8 @@ enum {
   SCAN_PRICE = 150,
   SCAN_STEP_PRICE = 30,  // or 32 bytes of vector code
   SHUTTLE_PRICE = 3500,
-  ROW_PRICE = 700,
   BULK_WALK_PRICE = 3000,
-  COLUMN_PRICE = 30,         // for each cell of a row, or word of a bulk walk
+  COLUMN_PRICE = 30,         // for each word of a bulk walk
   PAGE_PRICE = 1900,         // of a turn that goes to another page,
   PAGE_IN_BULK_PRICE = 300,  // and where pages are fetched side by side
 };

@@ -137,8 +137,10 @@ static void write_simple(Writer *self, const Node *node) {
     case IR_COUNT: LINE(self, "n = %s;", term(self, node).text); break;
     case IR_LIMIT: LINE(self, "n = least(n, %s);", term(self, node).text); break;
     case IR_DIVIDE: LINE(self, "n = quotient(n, %s);", term(self, node).text); break;
-    case IR_EXPECT: LINE(self, "if (%s != %s) n = %s;", own.text, value.text, zero.text); break;
-    case IR_EXCLUDE: LINE(self, "if (%s == %s) n = %s;", own.text, value.text, zero.text); break;
+    case IR_EXPECT:
+      LINE(self, "if (%s %s %s) n = %s;", own.text, node->other ? "!=" : "==", value.text,
+           zero.text);
+      break;
     case IR_WITHIN:
       LINE(self, "if (!is_committed(p, %d, %d)) n = %s;", node->low, node->high, zero.text);
       break;

@@ -62,8 +62,7 @@ enum {
   X(PLUS, "plus", READS_CELL | UPDATES_COUNT)         /* n += term */ \
   X(LIMIT, "limit", READS_CELL | UPDATES_COUNT)       /* n = min(n, term) */ \
   X(DIVIDE, "divide", READS_CELL | UPDATES_COUNT)     /* n = n / term, or 0 if term is 0 */ \
-  X(EXPECT, "expect", READS_CELL | UPDATES_COUNT)     /* n = 0 unless [c] == v */ \
-  X(EXCLUDE, "exclude", READS_CELL | UPDATES_COUNT)   /* n = 0 if [c] == v */ \
+  X(EXPECT, "expect", READS_CELL | UPDATES_COUNT)     /* n = 0 unless o is whether [c] == v */ \
   X(WITHIN, "within", HAS_RANGE | UPDATES_COUNT)      /* n = 0 unless low to high are committed */ \
   X(PAIRS, "pairs", UPDATES_COUNT)                    /* n = n * (n - 1) / 2 */ \
   X(WHEN, "when", READS_COUNT | OPENS_BLOCK)          /* if n != 0 { */ \
@@ -75,8 +74,6 @@ enum {
   X(SWITCH, "switch", 0)                              /* take exit o + the low byte of [c] */ \
   X(JUMP, "jump", MOVES_POINTER | HAS_RANGE)          /* p += c, spend low, save high, take exit o */ \
   X(FILL, "fill", USES_ANY_CELL)                      /* o cells from [c] on = the 4 to 8 bytes of v */ \
-  X(ROW, "row", USES_ANY_CELL | UPDATES_COUNT)        /* the next node v times, at a stride of o */ \
-  X(BLANK, "blank", USES_ANY_CELL | UPDATES_COUNT)    /* n = 0 unless [c + i] is 0 for each bit i of v */ \
   /* At most n turns of stride o. The next c nodes describe a turn: first the three below, and an \
      `add` or a `set` for each cell that it hands on to the next. */ \
   X(BULK_WALK, "bulk", READS_COUNT | MOVES_POINTER | USES_ANY_CELL | HAS_RANGE) \
@@ -122,7 +119,6 @@ enum {
   UNPAID_REACH = 2 * MAX_REACH + MAX_DEBT + SCALAR_STEPS * MAX_STRIDE + SCAN_OVERREAD,
   MAX_SHUTTLE_NODES = 48,
   MAX_BULK_WALK_NODES = 48,
-  BLANK_BYTES = 16,  // that a `blank` may span, and reads
 };
 
 typedef struct Node {

@@ -33,9 +33,10 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
   switch ((IrOp)node->op) {
     case IR_ADD:
     case IR_SET:
-    case IR_LAYS:
+    case IR_LAYS: text_printf(out, " [%d], %" PRId64, node->cell, value); break;
     case IR_EXPECT:
-    case IR_EXCLUDE: text_printf(out, " [%d], %" PRId64, node->cell, value); break;
+      text_printf(out, " [%d] is %s%" PRId64, node->cell, node->other ? "" : "not ", value);
+      break;
     case IR_MUL:
     case IR_COPY:
     case IR_PRODUCT:
@@ -74,8 +75,6 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
       text_puts(out, " ");
       print_term(out, node, value);
       break;
-    case IR_ROW: text_printf(out, " of %" PRIu64 " by %d", node->value, node->other); break;
-    case IR_BLANK: text_printf(out, " [%d], cells 0x%" PRIX64, node->cell, node->value); break;
     case IR_ROTATE: text_printf(out, " [%d] by %d", node->cell, node->other); break;
     case IR_BULK_WALK: text_printf(out, " by %d", node->other); break;
     case IR_SHIFTS:

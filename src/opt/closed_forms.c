@@ -1,7 +1,7 @@
 // Replaces the turns of a loop by closed forms, found by symbolic execution.
 //
 //     [->[->+>+<<]>>[-<<+>>]<<<]    if [0] {
-//                                     count [0];  expect [3], 0
+//                                     count [0];  expect [3] is 0
 //                                     product [2], n * [1];  accrue [0], n * -1
 //                                     loop [0] { one turn as written, then the same closed form }
 //                                   }

@@ -145,7 +145,7 @@ static void emit_guards(Emitter *self) {
   for (int is_equal = true; is_equal >= 0; is_equal--) {
     for (const Condition *c = self->conditions; c < self->conditions + self->condition_count; c++) {
       if (c->is_equal == is_equal && !self->cycle->steps[c->index].constant)
-        emit(self, is_equal ? IR_EXPECT : IR_EXCLUDE, offset_of(self, c->index), 0, c->value);
+        emit(self, IR_EXPECT, offset_of(self, c->index), is_equal, c->value);
     }
   }
   Node within = derive(&self->form->loop, IR_WITHIN, 0, 0, 0);

@@ -63,11 +63,10 @@ static bool pass_guards(Search *search, Path *path, const Node *node) {
   bool is_count_open = false;
   for (const Node *end = end_of_closed_form(search->feedback.ir, node); node < end; node++) {
     if (!has_effect(node, READS_CELL) || writes_cell(node)) continue;
-    bool is_guard = node->op == IR_EXPECT || node->op == IR_EXCLUDE;
+    bool is_guard = node->op == IR_EXPECT;
     const PathCell *cell = is_guard || node->value ? cell_at(path, node->cell) : NULL;
     bool is_open = cell && cell->value.count;
-    if (is_guard && is_open && !assume(path, cell->value, node->value, node->op == IR_EXPECT))
-      return false;
+    if (is_guard && is_open && !assume(path, cell->value, node->value, node->other)) return false;
     is_count_open |= !is_guard && is_open;
     search->is_opaque |= !is_guard && node->op != IR_COUNT && is_count_open;
   }

@@ -105,10 +105,9 @@ static bool simplify(Propagator *self, Node *node) {
       if (known_nonzero(facts, node->cell)) node->other &= ~IF_NONZERO;
       return !(node->other & IF_NONZERO) || !known_to_be(facts, node->cell, 0);
     case IR_TOLLS: return !known_to_be(facts, node->cell, 0);
-    case IR_EXPECT: return !known_to_be(facts, node->cell, node->value);
-    case IR_EXCLUDE:
-      if (known_value(facts, node->cell, &known)) return known == node->value;
-      return node->value || !known_nonzero(facts, node->cell);
+    case IR_EXPECT:
+      if (known_value(facts, node->cell, &known)) return (known == node->value) != node->other;
+      return node->other || node->value || !known_nonzero(facts, node->cell);
     case IR_PRODUCT:
       if (known_value(facts, node->other, &known)) {
         *node = derive(node, IR_ACCRUE, node->cell, 0, (node->value * known) & mask);

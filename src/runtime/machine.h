@@ -107,9 +107,6 @@ int64_t run_shuttle(Machine *machine, const Node *shuttle, uint8_t *pointer, int
 typedef int64_t RotateKernel(uint8_t *pointer, ptrdiff_t stride, ptrdiff_t column, int64_t fuel);
 extern RotateKernel *const ROTATE_KERNELS[4];  // by cell width
 
-// Does the node after `row` for each of its cells, and returns the new value of n.
-uint64_t run_row(const Node *row, uint8_t *pointer, uint64_t count, unsigned width);
-
 // Does a bulk walk on the machine's pointer, count and fuel.
 void run_bulk_walk(Machine *machine, const Node *bulk_walk, unsigned width);
 

@@ -155,9 +155,8 @@ ALWAYS_INLINE int step(Profiler *self, Machine *m, unsigned width) {
       break;
     case IR_DIVIDE: m->count = TERM ? m->count / TERM : 0; break;
     case IR_EXPECT:
-    case IR_EXCLUDE:
       note_way(site, CELL != node->value);
-      if ((CELL == node->value) != (node->op == IR_EXPECT)) m->count = 0;
+      if ((CELL == node->value) != node->other) m->count = 0;
       break;
     case IR_WITHIN: m->count = is_committed(m, m->pointer, node, width) ? m->count : 0; break;
     case IR_PAIRS: m->count = (m->count >> 1) * ((m->count - 1) | 1) & mask; break;

@@ -2,6 +2,7 @@
 
 #include "base/platform.h"
 #include "opt/passes.h"
+#include "speculate/checks.h"
 #include "speculate/opaque.h"
 #include "symbolic/execute.h"
 #include "symbolic/repeat.h"
@@ -52,7 +53,7 @@ static bool put_effects(Builder *self) {
   put_marks(self);
   size_t first = ir->count;
   if (!put_stores(schedule, self->path, 0, self->origin, ir)) return false;
-  form_rows(ir, first);
+  form_fills(ir, first);
   find_zeros(&self->zeros, self->path);
   self->move = self->path->shift;
   pay_for_move(self);
@@ -110,10 +111,7 @@ static const Node *put_opaque(Builder *self) {
 }
 
 static int price_of(const Builder *self, const Node *node) {
-  if (node->op == IR_BULK_WALK) return BULK_WALK_PRICE;
-  if (node->op != IR_ROW) return self->recorder->prices.trace_node;
-  bool is_sparse = leaves_page(node->other, self->path->config->width);
-  return ROW_PRICE + (int)node->value * (is_sparse ? PAGE_IN_BULK_PRICE : COLUMN_PRICE);
+  return node->op == IR_BULK_WALK ? BULK_WALK_PRICE : self->recorder->prices.trace_node;
 }
 
 static Forecast forecast(const Builder *self, double price, const Node *next) {
@@ -132,7 +130,7 @@ static bool put_trace(Builder *self) {
   Ir *ir = &self->traces->ir;
   const Recorder *recorder = self->recorder;
   self->fuel = 0;
-  put_checks(&self->rewriter->checks, self->path, self->nodes, self->traces, self->head);
+  put_checks(self->path, self->nodes, self->traces, self->head);
   if (!put_effects(self) || ir->failed) return false;
   size_t opaque = ir->count;
   double price = NODES_PER_JUMP * recorder->prices.trace_node;

@@ -1,8 +1,9 @@
 // From a path to the IR of a trace.
 #pragma once
 
-#include "speculate/checks.h"
 #include "speculate/record.h"
+#include "speculate/stores.h"
+#include "speculate/traces.h"
 
 // The price of what a new trace stands for, and its own once it is reached.
 typedef struct {
@@ -12,7 +13,6 @@ typedef struct {
 typedef struct {
   Forecast forecast;  // of the last trace; all 0 for a switch
   Recorder recorder;
-  CheckList checks;
   Schedule schedule;
   uint64_t steps;  // that the recorder took for it
 } Rewriter;

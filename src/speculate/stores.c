@@ -14,7 +14,7 @@ typedef struct {
 } Writer;
 
 // Shell's method, which is quick on the nearly sorted lists that walks leave.
-void sort_by_offset(Pending *list, size_t count) {
+static void sort_by_offset(Pending *list, size_t count) {
   static const size_t GAPS[] = {701, 132, 23, 4, 1};
   for (const size_t *gap = GAPS; gap < GAPS + COUNT_OF(GAPS); gap++) {
     for (size_t i = *gap, j; i < count; i++) {
@@ -49,9 +49,9 @@ static void write_cell(Writer *self, int index) {
   if (of_saved) ir_append(self->out, derive(self->origin, IR_ACCRUE, cell, 0, of_saved));
 }
 
-// Writes the cells that nothing still reads, going one way along the tape, which leaves a block
-// that is shifted as a row. Returns whether there were any.
-static bool sweep(Writer *self, bool goes_up) {
+// Writes the cells that nothing still reads, going one way along the tape, so that a block which is
+// shifted takes one pass. Returns whether there were any.
+static bool write_unread(Writer *self, bool goes_up) {
   Pending *pending = self->schedule->pending;
   int count = self->left;
   for (int i = 0; i < count; i++) {
@@ -109,8 +109,8 @@ bool put_stores(Schedule *schedule, Path *path, int32_t base, const Node *origin
   sort_by_offset(pending, (size_t)writer.left);
   sort_by_offset(simple, simple_count);
   while (writer.left) {
-    if (!sweep(&writer, true) && !break_circle(&writer)) return false;
-    sweep(&writer, false);
+    if (!write_unread(&writer, true) && !break_circle(&writer)) return false;
+    write_unread(&writer, false);
   }
   for (int terms = 1; terms >= 0; terms--) {
     for (size_t i = 0; i < simple_count; i++) {
@@ -118,12 +118,6 @@ bool put_stores(Schedule *schedule, Path *path, int32_t base, const Node *origin
     }
   }
   return true;
-}
-
-static bool continues_row(const Node *before, const Node *node, int32_t stride) {
-  return node->op == before->op && node->value == before->value &&
-         node->cell - before->cell == stride &&
-         (!has_source(node) || node->other - before->other == stride);
 }
 
 // Returns how many nodes from this one on set neighbouring cells, up to a word of them.
@@ -147,27 +141,14 @@ static Node merge_sets(const Node *node, int count, unsigned width) {
   return fill;
 }
 
-void form_rows(Ir *ir, size_t first) {
+void form_fills(Ir *ir, size_t first) {
   Node *out = ir->items + first;
+  unsigned width = ir->config->width;
   for (const Node *node = out, *end = ir->items + ir->count; node < end;) {
-    bool is_fit = node->op == IR_ADD || node->op == IR_SET ||
-                  (node->op == IR_COPY && node->value == 1) || node->op == IR_EXCLUDE;
-    int32_t stride = node + 1 < end ? node[1].cell - node->cell : 0;
-    ptrdiff_t length = 1;
-    while (is_fit && node + length < end && continues_row(&node[length - 1], &node[length], stride))
-      length++;
-    Node head = *node;
-    int neighbours = count_neighbours(node, end, ir->config->width);
-    if (length >= (neighbours > 1 ? 3 * MIN_ROW : MIN_ROW)) {
-      *out++ = derive(&head, IR_ROW, 0, stride, (uint64_t)length);
-    } else if (neighbours > 1 && neighbours << ir->config->width >= 4) {
-      head = merge_sets(node, neighbours, ir->config->width);
-      length = neighbours;
-    } else {
-      length = 1;
-    }
-    *out++ = head;
-    node += length;
+    int neighbours = count_neighbours(node, end, width);
+    bool is_fill = neighbours > 1 && neighbours << width >= 4;
+    *out++ = is_fill ? merge_sets(node, neighbours, width) : *node;
+    node += is_fill ? neighbours : 1;
   }
   ir->count = (size_t)(out - ir->items);
 }

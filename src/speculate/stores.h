@@ -4,9 +4,6 @@
 
 #include "symbolic/path.h"
 
-// Fewer evenly spaced nodes than this are faster one by one than as a row.
-enum { MIN_ROW = 12 };
-
 typedef struct {
   int32_t offset, index;
 } Pending;
@@ -17,11 +14,9 @@ typedef struct {
   int16_t some_reader[MAX_PATH_CELLS];
 } Schedule;
 
-void sort_by_offset(Pending *list, size_t count);
-
 // Offsets count from `base`. Returns false if cells read each other in a way that n, the one
 // spare register, cannot untangle.
 bool put_stores(Schedule *schedule, Path *path, int32_t base, const Node *origin, Ir *out);
 
-// Replaces evenly spaced stores or tests from items[first] on by rows.
-void form_rows(Ir *ir, size_t first);
+// Replaces the `set`s of neighbouring cells from items[first] on by fills.
+void form_fills(Ir *ir, size_t first);

@@ -120,12 +120,12 @@ static bool change_count(const Feedback *feedback, Path *path, const Node *node,
     n->constant = (n->constant >> 1) * ((n->constant - 1) | 1) & path->mask;
     return !n->count;
   }
-  if (node->op == IR_EXPECT || node->op == IR_EXCLUDE) {
+  if (node->op == IR_EXPECT) {
     const PathCell *cell = cell_at(path, node->cell);
     bool is_equal;
     if (!cell || !path_decide(feedback, path, node, &cell->value, node->value, &is_equal))
       return false;
-    if (is_equal != (node->op == IR_EXPECT)) *n = affine_constant(0);
+    if (is_equal != node->other) *n = affine_constant(0);
     return true;
   }
   if (!read_term(path, node, &term)) return false;

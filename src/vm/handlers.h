@@ -235,7 +235,6 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 #define DO_PRODUCT(o) p[(o).cell] += TIMES(n, TIMES(p[(o).source], (o).factor))
 
 #define DO_PLUS(o) n += TERM(o)
-#define DO_ROW(o) n = (Cell)run_row(m->nodes + (o).node, (uint8_t *)p, n, WIDTH)
 
 #define DO_BULK(o)                              \
   SAVE_REGISTERS();                             \

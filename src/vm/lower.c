@@ -217,8 +217,7 @@ static void lower_node(Lowerer *self, const Node *node) {
     case IR_COUNT: EMIT(OP_COUNT, node->cell, node->value, node->other); break;
     case IR_LIMIT: EMIT(OP_LIMIT, node->cell, node->value, node->other); break;
     case IR_DIVIDE: EMIT(OP_DIVIDE, node->cell, node->value, node->other); break;
-    case IR_EXPECT: EMIT(OP_EXPECT, node->cell, node->value); break;
-    case IR_EXCLUDE: EMIT(OP_EXCLUDE, node->cell, node->value); break;
+    case IR_EXPECT: EMIT(node->other ? OP_EXPECT : OP_EXCLUDE, node->cell, node->value); break;
     case IR_WITHIN: EMIT(OP_WITHIN, node->low, node->high); break;
     case IR_PAIRS: EMIT(OP_PAIRS, 0); break;
     case IR_ACCRUE: EMIT(OP_ACCRUE, node->cell, node->value); break;
@@ -227,10 +226,6 @@ static void lower_node(Lowerer *self, const Node *node) {
     case IR_TOLLS: lower_toll(self, node); break;
     case IR_TICK: EMIT(OP_TICK, node->value, index); break;
     case IR_PLUS: EMIT(OP_PLUS, node->cell, node->value, node->other); break;
-    case IR_ROW:
-      EMIT(OP_ROW, index);
-      self->node++;
-      break;
     case IR_CHECK:
       EMIT(OP_CHECK, node->cell, node->other, node->low, (int64_t)node->high - node->low);
       break;

@@ -36,6 +36,9 @@
   X(Y, RETRACE, INT(move) INT(mark) INT(stride) CELL(value)) \
   /* A bounds check that counts only if [cell] is not 0. */ \
   X(Y, BOUNDS_IF, INT(low) INT(high) INT(cell) INT(node)) \
+  /* n = 0 unless [cell] is value; and n = 0 if it is */ \
+  X(Y, EXPECT, INT(cell) CELL(value))                                                          \
+  X(Y, EXCLUDE, INT(cell) CELL(value))                                                         \
   /* A dump or a `deopt`. */ \
   X(Y, YIELD, INT(node)) \
   /* The rest are the IR's operations of the same names. A `node` is an index in the IR. */    \
@@ -49,15 +52,12 @@
   X(Y, COUNT, INT(cell) CELL(factor) CELL(value))                                              \
   X(Y, LIMIT, INT(cell) CELL(factor) CELL(value))                                              \
   X(Y, DIVIDE, INT(cell) CELL(factor) CELL(value))                                             \
-  X(Y, EXPECT, INT(cell) CELL(value))                                                          \
-  X(Y, EXCLUDE, INT(cell) CELL(value))                                                         \
   X(Y, WITHIN, INT(low) INT(high))                                                             \
   X(Y, PAIRS, )                                                                                \
   X(Y, ACCRUE, INT(cell) CELL(factor))                                                         \
   X(Y, PRODUCT, INT(cell) INT(source) CELL(factor))                                            \
   X(Y, TICK, INT(cost) INT(node))                                                                        \
   X(Y, PLUS, INT(cell) CELL(factor) CELL(value))                                               \
-  X(Y, ROW, INT(node))                                                                         \
   X(Y, BULK, INT(node)) \
   X(Y, SWITCH, INT(cell) INT(exit))                                                            \
   X(Y, JUMP, INT(move) INT(cost) INT(saving) INT(exit) INT(node))                                          \

@@ -159,7 +159,7 @@ static void put_count(Writer *self, const Node *node) {
       if (node->op == IR_WITHIN) {
         put_is_committed(self, node->low, node->high);
       } else {
-        put_test(self, node, node->cell, node->value, node->op == IR_EXPECT);
+        put_test(self, node, node->cell, node->value, node->other);
       }
       PUT(self, "select ");
       break;

@@ -189,7 +189,7 @@ static void guard_count(Generator *self, const Node *node) {
     CPU.move_if(self->fragment, IF_NOT_LESS, COUNT, RESULT);
   } else {
     compare_cell(self, node, node->cell, node->value);
-    CPU.move_if(self->fragment, node->op == IR_EXPECT ? IF_NOT_EQUAL : IF_EQUAL, COUNT, RESULT);
+    CPU.move_if(self->fragment, node->other ? IF_NOT_EQUAL : IF_EQUAL, COUNT, RESULT);
   }
 }
 

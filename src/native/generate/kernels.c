@@ -60,16 +60,6 @@ Label generate_rotate(Generator *self, const Node *rotate) {
   return done;
 }
 
-void generate_row(Generator *self, const Node *row) {
-  evict_all(&self->cache);
-  load_node_address(self, ARGUMENT_0, row);
-  CPU.load_address(self->fragment, ARGUMENT_1, cell_address(self, 0));
-  CPU.load(self->fragment, QWORD, ARGUMENT_2, direct(COUNT));
-  CPU.load_constant(self->fragment, ARGUMENT_3, self->width);
-  call_function(self, (uintptr_t)run_row);
-  CPU.load(self->fragment, QWORD, COUNT, direct(RESULT));
-}
-
 void generate_bulk_walk(Generator *self, const Node *bulk_walk) {
   Fragment *fragment = self->fragment;
   set_lag(self, 0);

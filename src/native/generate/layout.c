@@ -179,7 +179,6 @@ static const Node *generate_node(Layout *layout, const Node *node) {
       break;
     case IR_BOUNDS: check_range(self, node, node->other); break;
     case IR_TICK: spend_fuel(self, node); break;
-    case IR_ROW:
     case IR_BULK_WALK:
     case IR_FILL:
     case IR_CHECK:

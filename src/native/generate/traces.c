@@ -58,7 +58,6 @@ static void generate_fill(Generator *self, const Node *fill) {
 
 const Node *generate_trace_node(Generator *self, const Node *node) {
   switch (node->op) {
-    case IR_ROW: generate_row(self, node++); break;
     case IR_FILL: generate_fill(self, node); break;
     case IR_BULK_WALK: generate_bulk_walk(self, node); return node + 1 + node->cell;
     case IR_SWITCH: generate_switch(self, node); break;
