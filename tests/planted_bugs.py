@@ -98,9 +98,9 @@ BUGS_BY_FILE = {
     ],
     "tiers/copies.c": [("any loop as long is a copy", ".open, length) != 0", ".open, 1) != 0")],
     "speculate/backend.c": [("a scan's entry moves twice", "entry->move *", "0 *")],
-    "tiers/unit.c": [("traces start early", "== UINT64_MAX) speculator_e", "!= 1) speculator_e")],
+    "tiers/unit.c": [("trails outlive an entry", "  forget_trails(machine);", "")],
     "driver/resume.c": [("a scan runs on off the tape", "if (at != run->pointer &&", "if (0 &&")],
-    "runtime/shuttle.c": [("a scanned cell changes", "is_tested(adds[i].cell, &scanned[j])", "0")],
+    "runtime/shuttle.c": [("a scanned cell changes", "distance <= stretch->cells", "0")],
     "runtime/bulk_walk.c": [
         ("it runs off the tape", "if (bulk_walk->flags & IS_FAR)", "if (0)"),
         ("a word tests its first cell alone", "in_word(mask, place,", "in_word(mask, 0,"),

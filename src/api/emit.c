@@ -47,7 +47,8 @@ static void emit(const struct Emitter *emitter, const bfc_program *program, Text
       !program_optimize(program, &how, 0, &ir, &(PassLog){0}, error)) {
     if (emitter->list) emitter->list(program, &ir, out);
     if (!emitter->list)
-      emitter->translate(&(Translation){&ir, &program->source, program->name}, out, error);
+      emitter->translate(&(Translation){&ir, &program->source, &program->outline, program->name},
+                         out, error);
   }
   ir_free(&ir);
 }

@@ -17,6 +17,12 @@ typedef struct {
   uint32_t cached_nodes;   // which rises with their square once they outgrow the CPU's caches
 } Thresholds;
 
+enum {
+  HEAT_PER_ENTRY = 16,  // what it costs to change tiers and back
+  FUEL_PER_HEAT = 128,  // a unit's work warms the loops round it a little, too
+  MAX_REUSE = 8,        // of the same heat, by nested loops; this keeps compile time linear
+};
+
 static inline Thresholds thresholds_for(Tiering tiering) {
   static const Thresholds TABLE[] = {
       [TIERING_COUNTED] = {1500, 4, 12, 150000, 400, 32, 30000, 150, 16000},
@@ -34,14 +40,15 @@ typedef struct {
   int trace;       // to install one
 } Prices;
 
-static const Prices BYTECODE_PRICES = {60, 95, 600000}, NATIVE_PRICES = {26, 42, 2000000},
+static const Prices BYTECODE_PRICES = {60, 95, 600000}, NATIVE_PRICES = {26, 34, 1200000},
                     LINKED_PRICES = {35, 200, 600000};
 
 enum {
   PROFILED_NODE_PRICE = 1000,
   RECORDED_NODE_PRICE = 2800,
   COMPILED_NODE_PRICE = 12000,
-  EXIT_PRICE = 8000,  // of leaving compiled code and coming back
+  EXIT_PRICE = 8000,              // of leaving compiled code and coming back
+  FORGETTING_PRICE = 1000000000,  // of all a unit's traces, times how often that has happened
   // Kernels and memory cost the same in any code.
   SCAN_PRICE = 150,
   SCAN_STEP_PRICE = 30,  // or 32 bytes of vector code
@@ -52,20 +59,47 @@ enum {
   PAGE_IN_BULK_PRICE = 300,  // and where pages are fetched side by side
 };
 
+// When code deserves a trace: see speculate/monitor.c.
+static const struct {
+  uint32_t exit_hits;                // of a side exit, for a trace of its own
+  uint32_t least_turns, most_turns;  // of a loop, for a head,
+  uint32_t nodes;                    // and this many nodes of turns above the least
+  uint32_t runs;                     // from which those turns may be in several runs
+  uint32_t tree_depth;               // of side traces
+  uint32_t exceptions;               // to a guess, that get traces of their own
+} HOTNESS = {2, 16, 300, 4000, 4, 24, 3};
+
+// How the work of a unit is measured: see speculate/speculator.c.
+static const struct {
+  uint64_t steps, fuel;  // either of which ends a sample
+  uint64_t first_gap;    // fuel before the first sample
+  double gap;            // work between samples,
+  double widest_gap;     // unless that is more fuel than this,
+  double gap_share;      // but at least this share of all work so far
+  double surprise;       // the most that a gap is credited with, as a multiple of that
+} SAMPLING = {500, 4000, 1 << 20, 1e8, 1 << 23, 0.02, 4};
+
 // When traces are worth trying: see speculate/budget.h.
 static const struct {
-  double first_wait;     // work in units before the first trial
-  double stake;          // that a trial needs, and that traces may lose
-  double share;          // of the work in units, which may go to tracing
-  double patience;       // work after which that share has halved,
-  double least_share;    // and the least that it falls to
-  double hopeful_share;  // which may be borrowed too, while new traces promise much
-  double small_unit;     // nodes up to which all the work may be borrowed, if they promise most,
-  double first_loan;     // and the share of it that is lent on any promise
-  double leverage;       // the loan for each unit of work that has been saved
-  double most_lent;      // on the strength of either of those two
-  double toll;           // on all that runs in traces, since savings are only estimates
-  double least_gain, full_gain;  // that new traces promise, for any hope and for all
-  double prior_gain;             // that the first trials count on
-  double sample_gap;             // the least work between samples, as a share of all so far
-} TRACING = {2e8, 1.5e7, 0.02, 2e10, 0.005, 0.045, 3000, 0.3, 5, 2e9, 0.1, 1.5, 12, 3.5, 0.02};
+  double first_wait;   // work in units before the first trial
+  double stake;        // that a trial needs, and that traces may lose during one
+  double most_lost;    // by traces between trials
+  double share;        // of the work in units, which may go to tracing
+  double patience;     // work after which that share has halved,
+  double least_share;  // and the least that it falls to
+  double toll;         // on all that runs in traces, since savings are only estimates
+} TRACING = {2e8, 1.5e7, 3e6, 0.02, 2e10, 0.005, 0.1};
+
+// What the budget may borrow. *Hope* runs from 0 to 1, by the gain that new traces promise.
+static const struct {
+  double least_gain, full_gain;   // for any hope, and for all
+  double prior_gain, prior_cost;  // of the traces that the first trials count on
+  double memory;                  // the weight that the traces before a new one keep
+  double hopeful_share;           // of the work in units, which is lent
+  double some_hope;               // from this much hope
+  double small_unit;              // nodes up to which all the work is lent on full hope,
+  double first_loan;              // and the share of it that is lent on any
+  double leverage;                // the loan for each unit of work that has been saved,
+  double large_unit;              // which is less above this many nodes
+  double most_lent;               // on the strength of hope, or of savings
+} LOANS = {1.5, 12, 3.5, 30000, 0.95, 0.045, 0.05, 3000, 0.3, 5, 12000, 2e9};

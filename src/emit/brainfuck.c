@@ -59,7 +59,7 @@ void translate_to_brainfuck(const Translation *program, Text *out, bfc_error *er
   const char *input = source_own_input(source, &input_size);
   if (refuse_size(program, source->has_own_input + input_size, error)) return;
   if (config->layout == LAYOUT_PLAIN) put_commands(program, LINE_LENGTH, out);
-  if (config->layout == LAYOUT_MINIFIED) lay_out_minified(source, config, out);
+  if (config->layout == LAYOUT_MINIFIED) lay_out_minified(source, program->outline, config, out);
   if (config->layout == LAYOUT_PRETTY) put_pretty(program, out);
   // A first line that starts with #! would be skipped.
   if (source->has_own_input) text_puts(out, out->count == 1 && *out->items == '#' ? " !" : "!");

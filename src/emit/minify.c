@@ -76,15 +76,6 @@ static bool is_on_zero(const Minifier *self) {
   return last_command(self) == ']' || (!self->writers && !self->config->preset_tape);
 }
 
-static uint32_t find_close(const Source *source, unsigned extensions, uint32_t at) {
-  for (uint32_t depth = 0;; at++) {
-    char byte = source->code[at];
-    if (!is_command(byte, extensions)) continue;
-    depth += !!closer_of(byte);
-    if (is_closer(byte) && !--depth) return at;
-  }
-}
-
 // A touch is written as `+-`. Where overflow is an error only a blank tape has one, so that is
 // safe.
 static void put_rows(const Minifier *self, Text *out) {
@@ -101,7 +92,8 @@ static void put_rows(const Minifier *self, Text *out) {
   }
 }
 
-void lay_out_minified(const Source *source, const Config *config, Text *out) {
+void lay_out_minified(const Source *source, const Outline *outline, const Config *config,
+                      Text *out) {
   Minifier minifier = {.config = config}, *self = &minifier;
   for (uint32_t at = source->start; at < source->end && !self->failed; at++) {
     char command = source->code[at];
@@ -112,7 +104,7 @@ void lay_out_minified(const Source *source, const Config *config, Text *out) {
     } else if (takes_count(command)) {
       add(self, command == '+' ? count : -count);
     } else if ((command == '[' || command == '{') && is_on_zero(self)) {
-      at = find_close(source, config->extensions, at);
+      at = outline->items[outline_find(outline, at)].close;
       touch(self);
     } else {
       if (is_touch(command) && last_command(self) == '+' && !LAST(self->rows).amount) pop(self);

@@ -2,11 +2,13 @@
 // settings, the language's runtime (prelude.*), and the program as functions that call it.
 #pragma once
 
+#include "front/outline.h"
 #include "ir/ir.h"
 
 typedef struct {
   const Ir *ir;
   const Source *source;
+  const Outline *outline;
   const char *name;  // of the source, for messages
 } Translation;
 

@@ -109,15 +109,20 @@ static const Condition *find_last_barred(const Emitter *self, const Condition *f
   return last;
 }
 
+// How far a cell is above the value that it is barred from.
+static Affine distance_from(const Emitter *self, const Condition *barred) {
+  Affine distance = affine_cell(barred->index);
+  distance.constant = -barred->value & self->path->mask;
+  return distance;
+}
+
 // An even step may jump over 0, so it counts just the turns that do not wrap round.
 static bool emit_quotient(Emitter *self, const Condition *first, uint64_t step) {
   int64_t signed_step = cell_signed(step, self->path->config->width);
   const Condition *last = find_last_barred(self, first, signed_step);
   if (!last) return false;
   uint64_t sign = signed_step < 0 ? 1 : UINT64_MAX, mask = self->path->mask;
-  Affine distance = affine_cell(last->index);
-  distance.constant = -last->value & mask;
-  return emit_term(self, IR_COUNT, distance, sign) &&
+  return emit_term(self, IR_COUNT, distance_from(self, last), sign) &&
          emit_term(self, IR_DIVIDE, affine_constant(-step & mask), sign);
 }
 
@@ -132,11 +137,8 @@ static bool emit_count(Emitter *self) {
   }
   for (const Condition *c = self->conditions; c < end; c++) {
     uint64_t step = self->cycle->steps[c->index].constant;
-    Affine distance = affine_cell(c->index);
-    distance.constant = -c->value & self->path->mask;
-    if (step % 2 &&
-        !emit_term(self, self->form->count ? IR_LIMIT : IR_COUNT, distance, inverse(-step)))
-      return false;
+    IrOp op = self->form->count ? IR_LIMIT : IR_COUNT;
+    if (step % 2 && !emit_term(self, op, distance_from(self, c), inverse(-step))) return false;
   }
   return self->form->count;
 }

@@ -36,6 +36,15 @@ typedef struct {
 
 static inline bool has_limit(const Steps *steps) { return steps->limit != UINT64_MAX; }
 
+// Under a limit, that many must be left.
+static inline void take_steps(Steps *steps, uint64_t count) {
+  if (has_limit(steps)) {
+    steps->left -= count;
+  } else {
+    steps->in_bulk = saturating_add(steps->in_bulk, count);
+  }
+}
+
 static inline uint64_t steps_taken(const Steps *steps) {
   return saturating_add(steps->limit - steps->left, steps->in_bulk);
 }

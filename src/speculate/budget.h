@@ -12,6 +12,7 @@
 typedef struct {
   double balance;
   double waited, spent, saved, borrowed;  // in all
+  double most_pledged;                    // of the savings, against loans; less for larger units
   double advance;                         // the work waited, less for larger units
   double before, after;                   // sums over recent traces, as in budget_learn
   double saved_lately;                    // less what was lost

@@ -5,22 +5,10 @@
 #include "speculate/opaque.h"
 
 enum {
-  HOT_HITS = 2,     // of an exit, for a trace
-  HOT_TURNS = 300,  // of a loop, for a head; in one run, or in at least HOT_RUNS
-  HOT_RUNS = 4,
-  LEAST_HOT_TURNS = 32,
-  HOT_NODES = 4000,
-  MAX_TREE_DEPTH = 24,
-  MAX_EXCEPTIONS = 3,  // to a guess, that get traces of their own
-  MAX_TRACES_SIZE =
-      12 << 20,       // past this they are forgotten; their arrays may have doubled by then
-  FUEL_PER_STEP = 8,  // of the recorder, so that the clock is watched
+  MAX_TRACES_SIZE = 12 << 20,   // past this they are forgotten; their arrays may have doubled
+  MAX_TRACER_BYTES = 64 << 20,  // for all units together
+  FUEL_PER_STEP = 8,            // of the recorder, so that the clock is watched
 };
-
-// For all units together.
-enum { MAX_TRACER_BYTES = 64 << 20 };
-
-static const double FORGETTING_PRICE = 1e9;
 
 void tracer_free(Tracer *tracer) {
   rewriter_free(tracer->rewriter);
@@ -94,7 +82,7 @@ static bool learn(Monitor *self, uint32_t exit, Machine *machine) {
 static bool drop_guess(Monitor *self, Reason reason, const Trace *guesser) {
   Site *site = site_at(&self->feedback, reason.node);
   bool is_exception =
-      reason.refutes != TRIPS_VARY && guesser->depth < MAX_EXCEPTIONS &&
+      reason.refutes != TRIPS_VARY && guesser->depth < HOTNESS.exceptions &&
       is_mostly_clean(site, reason.refutes == NO_GUESS_OF_CELL ? ITS_CELL : ITS_SOURCE);
   if (!reason.refutes || is_exception) return false;
   site->flags |= reason.refutes;
@@ -112,9 +100,9 @@ uint32_t monitor_serve_exit(Monitor *self, uint32_t number, Machine *machine) {
   const Trace *parent = &traces->traces.items[exit->parent];
   self->exits_served++;
   // The tests leave some exits to the profiler for a while, or it would never see a long loop.
-  if (++exit->hits < (is_thrifty(self) ? HOT_HITS : number % 3)) return 0;
+  if (++exit->hits < (is_thrifty(self) ? HOTNESS.exit_hits : number % 3)) return 0;
   exit->hits = 0;
-  if (head->node == self->feedback.ir->count || parent->depth >= MAX_TREE_DEPTH) return 0;
+  if (head->node == self->feedback.ir->count || parent->depth >= HOTNESS.tree_depth) return 0;
   if (traces_size(traces) > MAX_TRACES_SIZE || self->backend->code_bytes > MAX_TRACE_CODE ||
       self->tracer->bytes > MAX_TRACER_BYTES) {
     self->tracer->budget.balance = -FORGETTING_PRICE * (double)++self->tracer->times_forgotten;
@@ -152,14 +140,15 @@ void monitor_set_traps(Monitor *self) {
 
 // A large loop has shown the profiler as much in fewer turns.
 static uint32_t hot_turns(const Feedback *feedback, const Node *loop) {
-  return MIN(LEAST_HOT_TURNS + HOT_NODES / nodes_per_turn(feedback, loop), HOT_TURNS);
+  return MIN(HOTNESS.least_turns + HOTNESS.nodes / nodes_per_turn(feedback, loop),
+             HOTNESS.most_turns);
 }
 
 // A loop that is only a branch, or is best run as it stands, belongs in the trace before it.
 static bool deserves_head(const Monitor *self, const Node *loop, uint32_t trips) {
   const Site *site = site_of(&self->feedback, loop);
   uint32_t hot = hot_turns(&self->feedback, loop);
-  bool is_hot = trips >= hot || (site->ends >= HOT_RUNS && site->turns >= hot);
+  bool is_hot = trips >= hot || (site->ends >= HOTNESS.runs && site->turns >= hot);
   return !is_thrifty(self) || (is_hot && is_long(site) && !end_of_opaque(&self->feedback, loop));
 }
 

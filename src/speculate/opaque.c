@@ -3,14 +3,14 @@
 enum { MAX_OPAQUE_NODES = 96, MIN_BULK_WALK_TURNS = 6 };
 
 // A walk of steady length that runs fewer than this is better followed turn by turn.
-enum { MAX_UNROLLED_NODES = 1000 };
+enum { MAX_FOLLOWED_NODES = 400 };
 
 static bool is_transfer(const Node *node) { return has_effect(node, MAY_YIELD); }
 
 bool may_walk_in_bulk(const Feedback *feedback, const Node *loop) {
   const Site *site = site_of(feedback, loop);
   unsigned size = nodes_per_turn(feedback, loop);
-  unsigned turns = MIN_BULK_WALK_TURNS + (is_irregular(site) ? 0 : MAX_UNROLLED_NODES / size);
+  unsigned turns = MIN_BULK_WALK_TURNS + (is_irregular(site) ? 0 : MAX_FOLLOWED_NODES / size);
   bool is_worth_it = feedback->ir->config->speculation != THRIFTY || runs_longer(site, turns);
   return (loop->flags & UNBALANCED) && is_worth_it &&
          site->failed_bulk_walks < (site->has_walked_in_bulk ? UINT8_MAX : MAX_FAILED_BULK_WALKS);

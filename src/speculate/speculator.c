@@ -2,16 +2,6 @@
 
 enum { GO_ON = -1 };
 
-// Fuel is a poor measure of work, since it also pays for travel and for code that is skipped. So
-// now and then the profiler takes a sample, which says how much work a unit of fuel stands for.
-enum {
-  FIRST_SAMPLE_FUEL = 1 << 20,
-  MAX_SAMPLE_FUEL = 1 << 23,
-  SAMPLE_STEPS = 500,
-  SAMPLE_FUEL = 4000,  // which also ends one, or code that uses little would count for too much
-  PRICE_PER_SAMPLE = 200 * SAMPLE_STEPS * PROFILED_NODE_PRICE
-};
-
 static Budget *budget_of(const Speculator *self) { return &self->monitor.tracer->budget; }
 
 static void set_mode(Speculator *self, Mode mode) {
@@ -61,7 +51,8 @@ static void step_from(Speculator *self, uint32_t node) {
 void speculator_init(Speculator *self, Backend *backend, Tracer *tracer) {
   *self = (Speculator){{backend, tracer, .is_on = tracer},
                        {.feedback = &self->monitor.feedback},
-                       .due = FIRST_SAMPLE_FUEL};
+                       .due = SAMPLING.first_gap,
+                       .gap = SAMPLING.gap};
 }
 
 void speculator_free(Speculator *self) { monitor_free(&self->monitor); }
@@ -126,10 +117,22 @@ static int run_traces(Speculator *self, Machine *machine) {
   return stop == STOP_FUEL ? STOP_FUEL : GO_ON;
 }
 
+// Fuel is a poor measure of work, since it also pays for travel and for code that is skipped. So
+// now and then the profiler takes a sample, which says how much work a unit of fuel stands for.
 static void begin_sample(Speculator *self, uint32_t node) {
   step_from(self, node);
-  self->sample_end = self->profiler.steps + SAMPLE_STEPS;
+  self->sample_end = self->profiler.steps + SAMPLING.steps;
   self->profiler.nodes = self->profiler.price = self->profiler.fuel = 0;
+}
+
+// A sample that has run over, as a long scan makes it, is taken the more seldom.
+static void schedule_sample(Speculator *self, double price_of_fuel) {
+  uint64_t steps = self->profiler.steps + SAMPLING.steps - self->sample_end;
+  uint64_t lengths = MAX(steps / SAMPLING.steps, 1);
+  double least = SAMPLING.gap_share * budget_of(self)->waited;
+  self->gap = MAX(SAMPLING.gap, least) * (double)lengths;
+  double fuel = MIN(SAMPLING.gap / price_of_fuel, SAMPLING.widest_gap);
+  self->due = (uint64_t)MAX(fuel, least / price_of_fuel) * lengths;
 }
 
 static void end_sample(Speculator *self) {
@@ -137,13 +140,10 @@ static void end_sample(Speculator *self) {
   double price =
       backend_prices(self->monitor.backend).unit_node * profiler->nodes + profiler->price;
   double price_of_fuel = price / MAX(profiler->fuel, profiler->nodes);
-  budget_wait(budget_of(self), (double)self->fuel * price_of_fuel, profiler->feedback->ir->count);
-  self->due = (uint64_t)MIN(PRICE_PER_SAMPLE / price_of_fuel, MAX_SAMPLE_FUEL);
-  self->due =
-      MAX(self->due, (uint64_t)(TRACING.sample_gap * budget_of(self)->waited / price_of_fuel));
-  // A sample that has run over, as a long scan makes it, is taken the more seldom.
-  self->due *= MAX((profiler->steps + SAMPLE_STEPS - self->sample_end) / SAMPLE_STEPS, 1);
+  double work = MIN((double)self->fuel * price_of_fuel, SAMPLING.surprise * self->gap);
+  budget_wait(budget_of(self), work, profiler->feedback->ir->count);
   self->price_of_fuel += (price_of_fuel - self->price_of_fuel) / (self->price_of_fuel ? 4 : 1);
+  schedule_sample(self, price_of_fuel);
   self->fuel = self->sample_end = 0;
   if (!is_thrifty(&self->monitor) || budget_affords_trial(budget_of(self))) self->mode = LEARNING;
 }
@@ -154,7 +154,7 @@ static int pass_junction(Speculator *self, Machine *machine) {
   Profiler *profiler = &self->profiler;
   pay(self, (double)(profiler->steps - self->steps_paid) * PROFILED_NODE_PRICE);
   self->steps_paid = profiler->steps;
-  if (profiler->steps < self->sample_end && profiler->fuel < SAMPLE_FUEL) return GO_ON;
+  if (profiler->steps < self->sample_end && profiler->fuel < (double)SAMPLING.fuel) return GO_ON;
   if (self->sample_end) end_sample(self);
   Mode mode = review(self);
   self->exit = mode == LEARNING ? monitor_find_head(monitor, profiler, machine)

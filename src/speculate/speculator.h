@@ -28,6 +28,7 @@ typedef struct {
   uint64_t fuel_in_traces;          // and not yet settled
   uint64_t fuel;                    // that the unit's own code has used since the last sample
   uint64_t due;                     // and at which the next is taken
+  double gap;                       // the work that is expected until then
   uint64_t sample_end, steps_paid;  // in the profiler's steps
 } Speculator;
 

@@ -14,15 +14,11 @@ static uint64_t turns_to_zero(uint64_t value, uint64_t step, uint64_t mask) {
 
 void fold_turns(Innermost loop, int64_t pointer, uint64_t added, uint64_t each, Steps *steps) {
   Tape *tape = loop.tape;
-  uint64_t mask = cell_mask(tape->width), all;
+  uint64_t mask = cell_mask(tape->width);
   uint64_t turns = turns_to_zero(tape_read(tape, pointer), added & mask, mask);
-  if (!has_limit(steps)) {
-    steps->in_bulk = saturating_add(steps->in_bulk, saturating_multiply(turns, each));
-  } else {
-    if (!turns || __builtin_mul_overflow(turns, each, &all) || all > steps->left)
-      turns = steps->left / each;
-    steps->left -= turns * each;
-  }
+  if (has_limit(steps) && (!turns || saturating_multiply(turns, each) > steps->left))
+    turns = steps->left / each;
+  take_steps(steps, saturating_multiply(turns, each));
   for (uint32_t at = loop.block->open + 1, count; at < loop.block->close && turns;) {
     char command = loop.source->code[at];
     at += takes_count(command) ? measure_run(loop.source, at, UINT32_MAX, &count) : 1;

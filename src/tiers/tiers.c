@@ -3,12 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-  MAX_UNIT_NODES = 1 << 23,
-  HEAT_PER_ENTRY = 16,  // what it costs to change tiers and back
-  FUEL_PER_HEAT = 128,  // a unit's work warms the loops round it a little, too
-  MAX_REUSE = 8,        // of the same heat, by nested loops; this keeps compile time linear
-};
+enum { MAX_UNIT_NODES = 1 << 23 };
 
 static int64_t allowance_for(const Unit *unit, const Steps *steps) {
   uint64_t reserve = STEPS_OF_A_SCAN + (unit ? unit->backend.bytecode.largest_toll : 0);
@@ -230,9 +225,7 @@ static Stop run_unit(Tiers *self, Tape *tape, int64_t *pointer, Machine *machine
   Steps *steps = &machine->steps;
   int64_t allowance = machine->allowance = allowance_for(self->running, steps);
   Stop stop = unit_run(self->running, machine);
-  uint64_t taken = (uint64_t)(allowance - machine->allowance);
-  if (has_limit(steps)) steps->left -= taken;
-  if (!has_limit(steps)) steps->in_bulk = saturating_add(steps->in_bulk, taken);
+  take_steps(steps, (uint64_t)(allowance - machine->allowance));
   *pointer = tape_index(tape, machine->pointer);
   tape->stray = MAX(tape->stray, machine->slice - machine->fuel + UNPAID_REACH);
   self->counts.unit_fuel += (uint64_t)(fuel - machine->fuel);

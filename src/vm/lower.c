@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "vm/bytecode.h"
+#include "vm/operands.h"
 
 enum { MAX_LANDINGS = 32 };
 
@@ -325,7 +326,7 @@ void bytecode_set_cost(Bytecode *bytecode, uint32_t loop, int32_t cost) {
   uint8_t *after;
   memcpy(&after, bytecode_entry(bytecode, loop)->code - sizeof after, sizeof after);
   uint8_t *operands = after - bytecode->sizes[OP_AGAIN] + bytecode->opcode_bytes;
-  memcpy(operands + 2 * sizeof(int32_t), &cost, sizeof cost);
+  memcpy(operands + offsetof(PackedAGAIN_0, cost), &cost, sizeof cost);
 }
 
 void bytecode_free(Bytecode *bytecode) {
