@@ -16,6 +16,7 @@ MAKE = "make", "-s", "-j2", "CFLAGS=-O1 -w", "BUILD=build"
 IN_THE_SUITE = {
     "a far cell is never committed": "speculation/*",
     "an if sets a cell that is unknown": "passes/*",
+    "half a rotated row stays": "differential/a_rotate*",
 }
 ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/", "opt/bounds"
 ONLY_WHEN_COUNTED = "opt/tolls.c", "vm/dispatch/counting.c", "tiers/recurrence.c"
@@ -88,7 +89,11 @@ BUGS_BY_FILE = {
         ("a decoded turn passes an edge", "if (!is_ring && (at", "if (0 && (at"),
     ],
     "tiers/recurrence.c": [("any tape recurs", "committed_bytes(tape)) != 0", "0) != 0")],
-    "runtime/rotate.c": [("the last record is overwritten", "width) + carried", "width)")],
+    "vm/handlers.h": [
+        ("the last record is overwritten", "at[(o).cell] += carried", "at[(o).cell] = carried"),
+        ("half a rotated row stays", "while (at != p)", "while (0)"),
+    ],
+    "native/generate/walks.c": [("half a rotated row stays", "  undo_rotate(self, rotate);", "")],
     "tiers/tiers.c": [
         ("an inner entry loses its offset", "if (counters->entry) *pointer", "if (0) *pointer"),
         ("a deoptimization loses its offset", "*pointer += node->cell;", ""),

@@ -104,17 +104,13 @@ ALWAYS_INLINE void read_past_input(Machine *machine, uint8_t *cell, EofMode mode
   if (mode != EOF_UNCHANGED) store_cell(cell, width, mode == EOF_ZERO ? 0 : UINT64_MAX);
 }
 
-// What a shuttle or a `rotate` may add to its fuel, so that few fail for want of it.
+// What a shuttle may add to its fuel, so that few fail for want of it.
 enum { OVERDRAFT = 1 << 15 };
 
 // Tries to do all turns of the loop that follows `shuttle`, whose counter is at `pointer`. Returns
 // the fuel used.
 int64_t run_shuttle(Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
                     unsigned width);
-
-// Does a `rotate`, given in bytes. Returns the fuel used, or -1 if it has done nothing.
-typedef int64_t RotateKernel(uint8_t *pointer, ptrdiff_t stride, ptrdiff_t column, int64_t fuel);
-extern RotateKernel *const ROTATE_KERNELS[4];  // by cell width
 
 // Does a bulk walk on the machine's pointer, count and fuel.
 void run_bulk_walk(Machine *machine, const Node *bulk_walk, unsigned width);

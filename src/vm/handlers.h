@@ -202,17 +202,38 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
     LEAVE_IF(fuel < 0, o, STOP_FUEL)                                        \
   }
 
-#define DO_ROTATE(o)                                                              \
-  {                                                                               \
-    p += (o).move;                                                                \
-    int64_t used = ROTATE_KERNELS[WIDTH]((uint8_t *)p, (o).stride * (1 << WIDTH), \
-                                         (o).cell * (1 << WIDTH), fuel);          \
-    if (LIKELY(used >= 0)) {                                                      \
-      ip += OPCODE_BYTES + sizeof(WIDE(PackedSCAN));                              \
-      fuel -= used;                                                               \
-      LEAVE_IF(fuel < 0, o, STOP_FUEL)                                            \
-      DISPATCH();                                                                 \
-    }                                                                             \
+// Moves one cell of each record into the next, on the way out along a row: see opt/round_trips.c.
+// No pause could come half-way, so a row that outlasts the fuel is put back, and left to the scan.
+#define EXCHANGE(o)            \
+  {                            \
+    Cell found = at[(o).cell]; \
+    at[(o).cell] = carried;    \
+    carried = found;           \
+  }
+#define ROTATE_STEP(o) \
+  if (!*at) break;     \
+  EXCHANGE(o)          \
+  at += (o).stride;    \
+  OPAQUE(at)
+#define DO_ROTATE(o)                               \
+  {                                                \
+    Cell *at = p += (o).move, carried = 0;         \
+    for (;;) {                                     \
+      if (UNLIKELY((fuel -= (o).cost) < 0)) {      \
+        while (at != p) {                          \
+          at -= (o).stride;                        \
+          EXCHANGE(o)                              \
+        }                                          \
+        LEAVE_IF(true, o, STOP_FUEL)               \
+      }                                            \
+      ROTATE_STEP(o);                              \
+      ROTATE_STEP(o);                              \
+      ROTATE_STEP(o);                              \
+      ROTATE_STEP(o);                              \
+    }                                              \
+    at[(o).cell] += carried;                       \
+    ip += OPCODE_BYTES + sizeof(WIDE(PackedSCAN)); \
+    DISPATCH();                                    \
   }
 
 #define DO_READ(o)                           \

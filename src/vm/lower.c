@@ -210,7 +210,9 @@ static void lower_node(Lowerer *self, const Node *node) {
            node->value);
       break;
     case IR_SHUTTLE: EMIT(OP_SHUTTLE, move, index); break;
-    case IR_ROTATE: EMIT(OP_ROTATE, move, node->other, node->cell, index); break;
+    case IR_ROTATE:
+      EMIT(OP_ROTATE, move, node->other, node->cell, ROUND * ABS(node->other), index);
+      break;
     case IR_MARK:
       EMIT(OP_MARK, 0, 2 * (int64_t)node->other, node->low);
       EMIT(OP_MARK, 0, 2 * (int64_t)node->other + 1, node->high);

@@ -48,7 +48,7 @@
   X(Y, BOUNDS, INT(low) INT(high) INT(node))                                       \
   X(Y, EQUALS, INT(cell) INT(source) CELL(value)) \
   X(Y, SHUTTLE, INT(move) INT(node))                                                           \
-  X(Y, ROTATE, INT(move) INT(stride) INT(cell) INT(node)) \
+  X(Y, ROTATE, INT(move) INT(stride) INT(cell) INT(cost) INT(node)) \
   X(Y, COUNT, INT(cell) CELL(factor) CELL(value))                                              \
   X(Y, LIMIT, INT(cell) CELL(factor) CELL(value))                                              \
   X(Y, DIVIDE, INT(cell) CELL(factor) CELL(value))                                             \

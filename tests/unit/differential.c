@@ -46,3 +46,16 @@ Test(differential, a_trace_goes_on_rightly_after_a_rotated_row) {
   bfc_run_free(run);
   case_free(&test);
 }
+
+Test(differential, a_rotate_may_run_out_of_fuel_anywhere_in_its_row) {
+  Case test = {.cell = "8", .tape = "grow", .eof = "zero", .tape_size = 14};
+  text_puts(&test.code, ">>,[[->+<]+>>,]<<[<<]>>[>>]<<[>[->>+<<]<<<]>>[>.>]>.");
+  text_puts(&test.input, "abcdefghijklmnopqrstuvwxyz");
+  bfc_run *run = NULL;
+  for (uint64_t slice = 1; slice < 400; slice++) {
+    Variant variant = {slice % 2 ? "jit" : NULL, .is_whole = true, .slice = slice};
+    cr_expect_eq(compare_one(&run, &test, &variant), AGREED, "slices of %d", (int)slice);
+  }
+  bfc_run_free(run);
+  case_free(&test);
+}

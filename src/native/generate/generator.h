@@ -86,7 +86,6 @@ void generate_scan(Generator *self, const Node *scan);
 // kernels.c
 void generate_detour(Generator *self, const Exit *exit);
 void generate_shuttle(Generator *self, const Node *shuttle);
-Label generate_rotate(Generator *self, const Node *rotate);  // whose jump is to go past the scan
 void generate_bulk_walk(Generator *self, const Node *bulk_walk);
 
 // traces.c: for the nodes that only trace code has. Returns the next node to do.

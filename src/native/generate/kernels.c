@@ -43,23 +43,6 @@ void generate_shuttle(Generator *self, const Node *shuttle) {
   land(self->fragment, one_trip);
 }
 
-Label generate_rotate(Generator *self, const Node *rotate) {
-  Fragment *fragment = self->fragment;
-  evict_all(&self->cache);
-  CPU.load_address(fragment, ARGUMENT_0, cell_address(self, 0));
-  CPU.store_constant(fragment, QWORD, direct(ARGUMENT_1), in_bytes(self, rotate->other));
-  CPU.store_constant(fragment, QWORD, direct(ARGUMENT_2), in_bytes(self, rotate->cell));
-  CPU.load(fragment, QWORD, ARGUMENT_3, direct(FUEL));
-  call_function(self, (uintptr_t)ROTATE_KERNELS[self->width]);
-  CPU.test(fragment, QWORD, RESULT);
-  Label failed = CPU.jump(fragment, IF_NEGATIVE);
-  CPU.compute(fragment, SUB, QWORD, direct(FUEL), RESULT);
-  exit_if(self, IF_NEGATIVE, STOP_FUEL, (uint32_t)(rotate - self->ir->items));
-  Label done = CPU.jump(fragment, ALWAYS);
-  land(fragment, failed);
-  return done;
-}
-
 void generate_bulk_walk(Generator *self, const Node *bulk_walk) {
   Fragment *fragment = self->fragment;
   set_lag(self, 0);

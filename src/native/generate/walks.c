@@ -10,8 +10,9 @@
 #include "native/generate/generator.h"
 
 #if HAS_NATIVE_CODE
-// No closed form spans a loop, so n's register is free to count rounds.
+// No closed form spans a loop, so n's register is free to count rounds, or to go along a row.
 #define ROUNDS COUNT
+#define CURSOR COUNT
 
 typedef struct {
   const Node *node;        // the loop or the scan
@@ -144,13 +145,62 @@ void end_trail(Generator *self, const Node *travel) {
   generate_mark(self, mark_towards(travel, stride_of(self->ir->items, travel)), 0);
 }
 
+// Leaves `carried` in a cell, and what was there in `found`.
+static void exchange(Generator *self, Operand cell, Register carried, Register found) {
+  CPU.load(self->fragment, self->width, found, cell);
+  CPU.store(self->fragment, self->width, cell, carried);
+}
+
+// No pause could come half-way, so a row that outlasts the fuel is put back as it was.
+static void undo_rotate(Generator *self, const Node *rotate) {
+  Fragment *fragment = self->fragment;
+  Label head = here(fragment);
+  CPU.compute(fragment, COMPARE, QWORD, direct(CURSOR), POINTER);
+  Label undone = CPU.jump(fragment, IF_EQUAL);
+  CPU.load_address(fragment, CURSOR, memory(CURSOR, in_bytes(self, -rotate->other)));
+  exchange(self, memory(CURSOR, in_bytes(self, self->lag + rotate->cell)), RESULT, SPARE);
+  CPU.load(fragment, QWORD, RESULT, direct(SPARE));
+  CPU.jump_back(fragment, ALWAYS, head);
+  land(fragment, undone);
+}
+
+// As DO_ROTATE in vm/handlers.h. Its jumps in `done` are to go past the scan.
+static void generate_rotate(Generator *self, const Node *rotate, Label done[ROUND]) {
+  static const Register CARRIERS[] = {RESULT, SPARE};
+  Fragment *fragment = self->fragment;
+  int32_t stride = in_bytes(self, rotate->other), column = in_bytes(self, rotate->cell);
+  int32_t first = in_bytes(self, self->lag);
+  evict_all(&self->cache);
+  CPU.load(fragment, QWORD, CURSOR, direct(POINTER));
+  CPU.load_constant(fragment, RESULT, 0);
+  Label head = here(fragment), left[ROUND];
+  CPU.compute_constant(fragment, SUB, QWORD, direct(FUEL), ROUND * ABS(rotate->other));
+  Label spent = CPU.jump(fragment, IF_NEGATIVE);
+  for (int turn = 0, at = first; turn < ROUND; turn++, at += stride) {
+    CPU.compute_constant(fragment, COMPARE, self->width, memory(CURSOR, at), 0);
+    left[turn] = CPU.jump(fragment, IF_EQUAL);
+    exchange(self, memory(CURSOR, at + column), CARRIERS[turn % 2], CARRIERS[1 - turn % 2]);
+  }
+  CPU.load_address(fragment, CURSOR, memory(CURSOR, ROUND * stride));
+  CPU.jump_back(fragment, ALWAYS, head);
+  for (int turn = 0, at = first; turn < ROUND; turn++, at += stride) {
+    land(fragment, left[turn]);
+    CPU.compute(fragment, ADD, self->width, memory(CURSOR, at + column), CARRIERS[turn % 2]);
+    done[turn] = CPU.jump(fragment, ALWAYS);
+  }
+  land(fragment, spent);
+  undo_rotate(self, rotate);
+  exit_if(self, ALWAYS, STOP_FUEL, (uint32_t)(rotate - self->ir->items));
+}
+
 void generate_scan(Generator *self, const Node *scan) {
   Travel travel = {scan, .stride = scan->other, .sought = scan->value,
                    .rounds = scalar_steps(scan, self->width) / ROUND};
   bool rotates = scan > self->ir->items && scan[-1].op == IR_ROTATE;
-  Label rotated = rotates ? generate_rotate(self, scan - 1) : 0;
+  Label rotated[ROUND];
+  if (rotates) generate_rotate(self, scan - 1, rotated);
   generate_rounds(self, &travel, generate_unrolled);
-  if (rotates) land(self->fragment, rotated);
+  for (int turn = 0; rotates && turn < ROUND; turn++) land(self->fragment, rotated[turn]);
 }
 
 void generate_walk(Generator *self, const Node *loop) {
