@@ -68,9 +68,12 @@ $(BUILD)/$(SHARED): $(LIB_OBJECTS) $(BUILD)/link-flags
 	@ln -sf $(SHARED_FILE) $(BUILD)/$(SONAME)
 	@ln -sf $(SONAME) $@
 
-# Left alone, gcc merges the handlers' indirect jumps, and threading becomes a switch again.
-KEEP_JUMPS := $(shell $(CC) -Werror -fno-crossjumping -E - </dev/null >/dev/null 2>&1 && \
-                echo -fno-crossjumping -fno-gcse -fno-tree-tail-merge -fno-tree-vectorize)
+# Left alone, gcc merges the handlers' indirect jumps, and threading becomes a switch again. clang
+# does so for handlers that end in a branch.
+if_accepted = $(shell $(CC) -Werror $(1) -x c -S -o /dev/null /dev/null 2>/dev/null && echo $(1))
+KEEP_JUMPS := $(or \
+  $(call if_accepted,-fno-crossjumping -fno-gcse -fno-tree-tail-merge -fno-tree-vectorize), \
+  $(call if_accepted,-mllvm -tail-dup-size=8 -mllvm -enable-tail-merge=false))
 $(BUILD)/obj/src/vm/dispatch/%.o: EXTRA = $(KEEP_JUMPS)
 
 # The runtimes of emitted programs, as lists of bytes to include.

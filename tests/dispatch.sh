@@ -25,6 +25,5 @@ expect tail 'jmp +\*' 'indirect jumps' -ge "$superinstructions"
 expect token 'jmp +\*' 'indirect jumps' -ge "$superinstructions"
 expect token ',8\)' 'loads from a table' -ge "$superinstructions"
 expect direct 'jmp +\*' 'indirect jumps' -ge "$superinstructions"
-# Its only table is that of the exits of traces.
-leaving=$(grep -oE 'CHECK|ENSURE|JUMP|SWITCH' src/vm/superinstructions.h src/vm/opcodes.h | wc -l)
-expect direct '(jmp|mov) +\*?(0x[0-9a-f]+)?\(%\w+,%\w+,8\)' 'loads from a table' -le "$leaving"
+# Exits of traces and trails have tables too, but few handlers use them.
+expect direct '(jmp|mov) +\*?(0x[0-9a-f]+)?\(%\w+,%\w+,8\)' 'loads from a table' -le $((superinstructions / 2))
