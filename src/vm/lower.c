@@ -211,7 +211,7 @@ static void lower_node(Lowerer *self, const Node *node) {
       break;
     case IR_SHUTTLE: EMIT(OP_SHUTTLE, move, index); break;
     case IR_ROTATE:
-      EMIT(OP_ROTATE, move, node->other, node->cell, ROUND * ABS(node->other), index);
+      EMIT(OP_ROTATE, move, node->other, node->cell, ROUND * (uint64_t)ABS(node->other), index);
       break;
     case IR_MARK:
       EMIT(OP_MARK, 0, 2 * (int64_t)node->other, node->low);
