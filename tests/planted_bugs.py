@@ -34,7 +34,7 @@ BUGS_BY_FILE = {
         ("a scan retraces over a 0", "if (!may_block(self, prospect, node)) c", "if (1) c"),
         ("a walk that clears has a trail", "if (is_tested && !(", "if (0 && !("),
         ("a loop starts with an old trail", "if (node.value >> trail & 1)", "if (0)"),
-        ("a join keeps the first side", "known->knows_side &= keeps_side;", "fork->is_pending = 0;"),
+        ("a join keeps one side", "known->knows_side &= keeps_side;", "fork->is_pending = 0;"),
     ],
     "opt/bounds_checks.c": [
         ("a join keeps one margin", "least_of(self->margins, block.skipped)", "self->margins"),
