@@ -15,7 +15,6 @@ MAKE = "make", "-s", "-j2", "CFLAGS=-O1 -w", "BUILD=build"
 # The search seldom or never meets these, so the suite must catch them.
 IN_THE_SUITE = {
     "a far cell is never committed": "speculation/*",
-    "an if sets a cell that is unknown": "passes/*",
     "half a rotated row stays": "differential/a_rotate*",
 }
 ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/", "opt/bounds"
@@ -34,7 +33,7 @@ BUGS_BY_FILE = {
         ("a scan retraces over a 0", "if (!may_block(self, prospect, node)) c", "if (1) c"),
         ("a walk that clears has a trail", "if (is_tested && !(", "if (0 && !("),
         ("a loop starts with an old trail", "if (node.value >> trail & 1)", "if (0)"),
-        ("a join keeps one side", "known->knows_side &= keeps_side;", "fork->is_pending = 0;"),
+        ("a fork keeps the first side", "= prospect.knows_side && !is", "= 1 || !is"),
     ],
     "opt/bounds_checks.c": [
         ("a join keeps one margin", "least_of(self->margins, block.skipped)", "self->margins"),
@@ -97,7 +96,7 @@ BUGS_BY_FILE = {
     "tiers/tiers.c": [
         ("an inner entry loses its offset", "if (counters->entry) *pointer", "if (0) *pointer"),
         ("a deoptimization loses its offset", "*pointer += node->cell;", ""),
-        ("a copy's place is the first's", "self->displacement = ", "(void)"),
+        ("a copy's place is the first's", "self->displacement = ", "self->displacement *= "),
         ("a scan is not taken back", "  step_back_onto_tape(self, node, tape, pointer);", ""),
         ("a scan's last cell is not restored", "tape->width) - node->value)", "tape->width))"),
     ],
@@ -133,7 +132,8 @@ def fails_search(copy: Path, file: str) -> bool:
     except subprocess.TimeoutExpired:
         print("    the search did not end, which it does without the bug", flush=True)
         return True
-    print("   ", (search.stderr.splitlines() or ["not caught"])[-1][-150:])
+    silence = f"a crash, with status {search.returncode}" if search.returncode else "not caught"
+    print("   ", (search.stderr.splitlines() or [silence])[-1][-150:])
     print("   ", search.stdout.strip(), flush=True)
     return search.returncode != 0
 

@@ -29,6 +29,7 @@ static const char *const BALANCED[] = {
     "a[-b*c*a]",
     "a[---b*a]",
     "a[--b+a]",
+    "b[-]a[-b++++a]b[----c*b]",
     "a[b*a+]",
     "b[-]a[-b+a]",
     "b[-]a[-b+c+a]c[-a+c]",
@@ -64,6 +65,7 @@ static const char *const BALANCED[] = {
     "b[-]+c[-]a[-c+d+a]d[-a+d]c*[b[-]c[-]]b[e*b-]",
     "b[-]c[-]*a[-d-a]d[b+c[-]*d[-]]b[c*e*b[-]]",
     "b[-]*a{b[-]*c*a}b{d*b[-]}",
+    "c[-]+a[b[-]*c-a[-]]c[d*c-]",
     // Turns that repeat in pairs, and an even step that must miss two values.
     "a[-b[-c+b]b+c[-b-d+c]a]",
     "b[-]a[-b[-c+b]b+c[b-d*c[-]]a]",
@@ -74,6 +76,7 @@ static const char *const BALANCED[] = {
     // For the run's optimizer: carries, timers, recurrences, swaps and chains of comparisons.
     "a,+++++++++[-b+d+b[d-b[-e+b]]e[-b+e]d[-c+d]a]",
     "b[-]++a,++++++[-b-d+b[d-b[-e+b]]e[-b+e]d[-c+b+++d]a]",
+    "b[-]+c[-]*e[-]f,a,[-b-d[-]+b[d-f[-]b[-e+b]]e[-b+e]d[-c[-b+e+c]e[-c+e]d]a]",
     "a,++++[-c[-]+++b[-c-b]c[-b+d+c]a]",
     "a,[-b[-d+b]c[-b+c]d[-c++d]a]",
     "a,+++[>+>+<[>-]>[-<<->>>]<<-<-]",
@@ -119,6 +122,7 @@ static const char *const TRAVELS[] = {
     "L[-]L,[-RR[R]>,[<L>[-]]<L[L]>.<L]",
     "L[-]L,[-RR[R]L[L]RR,L[R]>.<L[L]L]",
     "[R]L[L]RR[-]LL>,[-<R[R]>+<L[L]>]<R[R]>.",
+    "[R]L[L]RRR[-]LL>,{<R>}<>,{<RRRR>}<[R]>.",
     "L[-]-R[R]-L+[-L+]-R*R+[-R+]>.",
     "L[-]L,[-RR[R]R+R+R[-]LL[R]+L[L]L[L]L]",
     "L[-]L,[-RR[R]>[>]+<[<]>*L[L]R[R]>.<L[L]L]",
@@ -212,6 +216,14 @@ static void put_walk(Generator *self) {
   put_pattern(self, "R]");
 }
 
+// Scans to and fro, with stores and branches between them that may spoil what one has learned.
+static void put_errands(Generator *self) {
+  static const char *const ERRANDS[] = {
+      "[R]L", "[L]R", "[R]",      "[L]",      "R",         "L",         "R[-]L",      "L[-]R",
+      "[-]",  "+",    ">,{<R>}<", ">,{<L>}<", ">,{<LL>}<", ">,{<RR>}<", ">,{<[R]>}<", ">.<"};
+  for (unsigned left = 3 + below(self, 8); left; left--) put_pattern(self, PICK(self, ERRANDS));
+}
+
 static void put_records(Generator *self) {
   static const int STRIDES[] = {1, 1, 2, 2, 3, 3, 4, 5, 7, 8, 9, 16, 33, 70};
   static const char *const RECORDS[] = {"+R", "*R", ">,<+R", ">*<+R", ">,>*<<[-]+R"};
@@ -221,7 +233,9 @@ static void put_records(Generator *self) {
   put_pattern(self, "RR");
   for (int i = 0; i < count; i++) put_pattern(self, record);
   put_run(self, "><", -count * self->stride);
-  if (one_in(self, 2)) {
+  if (one_in(self, 4)) {
+    put_errands(self);
+  } else if (one_in(self, 2)) {
     put_pattern(self, PICK(self, TRAVELS));
   } else {
     put_walk(self);
