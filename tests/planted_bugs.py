@@ -16,6 +16,7 @@ MAKE = "make", "-s", "-j2", "CFLAGS=-O1 -w", "BUILD=build"
 IN_THE_SUITE = {
     "a far cell is never committed": "speculation/*",
     "half a rotated row stays": "differential/a_rotate*",
+    "trails outlive an entry": "differential/a_unit*",
 }
 ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/", "opt/bounds"
 ONLY_WHEN_COUNTED = "opt/tolls.c", "vm/dispatch/counting.c", "tiers/recurrence.c"

@@ -59,3 +59,16 @@ Test(differential, a_rotate_may_run_out_of_fuel_anywhere_in_its_row) {
   bfc_run_free(run);
   case_free(&test);
 }
+
+// The second nest is entered at its inner loop, after the baseline interpreter has cut the row.
+Test(differential, a_unit_does_not_trust_the_trails_of_another) {
+  Case test = {.cell = "8", .tape = "grow", .eof = "zero", .tape_size = 14};
+  text_puts(&test.code, ">>>>,[[->+<]+>>,]<<[<<]<<-[->>>>[>>]<.<[<<]<<]");
+  text_puts(&test.code, ">>>>>>>>>>>>[-]<<<<<<<<<<<<");
+  text_puts(&test.code, "++[->>>>[>>]<<[<<]>-[->[>>]<.<[<<]>]<<<]");
+  text_puts(&test.input, "abcdefghij");
+  bfc_run *run = NULL;
+  cr_expect_eq(compare_one(&run, &test, &(Variant){0}), AGREED);
+  bfc_run_free(run);
+  case_free(&test);
+}
