@@ -25,5 +25,6 @@ expect tail 'jmp +\*' 'indirect jumps' -ge "$superinstructions"
 expect token 'jmp +\*' 'indirect jumps' -ge "$superinstructions"
 expect token ',8\)' 'loads from a table' -ge "$superinstructions"
 expect direct 'jmp +\*' 'indirect jumps' -ge "$superinstructions"
-# Exits of traces and trails have tables too, but few handlers use them.
-expect direct '(jmp|mov) +\*?(0x[0-9a-f]+)?\(%\w+,%\w+,8\)' 'loads from a table' -le $((superinstructions / 2))
+# Its only tables are those of the exits of traces and of the marks of trails.
+indexing=$(grep -oE 'CHECK|ENSURE|JUMP|SWITCH|MARK|RETRACE' src/vm/superinstructions.h src/vm/opcodes.h | wc -l)
+expect direct '(jmp|mov) +\*?(0x[0-9a-f]+)?\(%\w+,%\w+,8\)' 'loads from a table' -le "$indexing"
