@@ -30,7 +30,7 @@ MAX_SOURCE = 5e6
 LEAST_WORK = 1e6  # of a program whose dispatches matter
 STORES = ["ADD", "SET", "SUM", "COPY", "DRAIN", "MUL"]
 TESTS = ["ENTER", "AGAIN", "SCAN"]
-UNFUSED = {"HALT", "YIELD", "TICK", "SHUTTLE", "ROTATE", "READ"}
+UNFUSED = {"HALT", "YIELD", "TICK", "ROTATE", "READ"}
 LEAVING = {"JUMP", "SWITCH"}
 
 Parts = tuple[str, ...]  # a walk's begin with "WALK"

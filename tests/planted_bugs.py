@@ -103,7 +103,7 @@ BUGS_BY_FILE = {
     ],
     "tiers/copies.c": [("any loop as long is a copy", ".open, length) != 0", ".open, 1) != 0")],
     "speculate/backend.c": [("a scan's entry moves twice", "entry->move *", "0 *")],
-    "tiers/unit.c": [("trails outlive an entry", "  forget_trails(machine);", "")],
+    "tiers/unit.c": [("trails outlive an entry", "  forget_marks(machine);", "")],
     "driver/resume.c": [("a scan runs on off the tape", "if (at != run->pointer &&", "if (0 &&")],
     "runtime/shuttle.c": [("a scanned cell changes", "distance <= stretch->cells", "0")],
     "runtime/bulk_walk.c": [

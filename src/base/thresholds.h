@@ -9,7 +9,8 @@ typedef struct {
   uint32_t hot_loop;       // heat at which a loop is compiled,
   uint32_t hot_per_node;   // and this much more for each of its nodes
   uint32_t growth;         // a loop round it is compiled instead, at up to this many times all heat
-  uint32_t large_unit;     // nodes from which a unit leaves out the blocks that have never run,
+  uint32_t large_growth;   // or this many if it is large
+  uint32_t large_unit;     // nodes from which a dearer unit leaves out blocks that have never run,
   uint32_t large_block;    // if they have this many
   uint32_t copied_bytes;   // from which a loop shares its unit with its copies
   uint32_t hot_unit;       // fuel at which -O3 replaces a unit's bytecode by native code,
@@ -19,15 +20,16 @@ typedef struct {
 
 enum {
   HEAT_PER_ENTRY = 16,  // what it costs to change tiers and back
+  HEAT_PER_NODE = 32,   // what it costs to compile one, with a margin
   FUEL_PER_HEAT = 128,  // a unit's work warms the loops round it a little, too
   MAX_REUSE = 8,        // of the same heat, by nested loops; this keeps compile time linear
 };
 
 static inline Thresholds thresholds_for(Tiering tiering) {
   static const Thresholds TABLE[] = {
-      [TIERING_COUNTED] = {1500, 4, 12, 150000, 400, 32, 30000, 150, 16000},
-      [TIERING_EAGER] = {0, 0, 1, UINT32_MAX, UINT32_MAX, 0, 0, 0, 1},
-      [TIERING_RESTLESS] = {12, 0, 0, 0, 0, 0, 100, 0, 1},
+      [TIERING_COUNTED] = {1500, 4, 12, 4, 150000, 400, 32, 30000, 150, 16000},
+      [TIERING_EAGER] = {0, 0, 1, 1, UINT32_MAX, UINT32_MAX, 0, 0, 0, 1},
+      [TIERING_RESTLESS] = {12, 0, 0, 0, 0, 0, 0, 100, 0, 1},
       [TIERING_NEVER] = {.cached_nodes = 1},
   };
   return TABLE[tiering];
@@ -52,7 +54,6 @@ enum {
   // Kernels and memory cost the same in any code.
   SCAN_PRICE = 150,
   SCAN_STEP_PRICE = 30,  // or 32 bytes of vector code
-  SHUTTLE_PRICE = 3500,
   BULK_WALK_PRICE = 3000,
   COLUMN_PRICE = 30,         // for each word of a bulk walk
   PAGE_PRICE = 1900,         // of a turn that goes to another page,

@@ -14,7 +14,7 @@ static const double FLUSH_SECONDS = 0.04;
 static Commit commit_range(bfc_run *run, int64_t from, int64_t to) {
   uintptr_t origin = (uintptr_t)tape_address(&run->tape, 0);
   Commit commit = tape_commit(&run->tape, &run->program->config, run->limits.memory, from, to);
-  if (commit || origin != (uintptr_t)tape_address(&run->tape, 0)) forget_trails(&run->machine);
+  if (commit || origin != (uintptr_t)tape_address(&run->tape, 0)) forget_marks(&run->machine);
   return commit;
 }
 

@@ -171,7 +171,7 @@ void bfc_set_dump_writer(bfc_run *run, bfc_writer *writer, void *context) {
 // Optimized code may go as far as its fuel takes it before the limit is looked at.
 static uint64_t memory_left(const bfc_run *run) {
   const Tape *tape = &run->tape;
-  int64_t unseen = slice_for(run) + OVERDRAFT + UNPAID_REACH;
+  int64_t unseen = slice_for(run) + UNPAID_REACH;
   uint64_t used = (uint64_t)(tape->high - tape->low + 2 * unseen) << tape->width;
   return run->limits.memory - MIN(used, run->limits.memory);
 }

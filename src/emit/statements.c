@@ -151,13 +151,15 @@ static void write_simple(Writer *self, const Node *node) {
       write_addition(self, node, &other);
       break;
     case IR_TICK: write_payment(self, node->value); break;
-    default: break;  // a shuttle is only a short cut
+    default: break;  // marks are only for short cuts
   }
 }
 
 static void write_nodes(Writer *self, const Node *node, const Node *end) {
   for (; node < end; node++) {
-    if (opens_block(node) || closes_block(node)) {
+    if (node->op == IR_SHUTTLE) {
+      node = &self->ir->items[node->other];
+    } else if (opens_block(node) || closes_block(node)) {
       write_bracket(self, node);
     } else {
       write_simple(self, node);

@@ -10,7 +10,7 @@
 #include "wasm/assemble.h"
 #include "wasm/writer.h"
 
-enum { SCRATCH = 256, FIRST_TEXT = 512, BUFFER_SIZE = 1 << 16, SLICE = 1 << 18, PAGE = 1 << 16 };
+enum { SCRATCH = 512, FIRST_TEXT = 768, BUFFER_SIZE = 1 << 16, SLICE = 1 << 18, PAGE = 1 << 16 };
 _Static_assert(sizeof(Machine) <= SCRATCH, "the machine comes first");
 
 static const char PRELUDE[] = {

@@ -28,7 +28,7 @@ uint32_t outline_find(const Outline *outline, uint32_t position);
 
 // About how many nodes a block parses to.
 static inline uint64_t estimate_nodes(const Outline *outline, uint32_t number) {
-  enum { NODES_PER_BLOCK = 7, BYTES_PER_NODE = 32 };
+  enum { NODES_PER_BLOCK = 7, BYTES_PER_NODE = 128 };
   const Block *block = &outline->items[number];
   return (uint64_t)NODES_PER_BLOCK * (block->next - number) +
          (block->close - block->open) / BYTES_PER_NODE;

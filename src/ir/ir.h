@@ -45,9 +45,8 @@ enum {
   X(TICK, "tick", 0)                                  /* spend v fuel */ \
   /* Loops as one operation. */ \
   X(SCAN, "scan", READS_CELL | MOVES_POINTER | USES_ANY_CELL) /* while [0] != v: p += o */ \
-  X(SHUTTLE, "shuttle", USES_ANY_CELL)                /* may do all turns of the next loop */ \
   X(ROTATE, "rotate", USES_ANY_CELL)                  /* may do the next scan and the way back */ \
-  X(MARK, "mark", HAS_RANGE)                          /* trail o is the cells between low and high */ \
+  X(MARK, "mark", 0)                                  /* the machine's mark o is at [c] */ \
   /* The ways down to the baseline interpreter, with the source's pointer at p + c. */ \
   X(DEOPT, "deopt", MAY_YIELD)                        /* always */ \
   X(BOUNDS, "bounds", HAS_RANGE)                      /* unless c + low to c + high are on the tape */ \
@@ -68,6 +67,9 @@ enum {
   X(WHEN, "when", READS_COUNT | OPENS_BLOCK)          /* if n != 0 { */ \
   X(ACCRUE, "accrue", UPDATES_CELL | READS_COUNT)     /* [c] += n * v */ \
   X(PRODUCT, "product", UPDATES_CELL | READS_COUNT | READS_SOURCE) /* [c] += n * [o] * v */ \
+  X(SHUTTLE, "shuttle", OPENS_BLOCK)                  /* may, if p is at the HOME_MARK, do { */ \
+  X(MISSES, "misses", UPDATES_COUNT | HAS_RANGE)      /* n = 0 if marks low to high span that cell: */ \
+  X(DELIVER, "deliver", READS_COUNT | USES_ANY_CELL)  /* the cell c from mark o += n * v */ \
   /* Only traces have the rest. */ \
   X(CHECK, "check", READS_CELL | HAS_RANGE)           /* take exit o unless [c] is in low to high */ \
   X(ENSURE, "ensure", READS_COUNT | HAS_RANGE)        /* the same for n */ \
@@ -117,7 +119,6 @@ enum {
   SCALAR_STEPS = 32,    // the most of those before vector code takes over
   SCAN_OVERREAD = 256,  // bytes that vector code reads past its result
   UNPAID_REACH = 2 * MAX_REACH + MAX_DEBT + SCALAR_STEPS * MAX_STRIDE + SCAN_OVERREAD,
-  MAX_SHUTTLE_NODES = 48,
   MAX_BULK_WALK_NODES = 48,
 };
 
@@ -203,7 +204,13 @@ static inline int32_t stride_of(const Node *nodes, const Node *travel) {
   return (travel->op == IR_LOOP ? &nodes[travel->other] : travel)[-1].cell;
 }
 
-enum { TRAILS = 2 };
+// The machine's *marks* are places on the tape: both ends of each trail, and then those of a
+// shuttle's turn, of which the first is its start.
+enum { TRAILS = 2, HOME_MARK = 2 * TRAILS, MARK_COUNT = HOME_MARK + 12 };
+
+static inline bool is_shuttle(const Node *loop) {
+  return loop->op == IR_LOOP && loop[1].op == IR_MARK && loop[1].other == HOME_MARK;
+}
 
 static inline int trail_of(const Node *travel) { return !!(travel->flags & SECOND_TRAIL); }
 

@@ -63,7 +63,14 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
       text_printf(out, " %d for [%d]", node->other, node->cell);
       print_factor(out, value);
       break;
-    case IR_MARK: text_printf(out, " %d,", node->other); __attribute__((fallthrough));
+    case IR_MARK: text_printf(out, " %d at [%d]", node->other, node->cell); break;
+    case IR_MISSES:
+      text_printf(out, " [%d] from mark %d, marks %d to %d", node->cell, node->other, node->low, node->high);
+      break;
+    case IR_DELIVER:
+      text_printf(out, " [%d] from mark %d, n", node->cell, node->other);
+      print_factor(out, value);
+      break;
     case IR_REGION:
     case IR_WITHIN: text_printf(out, " [%d] to [%d]", node->low, node->high); break;
     case IR_BOUNDS: print_bounds(out, node); break;

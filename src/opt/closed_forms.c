@@ -173,7 +173,7 @@ static void rewrite(Ir *ir, size_t start, void *context) {
   Planner *planner = context;
   Shapes *shapes = &planner->shapes;
   size_t size = ir->count - start - 2;
-  if (size > MAX_BODY || (start && ir->items[start - 1].op == IR_SHUTTLE)) return;
+  if (size > MAX_BODY || is_shuttle(&ir->items[start])) return;
   for (size_t i = start; i < ir->count; i++) {
     if (ir->items[i].op != IR_DEOPT && has_effect(&ir->items[i], MAY_YIELD)) return;
   }

@@ -86,7 +86,7 @@ bool search_turn(Search *search, Path *path) {
     if (node->op == IR_DEOPT || (is_test && !choose_side(search, path, node, last < node)) ||
         (node->op == IR_COUNT && !pass_guards(search, path, node)))
       return false;
-    search->is_opaque |= steps >= MAX_STEPS || --search->budget <= 0 || node->op == IR_SHUTTLE ||
+    search->is_opaque |= steps >= MAX_STEPS || --search->budget <= 0 || is_shuttle(node) ||
                          path_execute(&search->feedback, path) != GOING;
     last = node;
   }

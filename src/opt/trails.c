@@ -127,7 +127,10 @@ static bool go_back(Search *self, int32_t from, Prospect prospect) {
   while (from && self->steps_left--) {
     Node *node = &self->nodes[--from];
     bool is_clear = low > high;
-    if (node->op == IR_MOVE) {
+    if (node->op == IR_END && self->nodes[node->other].op == IR_SHUTTLE) {
+      // It adds where its turn has, and not on any trail of that turn.
+      from = node->other;
+    } else if (node->op == IR_MOVE) {
       prospect.start += node->cell;
       if (!is_clear) low += node->cell, high += node->cell;
     } else if (writes_cell(node)) {
@@ -197,18 +200,18 @@ static void try_to_retrace(Ir *ir, Node *scan) {
   }
 }
 
-// A mark goes before the loop's shuttle, and before a move that can be fused with either.
+// A trail is empty if both its ends are at one cell. Their marks go before a move, which can then
+// still be fused with the loop.
 static void put_marks(Ir *ir) {
-  Node node, held[2];
+  Node node;
   for (ir_sweep(ir); ir_take(ir, &node); ir_put(ir, node)) {
     if (node.op != IR_LOOP || !node.value) continue;
-    int count = 0;
-    if (ir->count && LAST(*ir).op == IR_SHUTTLE) held[count++] = ir->items[--ir->count];
-    if (ir->count && LAST(*ir).op == IR_MOVE) held[count++] = ir->items[--ir->count];
-    for (int trail = 0; trail < TRAILS; trail++) {
-      if (node.value >> trail & 1) ir_put(ir, derive(&node, IR_MARK, 0, trail, 0));
+    bool follows_move = ir->count && LAST(*ir).op == IR_MOVE;
+    Node move = follows_move ? ir->items[--ir->count] : (Node){0};
+    for (int end = 0; end < 2 * TRAILS; end++) {
+      if (node.value >> end / 2 & 1) ir_put(ir, derive(&node, IR_MARK, 0, end, 0));
     }
-    while (count) ir_put(ir, held[--count]);
+    if (follows_move) ir_put(ir, move);
     node.value = 0;
   }
 }

@@ -49,7 +49,7 @@ static void store(Propagator *self, Node node) {
 static void open_block(Propagator *self, Node node) {
   Ir *ir = self->ir;
   Facts *facts = &self->facts;
-  bool tests_cell = node.op != IR_WHEN;
+  bool tests_cell = has_effect(&node, READS_CELL);
   if (tests_cell && known_to_be(facts, node.cell, 0)) {
     ir->next = (size_t)(find_closer(&ir->items[ir->next - 1]) + 1 - ir->items);
     return;

@@ -55,7 +55,7 @@ typedef struct Machine {
   int64_t fuel;                 // the engine stops soon after this falls below 0
   int64_t slice;                // the fuel that it was last given
   uint64_t count;               // the register n
-  uintptr_t marks[2 * TRAILS];  // the cells on either side of each trail: see opt/trails.c
+  uintptr_t marks[MARK_COUNT];  // see opt/trails.c and opt/shuttles.c
   const uint8_t *low, *high;    // the committed cells
   const uint8_t *in, *in_end;
   uint8_t *out, *out_end;
@@ -74,9 +74,18 @@ typedef struct Machine {
 
 typedef Stop Interpreter(Machine *machine);
 
-// Any stop may do this. A trail stays empty if a travel that was under way then marks its end.
-static inline void forget_trails(Machine *machine) {
-  for (int end = 0; end < 2 * TRAILS; end++) machine->marks[end] = end % 2 ? 0 : UINTPTR_MAX;
+// Any stop may do this. A trail stays empty if a travel that was under way then marks its end, and
+// a shuttle that was under way is not at home.
+static inline void forget_marks(Machine *machine) {
+  for (int end = 0; end <= HOME_MARK; end++) machine->marks[end] = end % 2 ? 0 : UINTPTR_MAX;
+}
+
+ALWAYS_INLINE uint8_t *from_mark(const Machine *machine, ptrdiff_t mark, ptrdiff_t cell, unsigned width) {
+  return (uint8_t *)machine->marks[mark] + cell * (1 << width);  // NOLINT(performance-no-int-to-ptr)
+}
+
+ALWAYS_INLINE bool is_between_marks(const Machine *machine, const uint8_t *cell, ptrdiff_t low, ptrdiff_t high) {
+  return (uintptr_t)cell - machine->marks[low] <= machine->marks[high] - machine->marks[low];
 }
 
 // UINT64_MAX / stride, for each stride of a scan.
@@ -103,14 +112,6 @@ ALWAYS_INLINE void read_past_input(Machine *machine, uint8_t *cell, EofMode mode
   machine->reads_at_end++;
   if (mode != EOF_UNCHANGED) store_cell(cell, width, mode == EOF_ZERO ? 0 : UINT64_MAX);
 }
-
-// What a shuttle may add to its fuel, so that few fail for want of it.
-enum { OVERDRAFT = 1 << 15 };
-
-// Tries to do all turns of the loop that follows `shuttle`, whose counter is at `pointer`. Returns
-// the fuel used.
-int64_t run_shuttle(Machine *machine, const Node *shuttle, uint8_t *pointer, int64_t fuel,
-                    unsigned width);
 
 // Does a bulk walk on the machine's pointer, count and fuel.
 void run_bulk_walk(Machine *machine, const Node *bulk_walk, unsigned width);

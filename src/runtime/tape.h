@@ -10,7 +10,7 @@
 
 enum {
   MAX_SLICE = 1 << 18,  // the most fuel that an engine gets at a time
-  TAPE_SLACK = MAX_SLICE + OVERDRAFT + UNPAID_REACH + MAX_REACH + 8 * MAX_STRIDE,
+  TAPE_SLACK = MAX_SLICE + UNPAID_REACH + MAX_REACH + 8 * MAX_STRIDE,
 };
 
 typedef struct {

@@ -48,8 +48,9 @@ static bool is_opaque_loop(const Feedback *feedback, const Node *loop) {
 }
 
 // Scans that always go the same way are branches to a path, which can then skip the loop.
-bool needs_shuttle(const Feedback *feedback, const Node *shuttle) {
-  for (const Node *node = shuttle; node->op != IR_REPEAT; node++) {
+bool needs_shuttle(const Feedback *feedback, const Node *loop) {
+  if (!is_shuttle(loop)) return false;
+  for (const Node *node = loop; node->op != IR_REPEAT; node++) {
     if (node->op == IR_SCAN && is_irregular(site_of(feedback, node))) return true;
   }
   return false;
@@ -61,12 +62,8 @@ const Node *end_of_opaque(const Feedback *feedback, const Node *node) {
   node += node->op == IR_ROTATE;
   if (is_transfer(node) || (node->op == IR_SCAN && is_irregular(site_of(feedback, node))))
     return node + 1;
-  if (node->op == IR_SHUTTLE && needs_shuttle(feedback, node)) {
-    while (node->op != IR_LOOP) node++;
-  } else if (node->op != IR_LOOP || !is_opaque_loop(feedback, node)) {
-    return NULL;
-  }
-  return nodes + node->other + 1;
+  bool is_opaque = node->op == IR_LOOP && (needs_shuttle(feedback, node) || is_opaque_loop(feedback, node));
+  return is_opaque ? nodes + node->other + 1 : NULL;
 }
 
 // Past its scalar steps a scan takes 32 bytes at a time, and one that retraces another takes none.
@@ -80,7 +77,6 @@ double opaque_price(const Feedback *feedback, const Node *node, const Node *end,
   double price = (double)(end - node) * node_price;
   for (; node < end; node++) {
     double turns = mean_turns(site_of(feedback, node));
-    if (node->op == IR_SHUTTLE) return SHUTTLE_PRICE;
     if (node->op == IR_SCAN) price += scan_price(node, turns, feedback->ir->config->width);
     if (node->op == IR_LOOP) price += turns * nodes_per_turn(feedback, node) * node_price;
   }

@@ -22,12 +22,8 @@ static inline uint32_t nodes_per_turn(const Feedback *feedback, const Node *loop
 // About what the opaque statements from `node` up to `end` cost, at this price for a node.
 double opaque_price(const Feedback *feedback, const Node *node, const Node *end, int node_price);
 
-static inline bool follows_shuttle(const Feedback *feedback, uint32_t loop) {
-  const Node *nodes = feedback->ir->items;
-  return loop && nodes[loop - 1 - (loop > 1 && nodes[loop - 1].op == IR_TICK)].op == IR_SHUTTLE;
-}
-
-bool needs_shuttle(const Feedback *feedback, const Node *shuttle);
+// Whether a loop is a shuttle that only its own closed form can skip.
+bool needs_shuttle(const Feedback *feedback, const Node *loop);
 
 // Whether a loop is worth trying as a bulk walk.
 bool may_walk_in_bulk(const Feedback *feedback, const Node *loop);

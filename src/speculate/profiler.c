@@ -49,14 +49,6 @@ ALWAYS_INLINE void scan(Profiler *self, const Node *node, Machine *m, unsigned w
   self->at += load_cell(m->pointer, width) == node->value;
 }
 
-static void shuttle(Profiler *self, const Node *node, Machine *m, unsigned width) {
-  forget_trails(m);
-  int64_t travel = run_shuttle(m, node, m->pointer, m->fuel, width);
-  m->fuel -= travel;
-  self->fuel += (double)travel;
-  self->price += SHUTTLE_PRICE + (double)travel * SCAN_STEP_PRICE / 32;
-}
-
 #define AT(offset) (pointer + (offset) * (ptrdiff_t)(1 << width))
 #define CELL load_cell(AT(node->cell), width)
 #define SOURCE load_cell(AT(node->other), width)
@@ -94,6 +86,22 @@ ALWAYS_INLINE void step_straight(Profiler *self, Machine *machine, unsigned widt
   self->at = at;
   self->steps += count;
   self->nodes += count;
+}
+
+// Does the whole block, since a stop in it could move the tape from under its marks.
+ALWAYS_INLINE void shuttle(Profiler *self, const Node *node, const Machine *m, unsigned width) {
+  const Node *nodes = self->feedback->ir->items, *repeat = find_closer(&nodes[node->other]);
+  if ((uintptr_t)m->pointer != m->marks[HOME_MARK] || !needs_shuttle(self->feedback, &nodes[repeat->other]))
+    return;
+  uint64_t turns = load_cell(m->pointer, width) * (++node)->value;
+  for (; (++node)->op != IR_END; self->nodes++) {
+    uint8_t *cell = from_mark(m, node->op == IR_ACCRUE ? HOME_MARK : node->other, node->cell, width);
+    if (node->op != IR_MISSES) {
+      store_cell(cell, width, load_cell(cell, width) + turns * node->value);
+    } else if (is_between_marks(m, cell, node->low, node->high)) {
+      return;
+    }
+  }
 }
 
 // A loop's first node is its test, and `repeat` goes back there.
@@ -144,9 +152,10 @@ ALWAYS_INLINE int step(Profiler *self, Machine *m, unsigned width) {
         stop = STOP_BOUNDS;
       break;
     case IR_SCAN: scan(self, node, m, width); return GOING;
+    case IR_MARK: m->marks[node->other] = (uintptr_t)AT(node->cell); break;
     case IR_SHUTTLE:
-      if (load_cell(m->pointer, width) > 1 && needs_shuttle(self->feedback, node))
-        shuttle(self, node, m, width);
+      shuttle(self, node, m, width);
+      next = (uint32_t)node->other + 1;
       break;
     case IR_COUNT: m->count = TERM; break;
     case IR_LIMIT:

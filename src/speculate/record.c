@@ -81,8 +81,9 @@ static Outcome try_cycle(Recorder *self, Path *path, int level) {
   Outcome outcome = is_found ? cycle_apply(cycle, &repeats) : NOT_APPLIED;
   // What this trace will skip later is not known, and the first closed forms tend to be short.
   if (outcome == FINAL) repeats = level == BULK_WALK ? 1 : MAX(repeats, LIKELY_REPEATS);
+  // The unit's own code takes a shuttle in one turn and a closed form.
+  if (is_shuttle(&self->feedback->ir->items[path->at])) repeats = MIN(repeats, 2);
   double all = (self->price - before) * (double)repeats;
-  if (follows_shuttle(self->feedback, path->at)) all = MIN(all, SHUTTLE_PRICE);
   self->price = before + (outcome ? all : 0);
   if (outcome == FINAL) self->final_cycle = cycle;
   return outcome;
@@ -153,9 +154,9 @@ static Progress follow_straight(Recorder *self, Path *path) {
 }
 
 static void mark_trail(Recorder *self, const Node *origin, int trail, int32_t from, int32_t to) {
-  self->marks[trail] = derive(origin, IR_MARK, 0, trail, 0);
-  self->marks[trail].low = MIN(from, to);
-  self->marks[trail].high = MAX(from, to);
+  int low_end = 2 * trail, high_end = low_end + 1;
+  self->marks[low_end] = derive(origin, IR_MARK, MIN(from, to), low_end, 0);
+  self->marks[high_end] = derive(origin, IR_MARK, MAX(from, to), high_end, 0);
 }
 
 // A scan that is not irregular is followed to its end, and each step is a statement too.
@@ -221,13 +222,13 @@ static Progress follow(Recorder *self, Path *path, int levels) {
   const Node *node = &ir->items[path->at];
   self->course.steps++;
   if (node->op == IR_TICK && !path->parent && ends_at_tick(&self->course)) return ENDED;
-  if (node->op == IR_MARK) mark_trail(self, node, node->other, 0, 0);
+  if (node->op == IR_MARK && node->other < HOME_MARK) mark_trail(self, node, node->other / 2, 0, 0);
+  if (needs_shuttle(self->feedback, node)) return ENDED;
   if (is_straight(node) || node->op == IR_END) return follow_straight(self, path);
   if (node->op == IR_SCAN && !is_irregular(site_of(self->feedback, node)))
     return follow_scan(self, path, node);
   if (node->op == IR_LOOP || node->op == IR_IF || node->op == IR_SCAN)
     return follow_test(self, path, node, levels);
-  if (node->op == IR_SHUTTLE && needs_shuttle(self->feedback, node)) return ENDED;
   if (node->op == IR_ROTATE && end_of_opaque(self->feedback, node)) return ENDED;
   Progress progress = path_execute(self->feedback, path);
   if (progress != GOING || (node->op != IR_COUNT && node->op != IR_EQUALS)) return progress;
@@ -245,7 +246,7 @@ bool record(Recorder *self, int most_doubt, Course start) {
   *course = start;
   course->unrolled_loop = UINT32_MAX;
   self->final_cycle = NULL;
-  for (int i = 0; i < TRAILS; i++) self->marks[i] = (Node){0};
+  for (int i = 0; i < 2 * TRAILS; i++) self->marks[i] = (Node){0};
   self->price = 0;
   // A trace must get somewhere, so its first statement may always have its guards.
   path->most_doubt = INT_MAX;

@@ -173,8 +173,10 @@ static int pass_junction(Speculator *self, Machine *machine) {
 
 static int run_profiler(Speculator *self, Machine *machine) {
   self->profiler.is_leaving = self->mode != LEARNING;
+  // Traces do not keep a shuttle's marks true, nor the profiler those of trails.
+  forget_marks(machine);
   int stop = profiler_run(&self->profiler, machine);
-  forget_trails(machine);  // which the profiler does not keep true
+  forget_marks(machine);
   return stop == STOP_JUNCTION ? pass_junction(self, machine) : stop;
 }
 

@@ -212,7 +212,7 @@ Progress path_execute(const Feedback *feedback, Path *path) {
     case IR_EQUALS: goes_on = path_compare(feedback, path, node); break;
     case IR_BOUNDS: goes_on = path_bounds(feedback, path, node); break;
     case IR_REGION: goes_on = path_commit(path, shift + node->low, shift + node->high); break;
-    case IR_SHUTTLE:
+    case IR_SHUTTLE: path->at = (uint32_t)node->other; break;
     case IR_ROTATE:
     case IR_MARK:
     case IR_REJOIN:

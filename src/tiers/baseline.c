@@ -4,7 +4,7 @@
 #include "tiers/recurrence.h"
 
 // A row of equal commands costs one unit of fuel, and more if it is long.
-enum { BYTES_PER_FUEL = 32 };
+enum { BYTES_PER_FUEL = 64 };
 
 void baseline_arrive(Baseline *self, uint32_t position) {
   const Block *blocks = self->outline->items;

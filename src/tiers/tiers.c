@@ -32,11 +32,20 @@ void tiers_free(Tiers *self) {
   free(self->baseline.has_run.items);
 }
 
+// Whether compiling this many nodes costs only a few times what the run has cost so far, with the
+// nodes that are due anyway.
+static bool is_affordable(const Tiers *self, uint64_t nodes, uint64_t due) {
+  Thresholds thresholds = thresholds_for(self->program->config.tiering);
+  uint64_t so_far = self->nodes_compiled + due + self->baseline.work / HEAT_PER_NODE;
+  return nodes < (nodes < thresholds.large_unit ? thresholds.growth : thresholds.large_growth) * so_far;
+}
+
 static Parsing parsing_for(Tiers *self, uint32_t block) {
   Thresholds thresholds = thresholds_for(self->program->config.tiering);
   Parsing how = program_parsing(self->program);
   if (!block) return how;
-  bool is_large = estimate_nodes(how.outline, block) >= thresholds.large_unit;
+  uint64_t nodes = estimate_nodes(how.outline, block);
+  bool is_large = nodes >= thresholds.large_unit && !is_affordable(self, nodes, 0);
   how.most_nodes = MAX_UNIT_NODES;
   how.has_run = self->baseline.has_run.items;
   how.large_block = is_large ? thresholds.large_block : UINT32_MAX;
@@ -44,13 +53,17 @@ static Parsing parsing_for(Tiers *self, uint32_t block) {
 }
 
 // On-stack replacement: the loops inside a unit lead into it, in place of any units of their own.
-// The tape is just as the source would have it there, but no bounds check may lie on the way.
+// The tape is just as the source would have it there, but the way in must skip no bounds check. On
+// a growing tape none reaches past the bracket of an unbalanced loop.
 static void add_inner_entries(Tiers *self, const Unit *unit) {
   const Block *blocks = self->program->outline.items;
   LoopCounters *counters = self->baseline.counters.items;
+  bool has_checks = unit_has(unit, IR_BOUNDS);
+  if (has_checks && self->program->config.tape != TAPE_GROW) return;
   for (uint32_t node = 1, block = unit->block; node < unit->ir.count; node++) {
     const Node *loop = &unit->ir.items[node];
     if (loop->op != IR_LOOP || (loop->flags & WALKS)) continue;
+    if (has_checks && !(loop->flags & UNBALANCED)) continue;
     while (blocks[block].open < loop->position) block++;
     if (block != unit->block)
       counters[block] = (LoopCounters){.unit = counters[unit->block].unit, .entry = node};
@@ -69,31 +82,6 @@ static void share_with_copies(Tiers *self, const Unit *unit) {
   }
 }
 
-// A unit that is replaced is not running: its loop has just jumped back in the baseline
-// interpreter.
-static bool compile(Tiers *self, uint32_t block) {
-  LoopCounters *counters = &self->baseline.counters.items[block];
-  Parsing how = parsing_for(self, block);
-  if (!RESERVE(self->units, self->units.count + 1)) return false;
-  double start = clock_seconds();
-  self->baseline.has_run.items[block] = true;
-  Unit *unit = unit_compile(self->program, &how, block, self->demands, &self->tracer);
-  self->counts.compile_seconds += clock_seconds() - start;
-  if (!unit) return false;
-  if (counters->unit) unit_free(self->units.items[counters->unit - 1]);
-  *counters =
-      (LoopCounters){.unit = counters->unit ? counters->unit : (uint32_t)++self->units.count};
-  self->units.items[counters->unit - 1] = unit;
-  // One that has left nothing out will never be replaced.
-  if (block && !unit_has(unit, IR_DEOPT)) {
-    if (!unit_has(unit, IR_BOUNDS)) add_inner_entries(self, unit);
-    share_with_copies(self, unit);
-  }
-  self->counts.compiled++;
-  self->nodes_compiled += estimate_nodes(how.outline, block);
-  return true;
-}
-
 // Stops counting at `most`.
 static uint64_t count_nodes(const Parsing *how, uint32_t loop, uint64_t most) {
   const Block *blocks = how->outline->items;
@@ -108,24 +96,47 @@ static uint64_t count_nodes(const Parsing *how, uint32_t loop, uint64_t most) {
   return MIN(nodes, MAX_UNIT_NODES);
 }
 
+// A unit that is replaced is not running: its loop has just jumped back in the baseline
+// interpreter.
+static bool compile(Tiers *self, uint32_t block) {
+  LoopCounters *counters = &self->baseline.counters.items[block];
+  Parsing how = parsing_for(self, block);
+  if (!RESERVE(self->units, self->units.count + 1)) return false;
+  uint64_t nodes = count_nodes(&how, block, UINT64_MAX);
+  double start = clock_seconds();
+  self->baseline.has_run.items[block] = true;
+  Unit *unit = unit_compile(self->program, &how, block, self->demands, &self->tracer);
+  self->counts.compile_seconds += clock_seconds() - start;
+  if (!unit) return false;
+  if (counters->unit) unit_free(self->units.items[counters->unit - 1]);
+  *counters =
+      (LoopCounters){.unit = counters->unit ? counters->unit : (uint32_t)++self->units.count};
+  self->units.items[counters->unit - 1] = unit;
+  // One that has left nothing out will never be replaced.
+  if (block && !unit_has(unit, IR_DEOPT)) {
+    add_inner_entries(self, unit);
+    share_with_copies(self, unit);
+  }
+  self->counts.compiled++;
+  self->nodes_compiled += nodes;
+  return true;
+}
+
 // Compiling each loop of a nest in turn would compile the innermost many times, and waste its
-// traces. So the choice is the outermost that costs only a few times what the run has cost so far.
+// traces. So the choice is the outermost that is affordable.
 static uint32_t widen(const Tiers *self, uint32_t loop, Thresholds thresholds) {
-  enum { MAX_LEVELS = 64, HEAT_PER_NODE = 32 };
+  enum { MAX_LEVELS = 64 };
   const Outline *outline = &self->program->outline;
   if (self->program->config.tape != TAPE_GROW) return loop;
-  uint64_t so_far =
-      self->nodes_compiled + estimate_nodes(outline, loop) + self->baseline.work / HEAT_PER_NODE;
-  uint64_t most = thresholds.growth * so_far;
   uint32_t chosen = loop, outermost = loop, outer = outline->items[loop].parent;
   for (int level = 0; outer && level < MAX_LEVELS; level++, outer = outline->items[outer].parent) {
     if (self->baseline.counters.items[outer].unit) return loop;
     uint64_t nodes = estimate_nodes(outline, outer);
-    if (self->program->source.code[outline->items[outer].open] != '[' ||
-        nodes >= thresholds.large_unit)
-      continue;
-    outermost = outer;
-    if (nodes < most) chosen = outer;
+    if (self->program->source.code[outline->items[outer].open] != '[') continue;
+    bool is_large = nodes >= thresholds.large_unit;
+    if (!is_large) outermost = outer;
+    if (is_affordable(self, nodes, is_large ? 0 : estimate_nodes(outline, loop)))
+      chosen = outermost = outer;
   }
   // The next step would be to that one anyway.
   if (estimate_nodes(outline, outermost) <

@@ -38,7 +38,7 @@ bool unit_has(const Unit *unit, IrOp op) {
 }
 
 bool unit_enter(Unit *unit, uint32_t node, Machine *machine) {
-  forget_trails(machine);
+  forget_marks(machine);
   machine->next = backend_start(&unit->backend);
   if (node && !backend_enter(&unit->backend, node, machine)) return false;
   speculator_enter(&unit->speculator, node);

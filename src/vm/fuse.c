@@ -40,7 +40,7 @@ static uint64_t extend(uint64_t key, uint8_t primitive) {
 
 // A LINK is always the last operand.
 static uint8_t *link_of(const Bytecode *bytecode, uint8_t *at) {
-  bool has_link = *at == OP_ENTER || *at == OP_AGAIN || *at == OP_WHEN;
+  bool has_link = *at == OP_ENTER || *at == OP_AGAIN || *at == OP_WHEN || *at == OP_SHUTTLE;
   return has_link ? at + bytecode->sizes[*at] - sizeof(void *) : NULL;
 }
 

@@ -195,12 +195,15 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
     m->marks[(o).mark ^ 1] = (uintptr_t)(start - (o).stride);                           \
   }
 
-#define DO_SHUTTLE(o)                                                       \
-  p += (o).move;                                                            \
-  if (*p > 1) {                                                             \
-    fuel -= run_shuttle(m, m->nodes + (o).node, (uint8_t *)p, fuel, WIDTH); \
-    LEAVE_IF(fuel < 0, o, STOP_FUEL)                                        \
+#define DO_SHUTTLE(o) \
+  p += (o).move; \
+  if (UNLIKELY((uintptr_t)p != m->marks[HOME_MARK])) { \
+    BRANCH(o); \
+    DISPATCH(); \
   }
+#define FROM_MARK(o) from_mark(m, (o).mark, (o).cell, WIDTH)
+#define DO_MISSES(o) n = is_between_marks(m, FROM_MARK(o), (o).low, (o).high) ? 0 : n
+#define DO_DELIVER(o) *(Cell *)FROM_MARK(o) += TIMES(n, (o).factor)
 
 // Moves one cell of each record into the next, on the way out along a row: see opt/round_trips.c.
 // No pause could come half-way, so a row that outlasts the fuel is put back, and left to the scan.

@@ -113,7 +113,7 @@ static void lower_bounds(Lowerer *self, const Node *node) {
 static bool carries_move(const Node *node, const Config *config) {
   if (node->op == IR_SCAN) return !node->value || config->tape == TAPE_GROW;
   return node->op == IR_LOOP || node->op == IR_IF || node->op == IR_REPEAT ||
-         node->op == IR_SHUTTLE || node->op == IR_ROTATE;
+         node->op == IR_SHUTTLE || node->op == IR_ROTATE || node->op == IR_MARK;
 }
 
 static Toll *toll_at(const Lowerer *self, size_t offset) {
@@ -209,14 +209,13 @@ static void lower_node(Lowerer *self, const Node *node) {
       EMIT(OP_SCAN, move, node->other, scalar_steps(node, self->bytecode->width) / ROUND, index,
            node->value);
       break;
-    case IR_SHUTTLE: EMIT(OP_SHUTTLE, move, index); break;
+    case IR_SHUTTLE: EMIT(OP_SHUTTLE, move, 0); break;
+    case IR_MISSES: EMIT(OP_MISSES, node->cell, node->other, node->low, node->high); break;
+    case IR_DELIVER: EMIT(OP_DELIVER, node->cell, node->other, node->value); break;
     case IR_ROTATE:
       EMIT(OP_ROTATE, move, node->other, node->cell, ROUND * (uint64_t)ABS(node->other), index);
       break;
-    case IR_MARK:
-      EMIT(OP_MARK, 0, 2 * (int64_t)node->other, node->low);
-      EMIT(OP_MARK, 0, 2 * (int64_t)node->other + 1, node->high);
-      break;
+    case IR_MARK: EMIT(OP_MARK, move, node->other, node->cell); break;
     case IR_COUNT: EMIT(OP_COUNT, node->cell, node->value, node->other); break;
     case IR_LIMIT: EMIT(OP_LIMIT, node->cell, node->value, node->other); break;
     case IR_DIVIDE: EMIT(OP_DIVIDE, node->cell, node->value, node->other); break;

@@ -47,7 +47,9 @@
   X(Y, WHEN, LINK(target))                                                                     \
   X(Y, BOUNDS, INT(low) INT(high) INT(node))                                       \
   X(Y, EQUALS, INT(cell) INT(source) CELL(value)) \
-  X(Y, SHUTTLE, INT(move) INT(node))                                                           \
+  X(Y, SHUTTLE, INT(move) LINK(target))                                                        \
+  X(Y, MISSES, INT(cell) INT(mark) INT(low) INT(high))                                         \
+  X(Y, DELIVER, INT(cell) INT(mark) CELL(factor))                                              \
   X(Y, ROTATE, INT(move) INT(stride) INT(cell) INT(cost) INT(node)) \
   X(Y, COUNT, INT(cell) CELL(factor) CELL(value))                                              \
   X(Y, LIMIT, INT(cell) CELL(factor) CELL(value))                                              \

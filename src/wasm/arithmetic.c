@@ -16,8 +16,9 @@ void put_address(Writer *self, int32_t cell) {
   PUT(self, "local.get $p i32.const %d i32.add ", (int32_t)(in_bytes(self, cell) + BIAS));
 }
 
+static const char *const LOADS[] = {"i32.load8_u", "i32.load16_u", "i32.load", "i64.load"};
+
 void put_load(Writer *self, int32_t cell) {
-  static const char *const LOADS[] = {"i32.load8_u", "i32.load16_u", "i32.load", "i64.load"};
   int64_t offset = put_base(self, cell);
   PUT(self, "%s offset=%" PRId64 " ", LOADS[self->width], offset);
 }
@@ -65,7 +66,7 @@ static void cut_to_width(Writer *self) {
 
 // V8 loads a cell twice to compare it in 32 bits, but once in 64.
 void put_test(Writer *self, const Node *node, int32_t cell, uint64_t value, bool is_equal) {
-  static const char *const LOADS[] = {"i64.load8_u", "i64.load16_u", "i64.load32_u", "i64.load"};
+  static const char *const WIDE_LOADS[] = {"i64.load8_u", "i64.load16_u", "i64.load32_u", "i64.load"};
   const char *comparison = is_equal ? "eq" : "ne";
   if (node && is_worth_caching(&self->cache, node, cell)) {
     put_cell(self, node, cell);
@@ -74,7 +75,7 @@ void put_test(Writer *self, const Node *node, int32_t cell, uint64_t value, bool
     return;
   }
   int64_t offset = put_base(self, cell);
-  PUT(self, "%s offset=%" PRId64 " i64.const %" PRId64 " i64.%s ", LOADS[self->width], offset,
+  PUT(self, "%s offset=%" PRId64 " i64.const %" PRId64 " i64.%s ", WIDE_LOADS[self->width], offset,
       (int64_t)value, comparison);
 }
 
@@ -122,6 +123,30 @@ static void put_store(Writer *self, const Node *node) {
   if (!is_deferred) PUT(self, "%s offset=%" PRId64 "\n", STORES[self->width], offset);
 }
 
+static void put_from_mark(Writer *self, int mark, int32_t cell) {
+  PUT(self, "global.get $machine i32.load offset=%zu i32.const %d i32.add ", mark_offset(mark),
+      (int32_t)in_bytes(self, cell));
+}
+
+// The opposite of is_between_marks in runtime/machine.h.
+static void put_misses(Writer *self, const Node *node) {
+  put_from_mark(self, node->other, node->cell);
+  put_from_mark(self, node->low, 0);
+  PUT(self, "i32.sub ");
+  put_from_mark(self, node->high, 0);
+  put_from_mark(self, node->low, 0);
+  PUT(self, "i32.sub i32.gt_u ");
+}
+
+// The cell may be any, so no copy of one can be kept.
+static void put_delivery(Writer *self, const Node *node) {
+  evict_all(&self->cache);
+  put_from_mark(self, node->other, node->cell);
+  PUT(self, "local.tee $at local.get $at %s local.get $n ", LOADS[self->width]);
+  scale(self, node->value);
+  PUT(self, "%s.add %s\n", self->type, STORES[self->width]);
+}
+
 static void put_term(Writer *self, const Node *node) {
   put_constant(self, (uint64_t)node->other & self->ir->mask);
   if (!node->value) return;
@@ -158,6 +183,8 @@ static void put_count(Writer *self, const Node *node) {
       PUT(self, "local.get $n %s.const 0 ", type);
       if (node->op == IR_WITHIN) {
         put_is_committed(self, node->low, node->high);
+      } else if (node->op == IR_MISSES) {
+        put_misses(self, node);
       } else {
         put_test(self, node, node->cell, node->value, node->other);
       }
@@ -168,5 +195,5 @@ static void put_count(Writer *self, const Node *node) {
 }
 
 void put_arithmetic(Writer *self, const Node *node) {
-  (writes_cell(node) ? put_store : put_count)(self, node);
+  (node->op == IR_DELIVER ? put_delivery : writes_cell(node) ? put_store : put_count)(self, node);
 }

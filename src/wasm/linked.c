@@ -37,14 +37,10 @@ Interpreter *linked_build(const Ir *ir) {
   define(&text, "FUEL", offsetof(Machine, fuel));
   define(&text, "COUNT", offsetof(Machine, count));
   define(&text, "NODE", offsetof(Machine, node));
-  define(&text, "NODES", offsetof(Machine, nodes));
-  define(&text, "NODE_SIZE", sizeof(Node));
-  define(&text, "WIDTH", width);
   define(&text, "STOPPED", (uint32_t)INT32_MIN);
   define(&text, "BIAS", BIAS);
   define(&text, "STOP_END", STOP_END);
   define(&text, "SCAN_KERNEL", (uintptr_t)level->kernels[width]);
-  define(&text, "SHUTTLE_KERNEL", (uintptr_t)run_shuttle);
   text_puts(&text, RUNTIME);
   write_wasm_parts(ir, NULL, true, &text);
   if (!text.failed) wasm_assemble(text.items, &(Text){0}, &module);

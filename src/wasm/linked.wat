@@ -1,27 +1,16 @@
 ;; What linked code needs of the bfc whose memory it shares. Names in capitals are defined by
-;; linked.c: the offsets of the machine's fields, and the kernels' places in bfc's table.
+;; linked.c: the offsets of the machine's fields, and the scan kernel's place in bfc's table.
 (import "bfc" "memory" (memory 0))
 (import "bfc" "table" (table 0 funcref))
 (type $scan (func (param i32 i32 i64 i32) (result i32)))
-(type $shuttle (func (param i32 i32 i32 i64 i32) (result i64)))
 (global $machine (mut i32) (i32.const 0))
 
 (func $field (param $offset i32) (result i32)
   (i32.add (global.get $machine) (local.get $offset)))
 
-(func $node (param $index i32) (result i32)
-  (i32.add (i32.load (call $field (global.get $NODES)))
-           (i32.mul (local.get $index) (global.get $NODE_SIZE))))
-
 (func $scan (param $from i32) (param $stride i32) (param $value i64) (param $limit i32) (result i32)
   (call_indirect (type $scan) (local.get $from) (local.get $stride) (local.get $value)
     (local.get $limit) (global.get $SCAN_KERNEL)))
-
-(func $shuttle (param $shuttle i32) (param $from i32) (param $fuel i32) (result i32)
-  (i32.wrap_i64
-    (call_indirect (type $shuttle) (global.get $machine) (call $node (local.get $shuttle))
-      (local.get $from) (i64.extend_i32_s (local.get $fuel)) (global.get $WIDTH)
-      (global.get $SHUTTLE_KERNEL))))
 
 (global $why (mut i32) (i32.const 0))
 

@@ -95,6 +95,9 @@ static void put_block(Writer *self, const Node *opener) {
     put_region(self, opener, exit);
   } else if (opener->op == IR_WHEN) {
     PUT(self, "local.get $n %s.eqz br_if $%u\n", self->type, exit);
+  } else if (opener->op == IR_SHUTTLE) {
+    put_address(self, 0);
+    PUT(self, "global.get $machine i32.load offset=%zu i32.ne br_if $%u\n", mark_offset(HOME_MARK), exit);
   } else if (!(opener->flags & ENTERED)) {
     put_test(self, opener, opener->cell, 0, true);
     PUT(self, "br_if $%u\n", exit);
@@ -129,12 +132,9 @@ static void put_statement(Writer *self, const Node *node) {
     PUT(self, "end\n");
     allow_resume(self, node + 1);
   } else if (node->op == IR_MARK) {
-    put_mark(self, 2 * node->other, node->low);
-    put_mark(self, 2 * node->other + 1, node->high);
+    put_mark(self, node->other, node->cell);
   } else if (node->op != IR_ROTATE) {
-    (node->op == IR_SHUTTLE  ? put_shuttle
-     : node->op == IR_BOUNDS ? put_bounds
-                             : put_arithmetic)(self, node);
+    (node->op == IR_BOUNDS ? put_bounds : put_arithmetic)(self, node);
   }
   if (node->flags & MARKS) put_mark(self, mark_towards(node, stride_of(self->ir->items, node)), 0);
 }

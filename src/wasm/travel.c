@@ -1,10 +1,6 @@
 // The loops that travel: rounds of unrolled turns, and then for a scan its kernel.
 #include "wasm/writer.h"
 
-static size_t mark_offset(int mark) {
-  return offsetof(Machine, marks) + (size_t)mark * sizeof(uintptr_t);
-}
-
 void put_mark(Writer *self, int mark, int32_t cell) {
   PUT(self, "global.get $machine ");
   put_address(self, cell);
@@ -12,7 +8,7 @@ void put_mark(Writer *self, int mark, int32_t cell) {
 }
 
 void put_forgetting(Writer *self) {
-  for (int mark = 0; mark < 2 * TRAILS; mark++)
+  for (int mark = 0; mark <= HOME_MARK; mark++)
     PUT(self, "global.get $machine i32.const %d i32.store offset=%zu ", mark % 2 - 1,
         mark_offset(mark));
 }
@@ -64,12 +60,6 @@ static void put_scan_kernel(Writer *self, const Node *scan) {
   put_arrival(self, scan->other);
 }
 
-static void put_stop_if_spent(Writer *self, const Node *node) {
-  PUT(self, "local.get $fuel i32.const 0 i32.lt_s unlikely if ");
-  put_refuelling(self, node, node + 1);
-  PUT(self, "end ");
-}
-
 void put_travel(Writer *self, const Node *node) {
   bool is_scan = node->op == IR_SCAN;
   const Node *move = is_scan ? node : &self->ir->items[node->other - 1];
@@ -102,17 +92,4 @@ void put_travel(Writer *self, const Node *node) {
   }
   put_refuelling(self, node, node);
   PUT(self, self->is_linked ? "end\n" : "br $again end end\n");
-}
-
-void put_shuttle(Writer *self, const Node *shuttle) {
-  if (!self->is_linked) return;
-  evict_all(&self->cache);
-  put_load(self, 0);
-  PUT(self, "%s.const 1 %s.gt_u if local.get $fuel i32.const %u ", self->type, self->type,
-      index_of(self, shuttle));
-  put_address(self, 0);
-  PUT(self, "local.get $fuel call $shuttle i32.sub local.set $fuel ");
-  put_stop_if_spent(self, shuttle);
-  PUT(self, "end\n");
-  allow_resume(self, shuttle + 1);
 }

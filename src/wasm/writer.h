@@ -53,6 +53,10 @@ typedef struct {
 #define PUT_FIELD(self, name) \
   PUT(self, "global.get $machine i32.load offset=%zu ", offsetof(Machine, name))
 
+static inline size_t mark_offset(int mark) {
+  return offsetof(Machine, marks) + (size_t)mark * sizeof(uintptr_t);
+}
+
 static inline uint32_t index_of(const Writer *self, const Node *node) {
   return (uint32_t)(node - self->ir->items);
 }
@@ -73,10 +77,9 @@ void put_arithmetic(Writer *self, const Node *node);
 
 // travel.c
 void put_mark(Writer *self, int mark, int32_t cell);
-void put_forgetting(Writer *self);  // of the trails
+void put_forgetting(Writer *self);  // of the marks
 void put_trail_start(Writer *self, const Node *travel);
 void put_travel(Writer *self, const Node *node);  // a scan or a walk
-void put_shuttle(Writer *self, const Node *shuttle);
 
 // stops.c
 uint32_t place_label(Writer *self, uint32_t label);

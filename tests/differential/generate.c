@@ -224,6 +224,25 @@ static void put_errands(Generator *self) {
   for (unsigned left = 3 + below(self, 8); left; left--) put_pattern(self, PICK(self, ERRANDS));
 }
 
+// A loop that goes along the row and back, and adds on or beside the cells that it tests, or on its
+// own counter.
+static void put_shuttle(Generator *self, int records) {
+  put_pattern(self, "L[-]L,[-RR");
+  bool has_second_row = one_in(self, 3);
+  for (int leg = 0; leg < 2; leg++) {
+    put_pattern(self, !leg ? "[R]" : has_second_row ? "<[<]<L[L]" : "L[L]");
+    if (!leg && has_second_row) put_pattern(self, ">>[>]");
+    for (unsigned left = below(self, 3); left; left--) {
+      int strides = one_in(self, 2) ? within(self, 2) : within(self, 2) + (leg ? records : -records - 2);
+      int cell = strides * self->stride + (one_in(self, 2) ? within(self, 2) : 0);
+      put_run(self, "><", cell);
+      put_pattern(self, one_in(self, 2) ? "-" : "*");
+      put_run(self, "><", -cell);
+    }
+  }
+  put_pattern(self, "L]");
+}
+
 static void put_records(Generator *self) {
   static const int STRIDES[] = {1, 1, 2, 2, 3, 3, 4, 5, 7, 8, 9, 16, 33, 70};
   static const char *const RECORDS[] = {"+R", "*R", ">,<+R", ">*<+R", ">,>*<<[-]+R"};
@@ -235,6 +254,8 @@ static void put_records(Generator *self) {
   put_run(self, "><", -count * self->stride);
   if (one_in(self, 4)) {
     put_errands(self);
+  } else if (one_in(self, 6)) {
+    put_shuttle(self, count);
   } else if (one_in(self, 2)) {
     put_pattern(self, PICK(self, TRAVELS));
   } else {

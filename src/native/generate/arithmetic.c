@@ -112,6 +112,14 @@ static void add_multiple(Generator *self, const Node *node, Register from, int64
   write_through(self, node, copy);
 }
 
+// The cell may be any, so no copy of one can be kept.
+static void deliver(Generator *self, const Node *node, int64_t factor) {
+  Register amount = scale(self, COUNT, factor);
+  evict_all(&self->cache);
+  CPU.load(self->fragment, QWORD, SPARE, mark_field(node->other));
+  CPU.compute(self->fragment, ADD, self->width, memory(SPARE, in_bytes(self, node->cell)), amount);
+}
+
 static void set_constant(Generator *self, const Node *node, int64_t value) {
   evict(&self->cache, node->cell);
   if (fits_in_immediate(value) && !is_read_soon(&self->cache, node, node->cell)) {
@@ -180,9 +188,23 @@ static void count_pairs(Generator *self) {
   CPU.load(self->fragment, self->width, COUNT, direct(RESULT));
 }
 
+// As is_between_marks in runtime/machine.h.
+static void compare_with_marks(Generator *self, const Node *node) {
+  Fragment *fragment = self->fragment;
+  CPU.load(fragment, QWORD, RESULT, mark_field(node->other));
+  CPU.load_address(fragment, RESULT, memory(RESULT, in_bytes(self, node->cell)));
+  CPU.compute_from(fragment, SUB, QWORD, RESULT, mark_field(node->low));
+  CPU.load(fragment, QWORD, SPARE, mark_field(node->high));
+  CPU.compute_from(fragment, SUB, QWORD, SPARE, mark_field(node->low));
+  CPU.compute(fragment, COMPARE, QWORD, direct(RESULT), SPARE);
+}
+
 static void guard_count(Generator *self, const Node *node) {
+  if (node->op == IR_MISSES) compare_with_marks(self, node);
   CPU.load_constant(self->fragment, RESULT, 0);
-  if (node->op == IR_WITHIN) {
+  if (node->op == IR_MISSES) {
+    CPU.move_if(self->fragment, IF_NOT_ABOVE, COUNT, RESULT);
+  } else if (node->op == IR_WITHIN) {
     compare_address(self, node->low, MACHINE_FIELD(low));
     CPU.move_if(self->fragment, IF_LESS, COUNT, RESULT);
     compare_address(self, node->high, MACHINE_FIELD(high));
@@ -214,6 +236,7 @@ void generate_arithmetic(Generator *self, const Node *node) {
     case IR_DIVIDE: divide(self, node); break;
     case IR_PAIRS: count_pairs(self); break;
     case IR_ACCRUE: add_multiple(self, node, COUNT, value); break;
+    case IR_DELIVER: deliver(self, node, value); break;
     case IR_PRODUCT:
       CPU.load(self->fragment, QWORD, RESULT, direct(load_cached(self, node->other)));
       CPU.multiply(self->fragment, register_width(self), RESULT, COUNT);

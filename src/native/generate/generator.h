@@ -19,6 +19,10 @@ static inline void land(Fragment *fragment, Label reference) {
 #define EXITS PIECES  // trace code has no pieces
 #define MACHINE_FIELD(name) memory(MACHINE, offsetof(Machine, name))
 
+static inline Operand mark_field(int mark) {
+  return memory(MACHINE, (int32_t)(offsetof(Machine, marks) + (size_t)mark * sizeof(uintptr_t)));
+}
+
 // A way out to the runtime. Its code goes after the fragment's, clear of the hot path.
 typedef struct {
   Label jumps[2];  // the second may be 0
@@ -67,7 +71,7 @@ void move_pointer(Generator *self, int32_t cells);
 // Moves POINTER so that it is this far behind p. That changes the flags.
 void set_lag(Generator *self, int32_t lag);
 
-// Compares a cell's address with the machine's `low` or `high`.
+// Compares a cell's address with one that the machine holds.
 void compare_address(Generator *self, int32_t cell, Operand bound);
 
 // Loads the address of a node through the machine, since speculated nodes move as they multiply.
@@ -85,7 +89,6 @@ void generate_scan(Generator *self, const Node *scan);
 
 // kernels.c
 void generate_detour(Generator *self, const Exit *exit);
-void generate_shuttle(Generator *self, const Node *shuttle);
 void generate_bulk_walk(Generator *self, const Node *bulk_walk);
 
 // traces.c: for the nodes that only trace code has. Returns the next node to do.

@@ -28,21 +28,6 @@ void generate_detour(Generator *self, const Exit *exit) {
   CPU.jump_back(fragment, IF_NOT_NEGATIVE, exit->rejoin);
 }
 
-void generate_shuttle(Generator *self, const Node *shuttle) {
-  compare_cell(self, shuttle, 0, 1);
-  evict_all(&self->cache);
-  Label one_trip = CPU.jump(self->fragment, IF_NOT_ABOVE);
-  CPU.load(self->fragment, QWORD, ARGUMENT_0, direct(MACHINE));
-  load_node_address(self, ARGUMENT_1, shuttle);
-  CPU.load_address(self->fragment, ARGUMENT_2, cell_address(self, 0));
-  CPU.load(self->fragment, QWORD, ARGUMENT_3, direct(FUEL));
-  CPU.load_constant(self->fragment, ARGUMENT_4, self->width);
-  call_function(self, (uintptr_t)run_shuttle);
-  CPU.compute(self->fragment, SUB, QWORD, direct(FUEL), RESULT);
-  exit_if(self, IF_NEGATIVE, STOP_FUEL, (uint32_t)(shuttle - self->ir->items));
-  land(self->fragment, one_trip);
-}
-
 void generate_bulk_walk(Generator *self, const Node *bulk_walk) {
   Fragment *fragment = self->fragment;
   set_lag(self, 0);

@@ -78,10 +78,12 @@ static void open_block(Layout *layout, const Node *node) {
   if (!(node->flags & ENTERED)) {
     if (node->op == IR_WHEN) {
       CPU.test(self->fragment, QWORD, COUNT);
+    } else if (node->op == IR_SHUTTLE) {
+      compare_address(self, 0, mark_field(HOME_MARK));
     } else {
       compare_cell(self, node, node->cell, 0);
     }
-    block.skip = CPU.jump(self->fragment, IF_EQUAL);
+    block.skip = CPU.jump(self->fragment, node->op == IR_SHUTTLE ? IF_NOT_EQUAL : IF_EQUAL);
     block.skipped = self->cache.cached;
   }
   if (node->op == IR_LOOP) {
@@ -167,16 +169,13 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     case IR_DUMP: exit_if(self, ALWAYS, STOP_YIELD, index_of(self, node)); break;
     case IR_LOOP:
     case IR_IF:
+    case IR_SHUTTLE:
     case IR_WHEN: open_block(layout, node); break;
     case IR_REPEAT:
     case IR_END: close_block(layout, node); break;
     case IR_SCAN: generate_travel(layout, node); break;
-    case IR_SHUTTLE: generate_shuttle(self, node); break;
     case IR_ROTATE: break;  // with its scan
-    case IR_MARK:
-      generate_mark(self, 2 * node->other, node->low);
-      generate_mark(self, 2 * node->other + 1, node->high);
-      break;
+    case IR_MARK: generate_mark(self, node->other, node->cell); break;
     case IR_BOUNDS: check_range(self, node, node->other); break;
     case IR_TICK: spend_fuel(self, node); break;
     case IR_BULK_WALK:

@@ -93,10 +93,6 @@ static void generate_rounds(Generator *self, Travel *travel,
   evict_all(&self->cache);
 }
 
-static Operand mark_field(int mark) {
-  return memory(MACHINE, (int32_t)(offsetof(Machine, marks) + (size_t)mark * sizeof(uintptr_t)));
-}
-
 void generate_mark(Generator *self, int mark, int32_t cell) {
   CPU.load_address(self->fragment, RESULT, cell_address(self, cell));
   CPU.store(self->fragment, QWORD, mark_field(mark), RESULT);
