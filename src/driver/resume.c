@@ -6,8 +6,8 @@
 #include "driver/run.h"
 
 enum {
-  CLOCK_INTERVAL = MAX_SLICE / 2,  // fuel between looks at the clock
-  STOP_COST = 1024,                // what a stop counts for in that
+  CLOCK_INTERVAL = 4 * MAX_SLICE,  // fuel between looks at the clock
+  STOP_COST = 8192,                // what a stop counts for in that
 };
 static const double FLUSH_SECONDS = 0.04;
 

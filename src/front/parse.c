@@ -136,7 +136,8 @@ bool parse(const Parsing *how, uint32_t number, Ir *ir) {
   size_t most_nodes = how->most_nodes ? how->most_nodes : SIZE_MAX;
   uint32_t end = block->close + !!number;
   // An array that moves must be paged in again, so it starts with about what it will need.
-  size_t likely = how->has_run ? 0 : (size_t)MIN(estimate_nodes(how->outline, number), most_nodes);
+  bool may_leave_out = how->has_run && how->large_block != UINT32_MAX;
+  size_t likely = may_leave_out ? 0 : (size_t)MIN(estimate_nodes(how->outline, number), most_nodes);
   ir->failed = !RESERVE(*ir, likely + likely / 2 + 64);
   for (uint32_t at = block->open; at < end && !ir->failed;) {
     if (!RESERVE(*ir, ir->count + ROOM)) ir->failed = true;

@@ -11,13 +11,12 @@
 #include "opt/passes.h"
 
 const Node *measure_region(const Node *node, const Node *end, Reach *reach) {
-  *reach = (Reach){0};
+  Reach found = {0};
   for (int32_t shift = 0; node < end && !(node->flags & UNBALANCED); node++) {
-    if (node->op != IR_MOVE) continue;
     shift += node->cell;
-    reach->low = MIN(reach->low, shift);
-    reach->high = MAX(reach->high, shift);
+    found = (Reach){MIN(found.low, shift), MAX(found.high, shift)};
   }
+  *reach = found;
   return node;
 }
 

@@ -22,13 +22,17 @@ static int32_t find_column(const Node *scan, const Node *next) {
 }
 
 static void insert_rotates(Ir *ir) {
-  Node node;
-  for (ir_sweep(ir); ir_take(ir, &node); ir_put(ir, node)) {
-    int32_t column = node.op == IR_SCAN && ir->next + 6 <= ir->end
-                         ? find_column(&node, ir->items + ir->next)
-                         : 0;
-    if (column) ir_put(ir, derive(&node, IR_ROTATE, column, node.other, 0));
+  ir_sweep(ir);
+  for (size_t ahead = 0; ir->next + ahead + 6 < ir->end && !ir->failed; ahead++) {
+    const Node *scan = &ir->items[ir->next + ahead];
+    int32_t column = scan->op == IR_SCAN ? find_column(scan, scan + 1) : 0;
+    if (!column) continue;
+    Node rotate = derive(scan, IR_ROTATE, column, scan->other, 0);
+    ir_keep(ir, ahead);
+    ir_put(ir, rotate);
+    ahead = 0;
   }
+  if (!ir->failed) ir_keep(ir, ir->end - ir->next);
 }
 
 void pass_round_trips(Ir *ir) {

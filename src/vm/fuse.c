@@ -52,7 +52,6 @@ static uint8_t *target_of(const Bytecode *bytecode, const uint8_t *link) {
 
 // Returns the walk for the loop that starts at `at`, or OPCODE_COUNT.
 static Opcode match_walk(const Bytecode *bytecode, uint8_t *at) {
-  if (*at != OP_ENTER) return OPCODE_COUNT;
   uint8_t *body = at + bytecode->sizes[OP_ENTER];
   uint64_t key = 0;
   at = body;
@@ -68,41 +67,55 @@ static Opcode match_walk(const Bytecode *bytecode, uint8_t *at) {
   return find_walk(key);
 }
 
+// The longest sequence that a key of MAX_SEQUENCE digits starts with, or else its first primitive.
+static Opcode find_longest(uint64_t key) {
+  for (; key >> DIGIT_BITS; key >>= DIGIT_BITS) {
+    Opcode found = find_sequence(key);
+    if (found != OPCODE_COUNT) return found;
+  }
+  return (Opcode)(key - 1);
+}
+
+// Code repeats a few keys, and looking one up is mostly wrong guesses of the CPU.
+typedef struct {
+  uint32_t keys[256];
+  uint8_t opcodes[256];
+} Memo;
+_Static_assert(MAX_SEQUENCE * DIGIT_BITS <= 32, "a key fits in a memo");
+
+static Opcode recall_longest(Memo *memo, uint32_t key) {
+  uint32_t slot = key * 0x9E3779B1U >> 24;
+  if (memo->keys[slot] != key) memo->opcodes[slot] = (uint8_t)find_longest(key);
+  memo->keys[slot] = key;
+  return memo->opcodes[slot];
+}
+
 typedef struct {
   uint8_t *at;
   Opcode walk;
 } Upcoming;
 
-// `window` holds the next MAX_PARTS instructions, as a ring that starts at `first`.
-static Opcode choose(const Upcoming *window, size_t first) {
-  if (window[first].walk != OPCODE_COUNT) return window[first].walk;
-  Opcode best = *window[first].at;
-  uint64_t key = extend(0, best);
-  for (size_t part = 1; part < MAX_SEQUENCE; part++) {
-    const Upcoming *next = &window[(first + part) % MAX_PARTS];
-    // Running into a walk's ENTER would lose the walk.
-    if (key % (1 << DIGIT_BITS) == OP_HALT + 1 || next->walk != OPCODE_COUNT) break;
-    key = extend(key, *next->at);
-    Opcode longer = find_sequence(key);
-    if (longer != OPCODE_COUNT) best = longer;
-  }
-  return best;
-}
-
+// `window` is a ring of the next instructions, and `key` has their primitives. A walk's ENTER is a
+// digit of 0, since a sequence that ran into it would lose the walk.
 void bytecode_link(Bytecode *bytecode, bool fuse, const void *const *addresses) {
   Upcoming window[MAX_PARTS];
+  Memo memo = {0};
+  uint32_t key = 0;
   uint8_t *ahead = bytecode->code;
-  for (size_t i = 0; i < bytecode->instructions + MAX_PARTS; i++) {
-    Upcoming *slot = &window[i % MAX_PARTS];
-    if (i >= MAX_PARTS) {
-      Opcode opcode = fuse ? choose(window, i % MAX_PARTS) : *slot->at;
-      uint8_t *link = link_of(bytecode, slot->at);
+  for (size_t i = 0; i < bytecode->instructions + MAX_SEQUENCE; i++) {
+    if (i >= MAX_SEQUENCE) {
+      Upcoming next = window[(i - MAX_SEQUENCE) % MAX_PARTS];
+      Opcode opcode = !fuse ? *next.at : next.walk != OPCODE_COUNT ? next.walk : recall_longest(&memo, key);
+      uint8_t *link = link_of(bytecode, next.at);
       if (link) memcpy(link, &(uint8_t *){target_of(bytecode, link)}, sizeof(void *));
-      *slot->at = (uint8_t)opcode;
-      if (addresses) memcpy(slot->at, &addresses[opcode], sizeof(void *));
+      *next.at = (uint8_t)opcode;
+      if (addresses) memcpy(next.at, &addresses[opcode], sizeof(void *));
     }
+    key = (key << DIGIT_BITS) % (1U << MAX_SEQUENCE * DIGIT_BITS);
     if (i >= bytecode->instructions) continue;
-    *slot = (Upcoming){ahead, fuse ? match_walk(bytecode, ahead) : OPCODE_COUNT};
+    Opcode walk = fuse && *ahead == OP_ENTER ? match_walk(bytecode, ahead) : OPCODE_COUNT;
+    window[i % MAX_PARTS] = (Upcoming){ahead, walk};
+    if (walk == OPCODE_COUNT) key |= *ahead + 1U;
     ahead += bytecode->sizes[*ahead];
   }
 }

@@ -25,20 +25,6 @@ typedef struct {
   CachedCells carried;
 } Travel;
 
-// Counts a round, or else pays for it.
-static void meter(Generator *self, const Travel *travel) {
-  CPU.compute_constant(self->fragment, SUB, QWORD, direct(travel->rounds ? ROUNDS : FUEL),
-                       travel->rounds ? 1 : travel->cost);
-}
-
-static Exit *leave_if(Generator *self, Condition condition, const Travel *travel) {
-  Exit *exit = exit_if(self, condition, STOP_FUEL, (uint32_t)(travel->node - self->ir->items));
-  exit->resume = travel->restart.resume;
-  exit->cached = travel->restart.cached;
-  exit->has_detour = travel->rounds;
-  return exit;
-}
-
 static void generate_turn(Generator *self, const Travel *travel) {
   for (const Node *node = travel->body; node < travel->end; node++) generate_arithmetic(self, node);
   self->lag += travel->stride;
@@ -54,9 +40,13 @@ static Exit *generate_unrolled(Generator *self, const Travel *travel) {
   }
   set_lag(self, travel->restart.lag);
   restore_cache(&self->cache, &travel->carried);
-  meter(self, travel);
+  CPU.compute_constant(self->fragment, SUB, QWORD, direct(travel->rounds ? ROUNDS : FUEL),
+                       travel->rounds ? 1 : travel->cost);
   CPU.jump_back(self->fragment, IF_GREATER, head);
-  Exit *exit = leave_if(self, ALWAYS, travel);
+  Exit *exit = exit_if(self, ALWAYS, STOP_FUEL, (uint32_t)(travel->node - self->ir->items));
+  exit->resume = travel->restart.resume;
+  exit->cached = travel->restart.cached;
+  exit->has_detour = travel->rounds;
   for (int turn = ROUND - 1; turn >= 0; turn--) {
     land(self->fragment, left[turn]);
     move_pointer(self, travel->stride);
@@ -64,30 +54,14 @@ static Exit *generate_unrolled(Generator *self, const Travel *travel) {
   return exit;
 }
 
-// One turn a round.
-static Exit *generate_rolled(Generator *self, const Travel *travel) {
-  Label head = here(self->fragment);
-  meter(self, travel);
-  Exit *exit = leave_if(self, IF_NEGATIVE, travel);
-  // A pause must not pay for the same turn again, or with little fuel it would never get on.
-  resume_here(self, exit);
-  generate_turn(self, travel);
-  set_lag(self, travel->restart.lag);
-  compare_cell(self, travel->node, 0, 0);
-  restore_cache(&self->cache, &travel->carried);
-  CPU.jump_back(self->fragment, IF_NOT_EQUAL, head);
-  return exit;
-}
-
-static void generate_rounds(Generator *self, Travel *travel,
-                            Exit *(*shape)(Generator *, const Travel *)) {
+static void generate_rounds(Generator *self, Travel *travel) {
   resume_here(self, &travel->restart);
   compare_cell(self, travel->node, 0, travel->sought);
   Label done = CPU.jump(self->fragment, IF_EQUAL);
   if (travel->rounds) CPU.load_constant(self->fragment, ROUNDS, (uint64_t)travel->rounds);
   if (travel->body) travel->carried = cache_across_turns(&self->cache, travel->node);
   self->cache.cached = travel->carried;
-  Exit *exit = shape(self, travel);
+  Exit *exit = generate_unrolled(self, travel);
   land(self->fragment, done);
   exit->rejoin = here(self->fragment);
   evict_all(&self->cache);
@@ -195,18 +169,14 @@ void generate_scan(Generator *self, const Node *scan) {
   bool rotates = scan > self->ir->items && scan[-1].op == IR_ROTATE;
   Label rotated[ROUND];
   if (rotates) generate_rotate(self, scan - 1, rotated);
-  generate_rounds(self, &travel, generate_unrolled);
+  generate_rounds(self, &travel);
   for (int turn = 0; rotates && turn < ROUND; turn++) land(self->fragment, rotated[turn]);
 }
 
 void generate_walk(Generator *self, const Node *loop) {
   const Node *body = loop + 1, *repeat = &self->ir->items[loop->other], *move = repeat - 1;
-  // A walk that only steps the cell that it tests is a carry, and mostly over in a turn or two. The
-  // CPU predicts its end and its loads better if it is not unrolled.
-  bool is_carry = move == body + 1 && body->op == IR_ADD && !body->cell;
-  int turns = is_carry ? 1 : ROUND;
-  Travel travel = {loop, body, move, move->cell, .cost = turns * (int32_t)repeat->value};
-  generate_rounds(self, &travel, is_carry ? generate_rolled : generate_unrolled);
+  Travel travel = {loop, body, move, move->cell, .cost = ROUND * (int32_t)repeat->value};
+  generate_rounds(self, &travel);
 }
 
 #endif
