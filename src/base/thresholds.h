@@ -54,6 +54,7 @@ enum {
   // Kernels and memory cost the same in any code.
   SCAN_PRICE = 150,
   SCAN_STEP_PRICE = 30,  // or 32 bytes of vector code
+  WALKED_NODE_PRICE = 35,  // where it is not known which code will run the walk
   BULK_WALK_PRICE = 3000,
   COLUMN_PRICE = 30,         // for each word of a bulk walk
   PAGE_PRICE = 1900,         // of a turn that goes to another page,

@@ -77,7 +77,23 @@ void ir_link_from(Ir *ir, size_t first) {
   }
 }
 
+Node ir_add_walk(Ir *ir, const BulkWalk *walk, const Node *origin) {
+  size_t column_bytes = (size_t)walk->count * sizeof(Column);
+  BulkWalk *copy = RESERVE(ir->walks, ir->walks.count + 1) ? malloc(sizeof *copy + column_bytes) : NULL;
+  Node node = derive(origin, IR_BULK_WALK, 0, 0, 0);
+  node.walk = copy;
+  ir->failed |= !copy;
+  if (!copy) return node;
+  *copy = *walk;
+  copy->columns = memcpy(copy + 1, walk->columns, column_bytes);
+  ir->walks.items[ir->walks.count++] = copy;
+  ir->walk_bytes += sizeof *copy + column_bytes;
+  return node;
+}
+
 void ir_free(Ir *ir) {
+  while (ir->walks.count) free(ir->walks.items[--ir->walks.count]);
+  free(ir->walks.items);
   free(ir->items);
   free(ir->open.items);
 }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/config.h"
+#include "ir/columns.h"
 #include "source/source.h"
 
 // What an operation reads, writes and may do. Analyses ask this, and not for its name.
@@ -70,18 +71,13 @@ enum {
   X(SHUTTLE, "shuttle", OPENS_BLOCK)                  /* may, if p is at the HOME_MARK, do { */ \
   X(MISSES, "misses", UPDATES_COUNT | HAS_RANGE)      /* n = 0 if marks low to high span that cell: */ \
   X(DELIVER, "deliver", READS_COUNT | USES_ANY_CELL)  /* the cell c from mark o += n * v */ \
+  X(BULK_WALK, "bulk", READS_COUNT | MOVES_POINTER | USES_ANY_CELL) /* at most n turns of `walk` */ \
   /* Only traces have the rest. */ \
   X(CHECK, "check", READS_CELL | HAS_RANGE)           /* take exit o unless [c] is in low to high */ \
   X(ENSURE, "ensure", READS_COUNT | HAS_RANGE)        /* the same for n */ \
   X(SWITCH, "switch", 0)                              /* take exit o + the low byte of [c] */ \
   X(JUMP, "jump", MOVES_POINTER | HAS_RANGE)          /* p += c, spend low, save high, take exit o */ \
-  X(FILL, "fill", USES_ANY_CELL)                      /* o cells from [c] on = the 4 to 8 bytes of v */ \
-  /* At most n turns of stride o. The next c nodes describe a turn: first the three below, and an \
-     `add` or a `set` for each cell that it hands on to the next. */ \
-  X(BULK_WALK, "bulk", READS_COUNT | MOVES_POINTER | USES_ANY_CELL | HAS_RANGE) \
-  X(PASSES, "passes", READS_CELL | HAS_RANGE)         /* it finds [c] in low to high */ \
-  X(SHIFTS, "shifts", WRITES_CELL | READS_SOURCE)     /* it leaves [o] + v behind in [c] */ \
-  X(LAYS, "lays", WRITES_CELL)                        /* or v, which matters in the first o turns */
+  X(FILL, "fill", USES_ANY_CELL)                      /* o cells from [c] on = the 4 to 8 bytes of v */
 // clang-format on
 
 #define X(op, name, effects) IR_##op,
@@ -96,10 +92,9 @@ enum {
   ENTERED = 2,     // a loop whose first test is known to pass
   CLEARS = 4,      // an `if` whose cell is 0 afterwards
   WALKS = 8,       // a short loop of stores and one move, which may pay by the round of turns
-  IS_FAR = 16,  // a bulk walk that must stay on committed cells, and so need not pay for its travel
-  MARKS = 32,   // a scan or a walk whose trail the machine is to keep,
-  SECOND_TRAIL = 64,  // as the second of its two
-  RETRACES = 128,     // a scan that may skip that trail as it was
+  MARKS = 16,   // a scan or a walk whose trail the machine is to keep,
+  SECOND_TRAIL = 32,  // as the second of its two
+  RETRACES = 64,     // a scan that may skip that trail as it was
 };
 
 // The `other` of a `bounds`. An engine need not check a side that is not named.
@@ -119,7 +114,6 @@ enum {
   SCALAR_STEPS = 32,    // the most of those before vector code takes over
   SCAN_OVERREAD = 256,  // bytes that vector code reads past its result
   UNPAID_REACH = 2 * MAX_REACH + MAX_DEBT + SCALAR_STEPS * MAX_STRIDE + SCAN_OVERREAD,
-  MAX_BULK_WALK_NODES = 48,
 };
 
 typedef struct Node {
@@ -134,6 +128,7 @@ typedef struct Node {
     struct {
       int32_t low, high;
     };
+    const BulkWalk *walk;
   };
 } Node;
 
@@ -148,6 +143,8 @@ typedef struct {
   bool is_translation;    // it is to run without bfc
   const Source *counted;  // whose steps it is to count, or NULL
   int32_t spare_cells;    // that a check on the right asks for, so that it serves for longer
+  ARRAY(BulkWalk *) walks;  // that its nodes point to
+  size_t walk_bytes;
   // During a sweep, items[0, count) is the output and items[next, end) the input still to come.
   size_t next;
   size_t end;
@@ -261,6 +258,9 @@ static inline void ir_put(Ir *ir, Node node) {
 
 // For an IR that is not being swept.
 static inline void ir_append(Ir *ir, Node node) { ir->failed |= !PUSH(*ir, node); }
+
+// Returns a `bulk` for a copy of the walk, which lasts as long as the IR.
+Node ir_add_walk(Ir *ir, const BulkWalk *walk, const Node *origin);
 
 // Passes the next `count` nodes through as they are.
 void ir_keep(Ir *ir, size_t count);

@@ -27,13 +27,21 @@ static void print_bounds(Text *out, const Node *check) {
   if (check->other & IF_NONZERO) text_printf(out, " if [%d]", check->cell);
 }
 
+static void print_walk(Text *out, const BulkWalk *walk) {
+  static const char *const VERBS[] = {"tests", "carries", "shifts", "lays"};
+  text_printf(out, " by %d", walk->stride);
+  for (const Column *column = walk->columns; column < walk->columns + walk->count; column++) {
+    text_printf(out, ", %s [%d]", VERBS[column->kind], column->cell);
+    if (column->cells > 1) text_printf(out, " to [%d]", column->cell + column->cells - 1);
+  }
+}
+
 void ir_print_node(Text *out, const Node *node, unsigned width) {
   int64_t value = cell_signed(node->value, width);
   text_puts(out, IR_OP_NAMES[node->op]);
   switch ((IrOp)node->op) {
     case IR_ADD:
-    case IR_SET:
-    case IR_LAYS: text_printf(out, " [%d], %" PRId64, node->cell, value); break;
+    case IR_SET: text_printf(out, " [%d], %" PRId64, node->cell, value); break;
     case IR_EXPECT:
       text_printf(out, " [%d] is %s%" PRId64, node->cell, node->other ? "" : "not ", value);
       break;
@@ -83,11 +91,7 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
       print_term(out, node, value);
       break;
     case IR_ROTATE: text_printf(out, " [%d] by %d", node->cell, node->other); break;
-    case IR_BULK_WALK: text_printf(out, " by %d", node->other); break;
-    case IR_SHIFTS:
-      text_printf(out, " [%d], [%d] %+" PRId64, node->cell, node->other, value);
-      break;
-    case IR_PASSES:
+    case IR_BULK_WALK: print_walk(out, node->walk); break;
     case IR_CHECK: text_printf(out, " [%d]", node->cell); __attribute__((fallthrough));
     case IR_ENSURE:
       text_printf(out, node->low == node->high ? " is %d" : " in %d", node->low);

@@ -17,6 +17,7 @@ typedef struct {
 
 static const char *check_operands(const Ir *ir, const Node *node) {
   if (node->op >= IR_OP_COUNT) return "an unknown operation";
+  if (node->op == IR_BULK_WALK) return node->walk->stride ? NULL : "a walk that stays in place";
   bool is_range = has_effect(node, HAS_RANGE);
   bool is_fuel = node->op == IR_TICK || node->op == IR_TOLL || node->op == IR_REPEAT;
   if (is_range && node->low > node->high) return "an empty range";
@@ -53,7 +54,7 @@ const char *ir_verify(const Ir *ir) {
     const Node *node = &ir->items[i];
     if ((fault = check_operands(ir, node))) break;
     if (node->op == IR_MOVE) verifier.shift += node->cell;
-    if (node->op == IR_SCAN) verifier.is_lost = true;
+    if (node->op == IR_SCAN || node->op == IR_BULK_WALK) verifier.is_lost = true;
     if (closes_block(node)) fault = close_block(&verifier, node);
     if (opens_block(node)) {
       // Without memory nothing more can be checked, which is no fault of the program.

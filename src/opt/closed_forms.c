@@ -39,16 +39,11 @@ typedef struct {
   int form_count;
 } Planner;
 
-static bool assume_entered(Planner *self, Path *path) {
-  const PathCell *counter = path_cell(path, self->search.loop->cell);
-  return path_assume(path, counter->value, outside(exactly(0), path->mask), (Reason){0});
-}
-
 static bool find_turn_cycle(Planner *self, int turns, bool tests_counter) {
   Path *path = &self->turn;
   search_begin(&self->search, path);
   for (; turns; turns--) {
-    if ((tests_counter && !assume_entered(self, path)) || !search_turn(&self->search, path))
+    if ((tests_counter && !search_assume_entered(&self->search, path)) || !search_turn(&self->search, path))
       return false;
   }
   return cycle_analyze(&self->turn_cycle, path);

@@ -150,6 +150,9 @@ static void emit_guards(Emitter *self) {
         emit(self, IR_EXPECT, offset_of(self, c->index), is_equal, c->value);
     }
   }
+}
+
+static void emit_within(Emitter *self) {
   Node within = derive(&self->form->loop, IR_WITHIN, 0, 0, 0);
   within.low = self->path->low;
   within.high = self->path->high;
@@ -214,6 +217,7 @@ static bool emit_guarded_effects(Emitter *self) {
     sums |= self->cycle->steps[i].count;
   }
   emit_guards(self);
+  emit_within(self);
   form->is_whole = form->count == 1 && self->cycle->steps[0].constant;
   form->needs_entry_test = overwrites;
   uint64_t direct = form->is_whole && !sums ? form->nodes[0].value : 0;
@@ -231,6 +235,32 @@ bool close_turns(ClosedForm *form, const Cycle *cycle) {
   Emitter emitter = {form, cycle, .path = cycle->path};
   form->count = 0;
   return gather_conditions(&emitter) && emit_count(&emitter) && emit_guarded_effects(&emitter);
+}
+
+static void emit_bracket(Emitter *self, IrOp op) {
+  Node bracket = derive(&self->form->loop, op, 0, 0, 0);
+  bracket.flags = UNBALANCED;
+  put(self, bracket);
+}
+
+// The cells that a guard reads may be far away, so those come after the check that they are there.
+bool close_walk(ClosedForm *form, const Cycle *cycle, int32_t least_turns, Ir *owner) {
+  Emitter emitter = {form, cycle, .path = cycle->path}, *self = &emitter;
+  form->count = 0;
+  if (!gather_conditions(self) || !emit_count(self)) return false;
+  int count_size = form->count;
+  emit(self, IR_DIVIDE, 0, least_turns, 0);
+  emit_within(self);
+  emit_bracket(self, IR_WHEN);
+  for (int i = 0; i < count_size; i++) {
+    if (ABS(form->nodes[i].cell) > MAX_REACH) return false;
+    put(self, form->nodes[i]);
+  }
+  emit(self, IR_PLUS, 0, -1, 0);
+  emit_guards(self);
+  put(self, ir_add_walk(owner, &cycle->bulk_walk, &form->loop));
+  emit_bracket(self, IR_END);
+  return form->count <= MAX_FORM_NODES;
 }
 
 // n is 0 or 1, and each store becomes the addition of n times what it changes.

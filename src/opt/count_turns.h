@@ -14,10 +14,14 @@ typedef struct {
   bool needs_entry_test;  // it is whole, but only right if the loop is entered
 } ClosedForm;
 
-// Both fill in the rest of a closed form whose `loop` is set, or return false.
+// These fill in the rest of a closed form whose `loop` is set, or return false.
 
 // For a cycle that guards its counter at each turn.
 bool close_turns(ClosedForm *form, const Cycle *cycle);
+
+// For a cycle that shifts, if it has at least this many turns to make. The loop must make one more.
+// Its columns go to `owner`.
+bool close_walk(ClosedForm *form, const Cycle *cycle, int32_t least_turns, Ir *owner);
 
 // For the turn that pairs may leave over, which no CPU could predict. The loop must only store.
 bool close_odd_turn(ClosedForm *form, const Node *loop, uint64_t mask);

@@ -45,6 +45,7 @@ bfc_status optimize(Ir *ir, Span span, PassSet passes, PassLog *log, bfc_error *
     status = run_pass(ir, LATE_PASSES[i], passes, log, error);
   if (status) return status;
   if (ir->config->tape != TAPE_GROW) sink_bounds_checks(ir);
+  if (has_pass(passes, PASS_CLOSED_FORMS) && !ir->is_translation) insert_bulk_walks(ir);
   insert_fuel(ir);
   status = finish_step(ir, "fuel", log, error);
   if (!status) ir_link(ir);

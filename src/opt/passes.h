@@ -88,8 +88,10 @@ static inline int32_t spare_cells_for(const Config *config) {
 // Moves a check that counts only if the next `if` is entered into it, where it is free otherwise.
 void sink_bounds_checks(Ir *ir);
 
-// A part of `round-trips`.
+// Parts of `round-trips` and of `leaps`.
 void find_trails(Ir *ir);
+void insert_bulk_walks(Ir *ir);
+
 // The fuel for passing a node once.
 uint32_t fuel_for(const Node *node, unsigned width);
 

@@ -29,6 +29,10 @@ static bool assume(Path *path, Affine value, uint64_t sought, bool is_equal) {
   return path_assume(path, value, range, (Reason){.node = path->at});
 }
 
+bool search_assume_entered(const Search *search, Path *path) {
+  return assume(path, path_cell(path, search->loop->cell)->value, 0, false);
+}
+
 static bool choose_side(Search *search, Path *path, const Node *test, bool may_fork) {
   const PathCell *cell = cell_at(path, test->cell);
   if (!cell || !cell->value.count) return true;

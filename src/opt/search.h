@@ -17,6 +17,9 @@ typedef struct {
 // Starts a path whose first cell is the loop's own.
 void search_begin(Search *search, Path *path);
 
+// Guards that the loop's test passes.
+bool search_assume_entered(const Search *search, Path *path);
+
 // Adds a turn to the path, along `choices` and without the loop's test. Returns whether it ends
 // where it began.
 bool search_turn(Search *search, Path *path);

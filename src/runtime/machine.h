@@ -113,8 +113,8 @@ ALWAYS_INLINE void read_past_input(Machine *machine, uint8_t *cell, EofMode mode
   if (mode != EOF_UNCHANGED) store_cell(cell, width, mode == EOF_ZERO ? 0 : UINT64_MAX);
 }
 
-// Does a bulk walk on the machine's pointer, count and fuel.
-void run_bulk_walk(Machine *machine, const Node *bulk_walk, unsigned width);
+// Does a bulk walk on the machine's pointer, count and fuel. Returns how many turns it made.
+int64_t run_bulk_walk(Machine *machine, const BulkWalk *walk, unsigned width);
 
 // A place where an engine's code can be entered: at a scan, or at the test of a loop, which must be
 // going to pass.

@@ -1,5 +1,7 @@
 #include "speculate/opaque.h"
 
+#include "symbolic/execute.h"
+
 enum { MAX_OPAQUE_NODES = 96, MIN_BULK_WALK_TURNS = 6 };
 
 // A walk of steady length that runs fewer than this is better followed turn by turn.
@@ -56,9 +58,23 @@ bool needs_shuttle(const Feedback *feedback, const Node *loop) {
   return false;
 }
 
+bool opens_bulk_walk(const Ir *ir, const Node *count) {
+  return end_of_closed_form(ir, count)[-1].flags & UNBALANCED;
+}
+
+// A walk that mostly goes in bulk already stays so, with the last turn that it needs.
+static const Node *end_of_bulk_walk(const Feedback *feedback, const Node *count) {
+  const Node *loop = end_of_closed_form(feedback->ir, count);
+  const Site *end = site_of(feedback, loop - 1), *when = site_at(feedback, (size_t)loop[-1].other);
+  bool is_in_bulk = end->ways[1] > end->ways[0] && when->ways[1] > when->ways[0] / 4;
+  while (loop->op != IR_LOOP) loop++;
+  return is_in_bulk ? feedback->ir->items + loop->other + 1 : NULL;
+}
+
 const Node *end_of_opaque(const Feedback *feedback, const Node *node) {
   const Node *nodes = feedback->ir->items;
   if (node == nodes + feedback->ir->count) return NULL;
+  if (node->op == IR_COUNT && opens_bulk_walk(feedback->ir, node)) return end_of_bulk_walk(feedback, node);
   node += node->op == IR_ROTATE;
   if (is_transfer(node) || (node->op == IR_SCAN && is_irregular(site_of(feedback, node))))
     return node + 1;
@@ -77,6 +93,7 @@ double opaque_price(const Feedback *feedback, const Node *node, const Node *end,
   double price = (double)(end - node) * node_price;
   for (; node < end; node++) {
     double turns = mean_turns(site_of(feedback, node));
+    if (node->op == IR_BULK_WALK) price += BULK_WALK_PRICE;
     if (node->op == IR_SCAN) price += scan_price(node, turns, feedback->ir->config->width);
     if (node->op == IR_LOOP) price += turns * nodes_per_turn(feedback, node) * node_price;
   }

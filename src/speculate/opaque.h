@@ -25,5 +25,8 @@ double opaque_price(const Feedback *feedback, const Node *node, const Node *end,
 // Whether a loop is a shuttle that only its own closed form can skip.
 bool needs_shuttle(const Feedback *feedback, const Node *loop);
 
+// Whether the closed form that starts with this `count` is a bulk walk.
+bool opens_bulk_walk(const Ir *ir, const Node *count);
+
 // Whether a loop is worth trying as a bulk walk.
 bool may_walk_in_bulk(const Feedback *feedback, const Node *loop);

@@ -49,6 +49,14 @@ ALWAYS_INLINE void scan(Profiler *self, const Node *node, Machine *m, unsigned w
   self->at += load_cell(m->pointer, width) == node->value;
 }
 
+// Whether it got anywhere is noted at the `end` after it.
+static void bulk_walk(Profiler *self, const Node *node, Machine *m, unsigned width) {
+  int64_t fuel = m->fuel, turns = run_bulk_walk(m, node->walk, width);
+  note_way(site_of(self->feedback, node + 1), turns);
+  self->fuel += (double)(fuel - m->fuel);
+  self->price += BULK_WALK_PRICE + (double)turns * node->walk->price;
+}
+
 #define AT(offset) (pointer + (offset) * (ptrdiff_t)(1 << width))
 #define CELL load_cell(AT(node->cell), width)
 #define SOURCE load_cell(AT(node->other), width)
@@ -158,6 +166,8 @@ ALWAYS_INLINE int step(Profiler *self, Machine *m, unsigned width) {
       next = (uint32_t)node->other + 1;
       break;
     case IR_COUNT: m->count = TERM; break;
+    case IR_PLUS: m->count = (m->count + TERM) & mask; break;
+    case IR_BULK_WALK: bulk_walk(self, node, m, width); break;
     case IR_LIMIT:
       note_way(site, m->count <= TERM);
       m->count = MIN(m->count, TERM);

@@ -57,13 +57,6 @@ static bool find_bulk_walk(Recorder *self, Path *path) {
          cycle_analyze(&self->cycles[path - self->paths], path);
 }
 
-static double price_in_bulk(const Cycle *cycle) {
-  int32_t stride = cycle->path->shift;
-  unsigned width = cycle->path->config->width;
-  return bulk_walk_words(&cycle->bulk_walk, stride, width) *
-         (leaves_page(stride, width) ? PAGE_IN_BULK_PRICE : COLUMN_PRICE);
-}
-
 // Looks for a cycle of this level, or for a bulk walk, and applies it.
 static Outcome try_cycle(Recorder *self, Path *path, int level) {
   Path *inner = path + 1;
@@ -74,8 +67,8 @@ static Outcome try_cycle(Recorder *self, Path *path, int level) {
   inner->most_doubt = MAX_CYCLE_DOUBT;
   bool is_found = level == BULK_WALK ? find_bulk_walk(self, inner) : find_cycle(self, inner, level);
   if (is_found && level == BULK_WALK) {
-    double saving = self->price - before - price_in_bulk(cycle);
-    cycle->bulk_walk.saving = (uint16_t)MIN(MAX(saving, 0), UINT16_MAX);
+    double saving = self->price - before - cycle->bulk_walk.price;
+    cycle->bulk_walk.saving = (int32_t)MIN(MAX(saving, 0), UINT16_MAX);
     is_found = saving > 0 || path->config->speculation != THRIFTY;
   }
   Outcome outcome = is_found ? cycle_apply(cycle, &repeats) : NOT_APPLIED;
@@ -224,6 +217,11 @@ static Progress follow(Recorder *self, Path *path, int levels) {
   if (node->op == IR_TICK && !path->parent && ends_at_tick(&self->course)) return ENDED;
   if (node->op == IR_MARK && node->other < HOME_MARK) mark_trail(self, node, node->other / 2, 0, 0);
   if (needs_shuttle(self->feedback, node)) return ENDED;
+  if (node->op == IR_COUNT && opens_bulk_walk(ir, node)) {
+    if (end_of_opaque(self->feedback, node)) return ENDED;
+    path->at = index_in(self->feedback, end_of_closed_form(ir, node));
+    return GOING;
+  }
   if (is_straight(node) || node->op == IR_END) return follow_straight(self, path);
   if (node->op == IR_SCAN && !is_irregular(site_of(self->feedback, node)))
     return follow_scan(self, path, node);

@@ -59,8 +59,7 @@ static bool put_effects(Builder *self) {
   pay_for_move(self);
   if (!cycle) return true;
   const Node *loop = &self->nodes[self->path->at];
-  ir->failed |= !RESERVE(*ir, ir->count + MAX_CYCLE_NODES);
-  if (!ir->failed) ir->count += (size_t)cycle_to_nodes(cycle, loop, ir->items + ir->count);
+  put_repeats(cycle, loop, ir);
   bool is_bulk_walk = cycle->path->shift;
   if (!put_stores(schedule, cycle->path, is_bulk_walk ? 0 : self->move, loop, ir)) return false;
   (is_bulk_walk ? find_zeros : keep_zeros_after_cycle)(&self->zeros, cycle->path);
@@ -92,8 +91,8 @@ static const Node *put_opaque(Builder *self) {
   const Feedback *feedback = self->recorder->feedback;
   const Node *node = &self->nodes[self->path->at], *end = self->nodes + feedback->ir->count;
   if (node == end || self->recorder->final_cycle) return node;
-  const Node *after =
-      node->op == IR_COUNT ? end_of_closed_form(feedback->ir, node) : end_of_opaque(feedback, node);
+  const Node *after = end_of_opaque(feedback, node);
+  if (!after && node->op == IR_COUNT) after = end_of_closed_form(feedback->ir, node);
   for (const Node *next = node; after;) {
     for (; node < next; node++) put_as_it_stands(self, node, node + 1);
     put_as_it_stands(self, node, after);

@@ -1,5 +1,7 @@
 #include "symbolic/bulk_walk.h"
 
+#include "base/thresholds.h"
+
 enum { MAX_GAP = 4 };
 
 typedef struct {
@@ -39,13 +41,17 @@ static const PathCell *find_writer(const Path *path, const PathCell *cell, int d
   return nearest;
 }
 
-static Node *add_part(Analysis *self, IrOp op, int32_t cell, int32_t other, uint64_t value) {
-  BulkWalk *bulk_walk = self->bulk_walk;
-  self->fits &= bulk_walk->part_count < MAX_BULK_WALK_NODES;
-  bulk_walk->part_count += self->fits;
-  Node *part = &bulk_walk->parts[MAX(bulk_walk->part_count - 1, 0)];
-  *part = (Node){.op = (uint8_t)op, .cell = cell, .other = other, .value = value};
-  return part;
+static void add_column(Analysis *self, Column column) {
+  BulkWalk *walk = self->bulk_walk;
+  column.cells = 1;
+  self->fits &= walk->count < MAX_COLUMNS;
+  if (self->fits) walk->columns[walk->count++] = column;
+}
+
+// A cell's value, where it lies in a word that begins this many cells before it.
+static uint64_t in_word(uint64_t value, int32_t place, unsigned width) {
+  bool is_big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
+  return value << ((is_big_endian ? (WORD_BYTES >> width) - 1 - place : place) << (width + 3));
 }
 
 static bool is_only_term(const Affine *value, int index) {
@@ -67,9 +73,9 @@ static void find_fresh(Analysis *self, const bool *is_read) {
     int32_t strides;
     self->is_fresh[i] = is_read[i] && !find_writer(path, cell, 1, &strides);
     if (!self->is_fresh[i] || cell->range.span == path->mask) continue;
-    Node *test = add_part(self, IR_PASSES, cell->offset, 0, 0);
-    test->low = (int32_t)cell_signed(cell->range.low, path->config->width);
-    test->high = (int32_t)cell_signed(cell->range.low + cell->range.span, path->config->width);
+    unsigned width = path->config->width;
+    add_column(self, (Column){TESTED, .cell = cell->offset, .value = in_word(cell->range.low, 0, width),
+                              .mask = in_word(path->mask, 0, width), .span = in_word(cell->range.span, 0, width)});
   }
 }
 
@@ -89,7 +95,7 @@ static void find_carried(Analysis *self, const bool *is_read, Affine *steps, boo
         strides == 1 &&
         (is_carried[i] || (!handed->count && is_in(cell->range, handed->constant, path->mask) &&
                            !is_in_values(path, i)));
-    add_part(self, is_carried[i] ? IR_ADD : IR_SET, cell->offset, 0, handed->constant);
+    add_column(self, (Column){CARRIED, .cell = cell->offset, .value = handed->constant, .mask = is_carried[i] ? path->mask : 0});
   }
 }
 
@@ -109,33 +115,76 @@ static int32_t turns_that_matter(const Analysis *self, const PathCell *cell) {
 
 // What no later turn overwrites must be a constant, or a fresh cell of its own column, so that the
 // columns can be done one by one. What is overwritten must be so by the very next turn.
-static void find_left_behind(Analysis *self, IrOp op) {
+static void find_left_behind(Analysis *self, ColumnKind kind) {
   const Path *path = self->path;
   for (const PathCell *cell = path->cells; cell < path->cells + path->cell_count; cell++) {
     const Affine *value = &cell->value;
     int32_t strides = 0;
-    if (!is_written(path, cell) || (op == IR_SHIFTS) != !!value->count) continue;
+    if (!is_written(path, cell) || (kind == SHIFTED) != !!value->count) continue;
     if (find_writer(path, cell, -1, &strides)) {
       self->fits &= strides == 1;
     } else if (value->count) {
       const PathCell *source = &path->cells[value->cells[0]];
       self->fits &= is_only_term(value, value->cells[0]) && self->is_fresh[value->cells[0]] &&
                     (source == cell || strides_between(path, cell, source));
-      add_part(self, op, cell->offset, source->offset, value->constant);
+      add_column(self, (Column){SHIFTED, .cell = cell->offset, .source = source->offset, .value = value->constant});
     } else if (turns_that_matter(self, cell)) {
-      add_part(self, op, cell->offset, turns_that_matter(self, cell), value->constant);
+      add_column(self, (Column){LAID, .cell = cell->offset, .turns = turns_that_matter(self, cell), .value = value->constant});
     }
   }
 }
 
-// Neighbouring cells then follow each other, and the kernel can take them together.
-static void sort_parts(BulkWalk *bulk_walk) {
-  for (Node *next = bulk_walk->parts; next < bulk_walk->parts + bulk_walk->part_count; next++) {
-    Node part = *next, *at = next;
-    for (; at > bulk_walk->parts && at[-1].op == part.op && at[-1].cell > part.cell; at--)
+static void sort_columns(BulkWalk *walk) {
+  for (Column *next = walk->columns; next < walk->columns + walk->count; next++) {
+    Column column = *next, *at = next;
+    for (; at > walk->columns && at[-1].kind == column.kind && at[-1].cell > column.cell; at--)
       *at = at[-1];
-    *at = part;
+    *at = column;
   }
+}
+
+// Tests for one value share a word. Returns how many the first has taken in.
+static int merge_tests(Column *first, const Column *end, unsigned width) {
+  const Column *next = first + 1;
+  for (; next < end && next->kind == TESTED && !first->span && !next->span; next++) {
+    int64_t place = (int64_t)next->cell - first->cell;
+    if (place >= WORD_BYTES >> width) break;
+    uint64_t unit = in_word(1, 0, width);
+    first->mask |= in_word(next->mask / unit, (int32_t)place, width);
+    first->value |= in_word(next->value / unit, (int32_t)place, width);
+    first->cells = (uint8_t)(place + 1);
+  }
+  return (int)(next - first);
+}
+
+// So do neighbours that are moved or cleared alike, in a power of two.
+static int merge_stores(Column *first, const Column *end, unsigned width) {
+  int count = 1;
+  for (const Column *next = first + 1; next < end && count < WORD_BYTES >> width; next++, count++) {
+    bool is_alike = first->kind == SHIFTED ? next->source == first->source + count : next->turns == first->turns;
+    if (next->kind != first->kind || next->cell != first->cell + count || !is_alike || next->value || first->value)
+      break;
+  }
+  return first->cells = (uint8_t)(1 << (31 - __builtin_clz((unsigned)count)));
+}
+
+static void merge_columns(BulkWalk *walk, unsigned width) {
+  const Column *end = walk->columns + walk->count;
+  walk->count = 0;
+  for (Column *column = walk->columns; column < end;) {
+    int taken = column->kind == CARRIED ? 1 : (column->kind == TESTED ? merge_tests : merge_stores)(column, end, width);
+    walk->columns[walk->count++] = *column;
+    column += taken;
+  }
+}
+
+// A carried cell costs nothing until the end, and a word holds several records of one cell.
+static int32_t price_of_turn(const BulkWalk *walk, unsigned width) {
+  int32_t each = leaves_page(walk->stride, width) ? PAGE_IN_BULK_PRICE : COLUMN_PRICE, price = 0;
+  for (const Column *column = walk->columns; column < walk->columns + walk->count; column++) {
+    if (column->kind != CARRIED && (column->kind != LAID || column->turns == INT32_MAX)) price += each;
+  }
+  return ABS(walk->stride) == 1 ? price / 4 : price;
 }
 
 static bool are_all_carried(const Affine *value, const bool *is_carried) {
@@ -180,7 +229,8 @@ void bulk_walk_add_guards(Path *path) {
 bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Affine *steps,
                        bool *is_carried) {
   Analysis analysis = {bulk_walk, path, .fits = true};
-  bulk_walk->part_count = 0;
+  bulk_walk->stride = path->shift;
+  bulk_walk->count = bulk_walk->saving = 0;
   bulk_walk->low = MIN(MIN(path->shift, 0), path->low);
   bulk_walk->high = MAX(MAX(path->shift, 0), path->high);
   for (int i = 0; i < path->cell_count; i++) {
@@ -190,36 +240,14 @@ bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Aff
   bulk_walk->is_far = path->low <= path->high || bulk_walk->high - bulk_walk->low > 2 * MAX_STRIDE;
   find_fresh(&analysis, is_read);
   find_carried(&analysis, is_read, steps, is_carried);
-  find_left_behind(&analysis, IR_SHIFTS);
-  find_left_behind(&analysis, IR_LAYS);
-  sort_parts(bulk_walk);
+  find_left_behind(&analysis, SHIFTED);
+  find_left_behind(&analysis, LAID);
+  sort_columns(bulk_walk);
+  merge_columns(bulk_walk, path->config->width);
+  bulk_walk->price = price_of_turn(bulk_walk, path->config->width);
   for (const Guard *guard = path->guards; guard < path->guards + path->guard_count; guard++) {
     if (guard->kind != ON_CELL) analysis.fits &= are_all_carried(&guard->value, is_carried);
     if (guard->kind == ON_ORDER) analysis.fits &= are_all_carried(&guard->bound, is_carried);
   }
   return analysis.fits;
-}
-
-// Neighbouring cells go a word at a time, and a carried one costs nothing until the end.
-double bulk_walk_words(const BulkWalk *bulk_walk, int32_t stride, unsigned width) {
-  double words = 0;
-  const Node *first = NULL;  // of those in the last word
-  for (const Node *part = bulk_walk->parts; part < bulk_walk->parts + bulk_walk->part_count;
-       part++) {
-    if (is_affine(part) || (part->op == IR_LAYS && part->other != INT32_MAX)) continue;
-    if (first && first->op == part->op && part->cell - first->cell < 8 >> width) continue;
-    first = part;
-    words += ABS(stride) == 1 ? 0.25 : 1;
-  }
-  return words;
-}
-
-int bulk_walk_to_nodes(const BulkWalk *bulk_walk, int32_t stride, const Node *origin, Node *out) {
-  *out = derive(origin, IR_BULK_WALK, bulk_walk->part_count, stride, 0);
-  out->flags = bulk_walk->is_far ? IS_FAR : 0;
-  out->length = bulk_walk->saving;
-  out->low = bulk_walk->low;
-  out->high = bulk_walk->high;
-  for (int i = 0; i < bulk_walk->part_count; i++) out[i + 1] = bulk_walk->parts[i];
-  return bulk_walk->part_count + 1;
 }

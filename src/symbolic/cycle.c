@@ -120,6 +120,7 @@ bool cycle_analyze(Cycle *cycle, Path *path) {
   cycle->is_second_order = false;
   bool *is_read = cycle->is_read, is_carried[MAX_CYCLE_CELLS];
   if (path->cell_count > MAX_CYCLE_CELLS) return false;
+  cycle->bulk_walk.columns = cycle->columns;
   if (path->shift) bulk_walk_add_guards(path);
   find_reads(path, is_read);
   if (!(path->shift ? bulk_walk_analyze(&cycle->bulk_walk, path, is_read, cycle->steps, is_carried)

@@ -23,6 +23,7 @@ typedef struct {
   Bound bounds[MAX_BOUNDS];
   int bound_count;
   BulkWalk bulk_walk;  // if the path shifts
+  Column columns[MAX_COLUMNS];
 } Cycle;
 
 // Returns whether the path is a bulk walk, or a cycle; one without bounds never ends. It may add

@@ -115,24 +115,26 @@ static int count_repeats(const Cycle *cycle, int32_t base, const Node *origin, N
   return count;
 }
 
-int cycle_to_nodes(const Cycle *cycle, const Node *origin, Node *out) {
+void put_repeats(const Cycle *cycle, const Node *origin, Ir *out) {
   const Path *path = cycle->path;
   int32_t base = path->parent->shift;
-  int count = count_repeats(cycle, base, origin, out);
+  Node nodes[MAX_TERMS + MAX_BOUNDS];
+  int count = count_repeats(cycle, base, origin, nodes);
+  for (int i = 0; i < count; i++) ir_append(out, nodes[i]);
   if (path->shift) {
-    if (base) out[count++] = derive(origin, IR_MOVE, base, 0, 0);
-    return count + bulk_walk_to_nodes(&cycle->bulk_walk, path->shift, origin, out + count);
+    if (base) ir_append(out, derive(origin, IR_MOVE, base, 0, 0));
+    ir_append(out, ir_add_walk(out, &cycle->bulk_walk, origin));
+    return;
   }
   for (int i = 0; i < path->cell_count; i++) {
     const Affine *step = &cycle->steps[i];
     int32_t cell = base + path->cells[i].offset;
     for (int term = 0; term < step->count; term++) {
-      out[count++] = derive(origin, IR_PRODUCT, cell, base + path->cells[step->cells[term]].offset,
-                            step->factors[term]);
+      ir_append(out, derive(origin, IR_PRODUCT, cell, base + path->cells[step->cells[term]].offset,
+                            step->factors[term]));
     }
-    if (step->constant) out[count++] = derive(origin, IR_ACCRUE, cell, 0, step->constant);
+    if (step->constant) ir_append(out, derive(origin, IR_ACCRUE, cell, 0, step->constant));
   }
-  return count;
 }
 
 Outcome cycle_apply(const Cycle *cycle, uint64_t *repeats) {

@@ -12,10 +12,8 @@ typedef enum {
 // Applies a cycle to its path's parent. Stores the number of repeats on the real tape.
 Outcome cycle_apply(const Cycle *cycle, uint64_t *repeats);
 
-// For a FINAL closed form: puts the nodes that take the repeats before the last one, at most
-// MAX_CYCLE_NODES, and returns their number.
-enum { MAX_CYCLE_NODES = (MAX_CYCLE_CELLS + 1) * (MAX_TERMS + 1) + MAX_BOUNDS };
-int cycle_to_nodes(const Cycle *cycle, const Node *origin, Node *out);
+// For a FINAL closed form: appends the nodes that take the repeats before the last one.
+void put_repeats(const Cycle *cycle, const Node *origin, Ir *out);
 
 // Puts the nodes that load n with a value, at most MAX_TERMS. Offsets count from `base`.
 int count_to_nodes(const Path *path, const Affine *value, int32_t base, const Node *origin,

@@ -262,7 +262,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 
 #define DO_BULK(o)                              \
   SAVE_REGISTERS();                             \
-  run_bulk_walk(m, m->nodes + (o).node, WIDTH); \
+  run_bulk_walk(m, m->nodes[(o).node].walk, WIDTH); \
   p = (Cell *)m->pointer;                       \
   fuel = m->fuel
 

@@ -232,14 +232,11 @@ static void lower_node(Lowerer *self, const Node *node) {
       EMIT(OP_CHECK, node->cell, node->other, node->low, (int64_t)node->high - node->low);
       break;
     case IR_ENSURE: EMIT(OP_ENSURE, node->other, node->low, (int64_t)node->high - node->low); break;
-    case IR_BULK_WALK:
-      EMIT(OP_BULK, index);
-      self->node += node->cell;
-      break;
+    case IR_BULK_WALK: EMIT(OP_BULK, index); break;
     case IR_FILL: lower_fill(self, node); break;
     case IR_SWITCH: EMIT(OP_SWITCH, node->cell, node->other); break;
     case IR_JUMP: EMIT(OP_JUMP, node->cell, node->low, node->high, node->other, index); break;
-    default: break;  // the ends of blocks, and the parts of a bulk walk
+    default: break;  // the ends of blocks
   }
 }
 

@@ -114,6 +114,7 @@ static void put_block(Writer *self, const Node *opener) {
 }
 
 static void put_statement(Writer *self, const Node *node) {
+  if (node->op == IR_WHEN && (node->flags & UNBALANCED)) return;  // a bulk walk is only a short cut
   self->room -= opens_block(node) ? BLOCK_WEIGHT : 1;
   if (node->flags & MARKS) put_trail_start(self, node);
   if (node->op == IR_LOOP || node->op == IR_SCAN) allow_resume(self, node);

@@ -91,8 +91,8 @@ void generate_scan(Generator *self, const Node *scan);
 void generate_detour(Generator *self, const Exit *exit);
 void generate_bulk_walk(Generator *self, const Node *bulk_walk);
 
-// traces.c: for the nodes that only trace code has. Returns the next node to do.
-const Node *generate_trace_node(Generator *self, const Node *node);
+// traces.c: for the nodes that only trace code has.
+void generate_trace_node(Generator *self, const Node *node);
 
 // exits.c. An exit resumes where it was made, unless its record is changed; the record lasts until
 // the next is made.

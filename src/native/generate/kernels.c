@@ -36,7 +36,7 @@ void generate_bulk_walk(Generator *self, const Node *bulk_walk) {
   CPU.store(fragment, QWORD, MACHINE_FIELD(count), COUNT);
   CPU.store(fragment, QWORD, MACHINE_FIELD(fuel), FUEL);
   CPU.load(fragment, QWORD, ARGUMENT_0, direct(MACHINE));
-  load_node_address(self, ARGUMENT_1, bulk_walk);
+  CPU.load_constant(fragment, ARGUMENT_1, (uintptr_t)bulk_walk->walk);
   CPU.load_constant(fragment, ARGUMENT_2, self->width);
   call_function(self, (uintptr_t)run_bulk_walk);
   CPU.load(fragment, QWORD, POINTER, MACHINE_FIELD(pointer));

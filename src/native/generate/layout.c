@@ -178,12 +178,12 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     case IR_MARK: generate_mark(self, node->other, node->cell); break;
     case IR_BOUNDS: check_range(self, node, node->other); break;
     case IR_TICK: spend_fuel(self, node); break;
-    case IR_BULK_WALK:
+    case IR_BULK_WALK: generate_bulk_walk(self, node); break;
     case IR_FILL:
     case IR_CHECK:
     case IR_ENSURE:
     case IR_SWITCH:
-    case IR_JUMP: return generate_trace_node(self, node);
+    case IR_JUMP: generate_trace_node(self, node); break;
     default: generate_arithmetic(self, node); break;
   }
   return node + 1;

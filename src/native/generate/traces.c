@@ -56,14 +56,12 @@ static void generate_fill(Generator *self, const Node *fill) {
                        fill_bytes(fill, last));
 }
 
-const Node *generate_trace_node(Generator *self, const Node *node) {
+void generate_trace_node(Generator *self, const Node *node) {
   switch (node->op) {
     case IR_FILL: generate_fill(self, node); break;
-    case IR_BULK_WALK: generate_bulk_walk(self, node); return node + 1 + node->cell;
     case IR_SWITCH: generate_switch(self, node); break;
     case IR_JUMP: generate_jump(self, node); break;
     default: generate_check(self, node); break;
   }
-  return node + 1;
 }
 #endif

@@ -1,0 +1,35 @@
+// What a bulk walk does, as columns of the records that it passes. symbolic/bulk_walk.c finds them,
+// and runtime/bulk_walk.c runs them.
+#pragma once
+
+#include "base/util.h"
+
+enum { MAX_COLUMNS = 48, WORD_BYTES = sizeof(uint64_t) };
+
+// In the order that they are done.
+typedef enum {
+  TESTED,   // the bits of `mask` in the word here, less `value`, are at most `span`
+  CARRIED,  // a turn hands on the bits of `mask` in this cell, plus `value`
+  SHIFTED,  // it leaves `source` plus `value` behind here
+  LAID,     // or `value`, which matters in the first `turns`
+} ColumnKind;
+
+typedef struct {
+  uint8_t kind;
+  uint8_t cells;  // side by side, which go as one
+  int32_t cell;
+  union {
+    int32_t source, turns;
+  };
+  uint64_t value, mask, span;
+} Column;
+
+typedef struct {
+  int32_t stride;
+  int32_t low, high;  // the cells that a turn visits
+  bool is_far;        // it must stay on committed cells, and so need not pay for its travel
+  int32_t price;      // of a turn
+  int32_t saving;     // by each turn, in a trace
+  int count;
+  Column *columns;
+} BulkWalk;
