@@ -4,7 +4,8 @@ usage: superinstructions.py BFC FOLDER...
 
 A few common rows are always included. The rest are picked one at a time: each is the one that saves
 the largest share of dispatches, averaged over the programs of the sets in CHOSEN_ON. Long runs
-count for more. The other sets are left to check the choice.
+count for more, and the program that gains most counts for less, since a row that serves only one is
+unlikely to serve a new one. The other sets are left to check the choice.
 """
 
 import heapq
@@ -21,11 +22,12 @@ from typing import Any
 
 import workloads
 
-TOTAL = 170
-CHOSEN_ON = ["heavy", "stubborn", "startup", "wide"]
+TOTAL = 190
+CHOSEN_ON = ["heavy", "stubborn", "startup", "wide", "short"]
 MAX_SEQUENCE = 5
 MAX_WALK = 6
-COLD = 2e-4  # as a share of the instructions run
+COLD = 2e-5  # as a share of the instructions run
+LEAST_SHARE = 2e-3  # of a row, in all the places of one program together
 MAX_SOURCE = 5e6
 LEAST_WORK = 1e6  # of a program whose dispatches matter
 STORES = ["ADD", "SET", "SUM", "COPY", "DRAIN", "MUL"]
@@ -69,7 +71,7 @@ def measure_traces(bfc: str, work: workloads.Workload) -> list[Instruction]:
     total = sum(runs for rule in rules for _, runs, _ in rule)
     code: list[Instruction] = []
     for rule in rules if 2 * total > report["work"] else []:
-        if rule[0][1] > total * COLD:
+        if rule[0][1] > total * 10 * COLD:
             first = len(code)
             code += [Instruction(name, r / total, j / total, 0, True) for name, r, j in rule]
             code[first].landings = code[first].runs
@@ -146,7 +148,7 @@ def choose(programs: list[list[Instruction]]) -> set[Parts]:
     chosen: set[Parts] = {(a, b) for a in STORES for b in TESTS[:2]}
     chosen |= {("WALK", a) for a in ("ADD", "SET", "DRAIN")}
     chosen |= {(start, "SCAN", "MARK") for start in ("MARK", "RETRACE")}
-    chosen |= {("SET", "ADD"), ("ADD", "SET")}
+    chosen |= {("SET", "ADD"), ("ADD", "SET"), ("SET", "SET"), ("ADD", "ADD")}
     # A comparison mostly feeds a test.
     chosen |= {("EQUALS", *stores, "ENTER") for stores in ((), ("ADD",), ("SET",), ("SET", "SET"))}
     # Every closed form has these, and they are in many a short run.
@@ -161,19 +163,23 @@ def choose(programs: list[list[Instruction]]) -> set[Parts]:
     options = [[sequences_at(code, i) for i in range(len(code))] for code in programs]
     users: dict[Parts, set[int]] = defaultdict(set)
     for number, code in enumerate(programs):
+        shares: dict[Parts, float] = defaultdict(float)
         for instruction, after, sequences in zip(code, code[1:], options[number]):
-            for parts in sequences if instruction.runs > 10 * COLD else []:
-                users[parts].add(number)
-            if 1 < len(instruction.walk) <= MAX_WALK + 1 and after.runs > 5 * COLD:
-                users[instruction.walk].add(number)
+            for parts in sequences:
+                shares[parts] += instruction.runs
+            if 1 < len(instruction.walk) <= MAX_WALK + 1:
+                shares[instruction.walk] += 2 * after.runs
+        for parts in (parts for parts, share in shares.items() if share > LEAST_SHARE):
+            users[parts].add(number)
     costs = [dispatches(*pair, chosen) for pair in zip(programs, options)]
 
     def gain(parts: Parts) -> float:
         trial = chosen | {parts}
-        saved = sum(
+        savings = [
             programs[n][0].weight * (1 - dispatches(programs[n], options[n], trial) / costs[n])
             for n in users[parts]
-        )
+        ]
+        saved = sum(savings) - max(savings, default=0) / 4
         return saved * (2 if parts[0] == "WALK" else 1)  # a walk keeps its operands in registers
 
     while len(chosen) < TOTAL:

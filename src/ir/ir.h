@@ -76,8 +76,7 @@ enum {
   X(CHECK, "check", READS_CELL | HAS_RANGE)           /* take exit o unless [c] is in low to high */ \
   X(ENSURE, "ensure", READS_COUNT | HAS_RANGE)        /* the same for n */ \
   X(SWITCH, "switch", 0)                              /* take exit o + the low byte of [c] */ \
-  X(JUMP, "jump", MOVES_POINTER | HAS_RANGE)          /* p += c, spend low, save high, take exit o */ \
-  X(FILL, "fill", USES_ANY_CELL)                      /* o cells from [c] on = the 4 to 8 bytes of v */
+  X(JUMP, "jump", MOVES_POINTER | HAS_RANGE)          /* p += c, spend low, save high, take exit o */
 // clang-format on
 
 #define X(op, name, effects) IR_##op,
@@ -214,13 +213,6 @@ static inline int trail_of(const Node *travel) { return !!(travel->flags & SECON
 // Among the machine's marks, the end of a travel's trail that lies this way. The other is at ^ 1.
 static inline int mark_towards(const Node *travel, int32_t direction) {
   return 2 * trail_of(travel) + (direction > 0);
-}
-
-// Four of a fill's bytes, as they are loaded from memory.
-static inline int32_t fill_bytes(const Node *fill, int64_t from) {
-  int32_t bytes;
-  __builtin_memcpy(&bytes, (const uint8_t *)&fill->value + from, sizeof bytes);
-  return bytes;
 }
 
 // A node that stands for the same source as `origin`.

@@ -97,9 +97,6 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
       text_printf(out, node->low == node->high ? " is %d" : " in %d", node->low);
       if (node->low != node->high) text_printf(out, " to %d", node->high);
       break;
-    case IR_FILL:
-      text_printf(out, " [%d] to [%d]", node->cell, node->cell + node->other - 1);
-      break;
     case IR_SWITCH: text_printf(out, " [%d]", node->cell); break;
     case IR_JUMP: text_printf(out, " after move %d", node->cell); break;
     default: break;

@@ -16,7 +16,7 @@ bool is_cached(const RegisterCache *self, int32_t cell) {
 }
 
 static bool evicts_all(const Node *node) {
-  return node->op == IR_REGION || (node->op != IR_FILL && has_effect(node, USES_ANY_CELL));
+  return node->op == IR_REGION || has_effect(node, USES_ANY_CELL);
 }
 
 // Guesses that blocks are entered and that loops repeat.

@@ -51,9 +51,7 @@ static bool put_effects(Builder *self) {
   Schedule *schedule = &self->rewriter->schedule;
   const Cycle *cycle = self->recorder->final_cycle;
   put_marks(self);
-  size_t first = ir->count;
   if (!put_stores(schedule, self->path, 0, self->origin, ir)) return false;
-  form_fills(ir, first);
   find_zeros(&self->zeros, self->path);
   self->move = self->path->shift;
   pay_for_move(self);

@@ -1,7 +1,5 @@
 #include "speculate/stores.h"
 
-#include <string.h>
-
 typedef struct {
   Schedule *schedule;
   const Path *path;
@@ -118,37 +116,4 @@ bool put_stores(Schedule *schedule, Path *path, int32_t base, const Node *origin
     }
   }
   return true;
-}
-
-// Returns how many nodes from this one on set neighbouring cells, up to a word of them.
-static int count_neighbours(const Node *node, const Node *end, unsigned width) {
-  int count = 0;
-  while (node + count < end && count < 8 >> width && node[count].op == IR_SET &&
-         node[count].cell == node->cell + count)
-    count++;
-  return count;
-}
-
-static Node merge_sets(const Node *node, int count, unsigned width) {
-  Node fill = derive(node, IR_FILL, node->cell, count, 0);
-  uint8_t cells[sizeof fill.value] = {0};
-  for (int i = 0; i < count; i++) {
-    uint64_t value = node[i].value
-                     << (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 64 - (8 << width) : 0);
-    memcpy(cells + (i << width), &value, (size_t)1 << width);
-  }
-  memcpy(&fill.value, cells, sizeof cells);
-  return fill;
-}
-
-void form_fills(Ir *ir, size_t first) {
-  Node *out = ir->items + first;
-  unsigned width = ir->config->width;
-  for (const Node *node = out, *end = ir->items + ir->count; node < end;) {
-    int neighbours = count_neighbours(node, end, width);
-    bool is_fill = neighbours > 1 && neighbours << width >= 4;
-    *out++ = is_fill ? merge_sets(node, neighbours, width) : *node;
-    node += is_fill ? neighbours : 1;
-  }
-  ir->count = (size_t)(out - ir->items);
 }

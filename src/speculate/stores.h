@@ -17,6 +17,3 @@ typedef struct {
 // Offsets count from `base`. Returns false if cells read each other in a way that n, the one
 // spare register, cannot untangle.
 bool put_stores(Schedule *schedule, Path *path, int32_t base, const Node *origin, Ir *out);
-
-// Replaces the `set`s of neighbouring cells from items[first] on by fills.
-void form_fills(Ir *ir, size_t first);

@@ -266,10 +266,6 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
   p = (Cell *)m->pointer;                       \
   fuel = m->fuel
 
-#define PUT_4_BYTES(offset, bits) \
-  __builtin_memcpy((uint8_t *)p + (offset), &(int32_t){(int32_t)(bits)}, 4)
-#define DO_FILL(o) PUT_4_BYTES((o).first, (o).head), PUT_4_BYTES((o).last, (o).tail)
-
 #define TAKE_EXIT(o, number)     \
   {                              \
     TALLY(o##_at, HIT_JUMPS, 1); \

@@ -93,12 +93,6 @@ static void lower_multiply(Lowerer *self, const Node *node) {
   }
 }
 
-static void lower_fill(Lowerer *self, const Node *node) {
-  int64_t size = 1 << self->bytecode->width, first = node->cell * size,
-          last = node->other * size - 4;
-  EMIT(OP_FILL, first, first + last, fill_bytes(node, 0), fill_bytes(node, last));
-}
-
 static void lower_bounds(Lowerer *self, const Node *node) {
   int64_t index = node - self->ir->items, low = node->cell + node->low,
           high = node->cell + node->high;
@@ -233,7 +227,6 @@ static void lower_node(Lowerer *self, const Node *node) {
       break;
     case IR_ENSURE: EMIT(OP_ENSURE, node->other, node->low, (int64_t)node->high - node->low); break;
     case IR_BULK_WALK: EMIT(OP_BULK, index); break;
-    case IR_FILL: lower_fill(self, node); break;
     case IR_SWITCH: EMIT(OP_SWITCH, node->cell, node->other); break;
     case IR_JUMP: EMIT(OP_JUMP, node->cell, node->low, node->high, node->other, index); break;
     default: break;  // the ends of blocks

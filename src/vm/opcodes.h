@@ -63,8 +63,6 @@
   X(Y, BULK, INT(node)) \
   X(Y, SWITCH, INT(cell) INT(exit))                                                            \
   X(Y, JUMP, INT(move) INT(cost) INT(saving) INT(exit) INT(node))                                          \
-  /* Two stores of 4 bytes, which may overlap. Here the offsets are in bytes. */ \
-  X(Y, FILL, INT(first) INT(last) INT(head) INT(tail)) \
   /* Leave by the exit unless [cell] - low, or n - low, is at most span. */                    \
   X(Y, CHECK, INT(cell) INT(exit) CELL(low) CELL(span))                                        \
   X(Y, ENSURE, INT(exit) CELL(low) CELL(span))                                                 \

@@ -179,7 +179,6 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     case IR_BOUNDS: check_range(self, node, node->other); break;
     case IR_TICK: spend_fuel(self, node); break;
     case IR_BULK_WALK: generate_bulk_walk(self, node); break;
-    case IR_FILL:
     case IR_CHECK:
     case IR_ENSURE:
     case IR_SWITCH:

@@ -42,23 +42,8 @@ static void generate_jump(Generator *self, const Node *node) {
   take_exit(self, memory(EXITS, node->other * (int32_t)sizeof(void *)));
 }
 
-static void generate_fill(Generator *self, const Node *fill) {
-  for (int32_t i = 0; i < fill->other; i++) evict(&self->cache, fill->cell + i);
-  Operand first = cell_address(self, fill->cell);
-  int32_t last = in_bytes(self, fill->other) - 4;
-  if (last == 4 && (int64_t)fill->value == (int32_t)fill->value) {
-    CPU.store_constant(self->fragment, QWORD, first, (int32_t)fill->value);
-    return;
-  }
-  CPU.store_constant(self->fragment, DWORD, first, fill_bytes(fill, 0));
-  if (last)
-    CPU.store_constant(self->fragment, DWORD, memory(POINTER, first.offset + last),
-                       fill_bytes(fill, last));
-}
-
 void generate_trace_node(Generator *self, const Node *node) {
   switch (node->op) {
-    case IR_FILL: generate_fill(self, node); break;
     case IR_SWITCH: generate_switch(self, node); break;
     case IR_JUMP: generate_jump(self, node); break;
     default: generate_check(self, node); break;
