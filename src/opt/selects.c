@@ -3,13 +3,13 @@
 //     >[-]+<---[>-<[-]]    equals [1], [0], 3;  set [0], 0
 //
 // The straight code round the ifs is executed symbolically, as in blocks.c, with one more unknown:
-// the *outcome* of the first test, which is 0 or 1. An if that only adds or sets constants changes
-// each cell by a multiple of that, so all values stay affine. So do the tests of later ifs that
-// depend on the outcome alone. The net effect is written back if it is shorter.
+// the *outcome* of the first test, which is 0 or 1. An if that changes each cell by a constant, or by
+// a multiple of what it tests, leaves all values affine. So do later ifs that depend on the outcome
+// alone. The net effect is written back if it is shorter.
 #include "opt/passes.h"
 #include "symbolic/affine.h"
 
-enum { MAX_BEFORE = 8, MAX_BODY = 6, MAX_NODES = 40, MAX_GROWTH = 2 * (MAX_TERMS + 1) + 1 };
+enum { MAX_BEFORE = 12, MAX_BODY = 6, MAX_NODES = 44, MAX_GROWTH = 2 * (MAX_TERMS + 1) + 1 };
 
 // In place of a cell.
 enum { OUTCOME = INT32_MIN };
@@ -36,40 +36,65 @@ static Affine choice_of(const Select *self, uint64_t if_0, uint64_t if_1) {
   return value;
 }
 
-// `entered` is 1 if the block runs, and else 0.
-static bool store_if(Select *self, const Node *node, const Affine *entered, int32_t tested) {
-  int index = store_add(&self->store, node->cell);
-  if (index < 0) return false;
-  Affine *value = &self->store.values[index];
-  if (node->op == IR_ADD) return affine_add(value, entered, node->value, self->mask);
-  if (node->cell == tested && !node->value) *value = affine_constant(0);
-  if (!depends_on_outcome_alone(value)) return false;
-  *value = choice_of(self, value_for(self, entered, 0) ? node->value : value_for(self, value, 0),
-                     value_for(self, entered, 1) ? node->value : value_for(self, value, 1));
-  return true;
+// The factor k for which `change` may be k times the condition, and the rest a choice.
+static uint64_t times_condition(const Select *self, const Affine *change) {
+  const Affine *condition = &self->condition;
+  for (int i = 0; i < condition->count; i++) {
+    if (condition->factors[i] % 2)
+      return affine_factor(change, condition->cells[i]) * inverse(condition->factors[i]);
+  }
+  return depends_on_outcome_alone(change) ? 0 : self->mask;
+}
+
+// Makes `value`, which holds if the block is entered, hold either way. A multiple of the condition
+// needs no choice, since it is 0 where the outcome is 1.
+static bool merge(const Select *self, Affine *value, const Affine *skipped, const bool entered[2]) {
+  uint64_t mask = self->mask;
+  Affine change = *value;
+  if (!affine_add(&change, skipped, mask, mask)) return false;
+  uint64_t times = times_condition(self, &change);
+  if (!affine_add(&change, &self->condition, -times, mask) || !depends_on_outcome_alone(&change))
+    return false;
+  Affine choice = choice_of(self, entered[0] * value_for(self, &change, 0), entered[1] * value_for(self, &change, 1));
+  *value = *skipped;
+  return affine_add(value, &self->condition, entered[0] * times, mask) && affine_add(value, &choice, 1, mask);
 }
 
 // Returns the number of nodes in an if that may be taken, with its brackets, or 0.
 static size_t measure_if(const Node *test) {
   if (test->op != IR_IF || (test->flags & UNBALANCED)) return 0;
   size_t size = 1;
-  while (size <= MAX_BODY && (test[size].op == IR_ADD || test[size].op == IR_SET)) size++;
+  while (size <= MAX_BODY && is_affine(&test[size])) size++;
   return test[size].op == IR_END ? size + 1 : 0;
 }
 
-// The outcome is whether the first test finds 0.
+// The outcome is whether the first test finds 0. A failure changes nothing that matters.
 static bool take_if(Select *self, const Node *test, size_t size) {
-  Affine condition = store_read(&self->store, test->cell), entered = choice_of(self, 1, 0);
-  if (self->ifs++) {
-    if (!depends_on_outcome_alone(&condition)) return false;
-    entered = choice_of(self, !!value_for(self, &condition, 0), !!value_for(self, &condition, 1));
-  } else {
+  Affine condition = store_read(&self->store, test->cell);
+  bool entered[2] = {true, false};
+  if (!self->ifs) {
     self->tested = test->cell;
     self->condition = condition;
+  } else if (depends_on_outcome_alone(&condition)) {
+    for (int outcome = 0; outcome < 2; outcome++) entered[outcome] = value_for(self, &condition, outcome);
+  } else {
+    return false;
   }
+  Store after;
+  store_copy(&after, &self->store);
+  uint32_t written = 0;
   for (size_t i = 1; i < size - 1; i++) {
-    if (!store_if(self, &test[i], &entered, test->cell)) return false;
+    int index = store_apply(&after, &test[i], 0, self->mask);
+    if (index < 0) return false;
+    written |= 1U << index;
   }
+  for (; written; written &= written - 1) {
+    int index = __builtin_ctz(written);
+    Affine skipped = store_read(&self->store, after.cells[index]);
+    if (!merge(self, &after.values[index], &skipped, entered)) return false;
+  }
+  store_copy(&self->store, &after);
+  self->ifs++;
   return true;
 }
 
@@ -127,12 +152,8 @@ static const Node *take_all(Select *self, const Ir *ir) {
   const Node *first = ir->items + ir->next, *node = first, *end = ir->items + ir->end;
   while (node < end && node - first < MAX_NODES - MAX_BEFORE - MAX_BODY - 2) {
     size_t size = measure_if(node);
-    if (size) {
-      Select before = *self;
-      if (!take_if(self, node, size)) return *self = before, node;
-    } else if (!is_affine(node) || store_apply(&self->store, node, 0, self->mask) < 0) {
+    if (size ? !take_if(self, node, size) : !is_affine(node) || store_apply(&self->store, node, 0, self->mask) < 0)
       break;
-    }
     node += MAX(size, 1);
   }
   return node;

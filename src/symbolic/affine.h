@@ -44,6 +44,11 @@ static inline int store_find(const Store *store, int32_t cell) {
   return index;
 }
 
+static inline void store_copy(Store *to, const Store *from) {
+  to->count = from->count;
+  for (int i = 0; i < from->count; i++) to->cells[i] = from->cells[i], to->values[i] = from->values[i];
+}
+
 Affine store_read(const Store *store, int32_t cell);
 
 // Returns the index of `cell`, which it adds as unchanged if need be, or -1 if the store is full.
