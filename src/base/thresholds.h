@@ -45,6 +45,9 @@ typedef struct {
 static const Prices BYTECODE_PRICES = {60, 95, 600000}, NATIVE_PRICES = {26, 34, 1200000},
                     LINKED_PRICES = {35, 200, 600000};
 
+// A unit's nodes cost more as it outgrows the CPU's caches: this much more, from this many on.
+static const double LARGE_UNIT_SURCHARGE = 0.7, SURCHARGED_NODES = 16000;
+
 enum {
   PROFILED_NODE_PRICE = 1000,
   RECORDED_NODE_PRICE = 2800,
@@ -67,9 +70,10 @@ static const struct {
   uint32_t least_turns, most_turns;  // of a loop, for a head,
   uint32_t nodes;                    // and this many nodes of turns above the least
   uint32_t runs;                     // from which those turns may be in several runs
-  uint32_t tree_depth;               // of side traces
+  uint32_t tree_depth;               // of side traces,
+  uint32_t deep_exit_hits;           // and the hits past that at which the tree is grown again
   uint32_t exceptions;               // to a guess, that get traces of their own
-} HOTNESS = {2, 16, 300, 4000, 4, 24, 3};
+} HOTNESS = {2, 16, 300, 4000, 4, 24, 1000, 3};
 
 // How the work of a unit is measured: see speculate/speculator.c.
 static const struct {
@@ -83,14 +87,13 @@ static const struct {
 
 // When traces are worth trying: see speculate/budget.h.
 static const struct {
-  double first_wait;   // work in units before the first trial
   double stake;        // that a trial needs, and that traces may lose during one
   double most_lost;    // by traces between trials
   double share;        // of the work in units, which may go to tracing
   double patience;     // work after which that share has halved,
   double least_share;  // and the least that it falls to
   double toll;         // on all that runs in traces, since savings are only estimates
-} TRACING = {2e8, 1.5e7, 3e6, 0.02, 2e10, 0.005, 0.1};
+} TRACING = {1.5e7, 3e6, 0.02, 2e10, 0.005, 0.1};
 
 // What the budget may borrow. *Hope* runs from 0 to 1, by the gain that new traces promise.
 static const struct {
@@ -98,10 +101,9 @@ static const struct {
   double prior_gain, prior_cost;  // of the traces that the first trials count on
   double memory;                  // the weight that the traces before a new one keep
   double hopeful_share;           // of the work in units, which is lent
-  double some_hope;               // from this much hope
-  double small_unit;              // nodes up to which all the work is lent on full hope,
-  double first_loan;              // and the share of it that is lent on any
-  double leverage;                // the loan for each unit of work that has been saved,
-  double large_unit;              // which is less above this many nodes
+  double some_hope;               // from this much hope,
+  double long_run;                // and twice over from this much work
+  double small_unit;              // nodes above which the next two loans are less in proportion
+  double leverage;                // the loan for each unit of work that has been saved
   double most_lent;               // on the strength of hope, or of savings
-} LOANS = {1.5, 12, 3.5, 30000, 0.95, 0.045, 0.05, 3000, 0.3, 5, 12000, 2e9};
+} LOANS = {1.5, 12, 3.5, 30000, 0.95, 0.02, 0.05, 8e9, 3000, 5, 2e9};

@@ -25,6 +25,21 @@ bool ir_widen_gap(Ir *ir) {
   return true;
 }
 
+Fill find_fill(const Node *first, const Node *end, unsigned width) {
+  Fill fill = {0};
+  uint64_t cells;
+  for (const Node *node = first; node < end && fill.nodes < WORD_BYTES >> width; node++) {
+    if (node->op != IR_SET || node->cell != first->cell + fill.nodes) break;
+    uint64_t value = node->value << (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 64 - (8 << width) : 0);
+    memcpy((char *)&cells + (fill.nodes++ << width), &value, (size_t)1 << width);
+  }
+  fill.last = (fill.nodes << width) - (int)sizeof fill.tail;
+  if (fill.nodes < 4) return (Fill){0};
+  memcpy(&fill.head, &cells, sizeof fill.head);
+  memcpy(&fill.tail, (char *)&cells + fill.last, sizeof fill.tail);
+  return fill;
+}
+
 const Node *find_closer(const Node *node) {
   for (size_t depth = 1; depth;) {
     node++;

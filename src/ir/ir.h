@@ -257,6 +257,17 @@ Node ir_add_walk(Ir *ir, const BulkWalk *walk, const Node *origin);
 // Passes the next `count` nodes through as they are.
 void ir_keep(Ir *ir, size_t count);
 
+// A row of `set`s of neighbouring cells, which a back end may do as two stores of four bytes. Those
+// may overlap.
+typedef struct {
+  int nodes;     // or 0 if there is no such row
+  int32_t last;  // the offset of the second store from the first
+  int32_t head, tail;
+} Fill;
+
+// For the row that starts at `first`, and ends before `end`.
+Fill find_fill(const Node *first, const Node *end, unsigned width);
+
 // The node that closes a block, found without links.
 const Node *find_closer(const Node *opener);
 

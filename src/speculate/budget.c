@@ -7,19 +7,20 @@ static void review_hope(Budget *budget) {
 }
 
 static double credit(const Budget *budget) {
-  double hope = budget->hope;
-  double on_work = LOANS.hopeful_share * MIN(hope / LOANS.some_hope, 1) * budget->waited;
-  double on_promise = MIN(3 * TRACING.stake, LOANS.first_loan * budget->advance) +
-                      hope * hope * MIN(budget->advance, LOANS.most_lent);
-  double on_savings = LOANS.leverage * MIN(budget->saved, budget->most_pledged);
-  return MAX(on_work + hope * on_promise + on_savings - budget->borrowed, 0);
+  double hope = budget->hope, smallness = budget->advance / MAX(budget->waited, 1);
+  double share = LOANS.hopeful_share * (1 + MIN(budget->waited / LOANS.long_run, 1));
+  double on_work = share * MIN(hope / LOANS.some_hope, 1) * budget->waited;
+  double on_promise = hope * hope * hope * MIN(budget->advance, LOANS.most_lent);
+  double on_savings = LOANS.leverage * smallness * MIN(budget->saved, LOANS.most_lent);
+  return MAX(on_work + on_promise + on_savings - budget->borrowed, 0);
 }
+
+double budget_available(const Budget *budget) { return budget->balance + credit(budget); }
 
 void budget_wait(Budget *budget, double work, size_t nodes) {
   budget->waited += work;
   review_hope(budget);
   budget->advance += work * MIN(LOANS.small_unit / (double)nodes, 1);
-  budget->most_pledged = LOANS.most_lent * MIN(LOANS.large_unit / (double)nodes, 1);
   double share = TRACING.share / (1 + budget->waited / TRACING.patience);
   budget->balance += work * MAX(share, TRACING.least_share);
 }
@@ -51,8 +52,7 @@ void budget_save(Budget *budget, double saving) {
 
 // Later trials are longer, for code that takes long to show what it does.
 bool budget_affords_trial(const Budget *budget) {
-  double stake = TRACING.stake + TRACING.least_share / 2 * budget->waited;
-  return budget->waited >= TRACING.first_wait && budget->balance + credit(budget) >= stake;
+  return budget_available(budget) >= TRACING.stake + TRACING.least_share / 2 * budget->waited;
 }
 
 void budget_end_trial(Budget *budget) {

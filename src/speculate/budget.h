@@ -3,8 +3,8 @@
 // profiling and recording, which go on in *trials* until it is empty.
 //
 // Traces pay best once most of the hot code has them, so the budget may also borrow: a further
-// share while new traces promise much, more in a small unit, which has little to learn, and more as
-// savings come in.
+// share while new traces promise much, and in a small unit, which has little to learn, more on that
+// promise and as savings come in.
 #pragma once
 
 #include "base/thresholds.h"
@@ -12,7 +12,6 @@
 typedef struct {
   double balance;
   double waited, spent, saved, borrowed;  // in all
-  double most_pledged;                    // of the savings, against loans; less for larger units
   double advance;                         // the work waited, less for larger units
   double before, after;                   // sums over recent traces, as in budget_learn
   double saved_lately;                    // less what was lost
@@ -30,6 +29,9 @@ void budget_learn(Budget *budget, double before, double after);
 
 // What traces have saved may be negative.
 void budget_save(Budget *budget, double saving);
+
+// The balance, and all that could still be borrowed.
+double budget_available(const Budget *budget);
 
 bool budget_affords_trial(const Budget *budget);
 static inline bool budget_is_empty(const Budget *budget) { return budget->balance < 0; }

@@ -61,6 +61,7 @@ static bool learn(Monitor *self, uint32_t exit, Machine *machine) {
   Prices prices = backend_prices(self->backend);
   rewriter->recorder.feedback = &self->feedback;
   rewriter->recorder.prices = prices;
+  rewriter->recorder.allowance = budget_available(&self->tracer->budget) / 2;
   Trace *trace = rewrite(rewriter, traces, exit, machine) ? &LAST(traces->traces) : NULL;
   machine->fuel -= MIN((int64_t)rewriter->steps * FUEL_PER_STEP, machine->fuel);
   double cost = (double)rewriter->steps * RECORDED_NODE_PRICE;
@@ -93,16 +94,19 @@ static bool drop_guess(Monitor *self, Reason reason, const Trace *guesser) {
 }
 
 // A hot exit gets a trace. But where a guess has failed, the trace that made it is recorded again.
+// A tree that has filled up with rare ways starts afresh, from the way that is hot now.
 uint32_t monitor_serve_exit(Monitor *self, uint32_t number, Machine *machine) {
   Traces *traces = &self->traces;
   SideExit *exit = &traces->exits.items[number];
   const Head *head = &traces->heads.items[exit->head];
   const Trace *parent = &traces->traces.items[exit->parent];
   self->exits_served++;
+  bool is_too_deep = parent->depth >= HOTNESS.tree_depth;
   // The tests leave some exits to the profiler for a while, or it would never see a long loop.
-  if (++exit->hits < (is_thrifty(self) ? HOTNESS.exit_hits : number % 3)) return 0;
+  uint32_t hot = !is_thrifty(self) ? number % 3 : is_too_deep ? HOTNESS.deep_exit_hits : HOTNESS.exit_hits;
+  if (++exit->hits < hot) return 0;
   exit->hits = 0;
-  if (head->node == self->feedback.ir->count || parent->depth >= HOTNESS.tree_depth) return 0;
+  if (head->node == self->feedback.ir->count) return 0;
   if (traces_size(traces) > MAX_TRACES_SIZE || self->backend->code_bytes > MAX_TRACE_CODE ||
       self->tracer->bytes > MAX_TRACER_BYTES) {
     self->tracer->budget.balance = -FORGETTING_PRICE * (double)++self->tracer->times_forgotten;
@@ -110,7 +114,11 @@ uint32_t monitor_serve_exit(Monitor *self, uint32_t number, Machine *machine) {
     return 0;
   }
   uint32_t start = head->exit;
-  if (drop_guess(self, exit->reason, parent)) number = parent->exit;
+  if (is_too_deep) {
+    traces_connect(traces, number = start, 0);
+  } else if (drop_guess(self, exit->reason, parent)) {
+    number = parent->exit;
+  }
   return learn(self, number, machine) ? start : 0;
 }
 

@@ -7,6 +7,7 @@
 #include "symbolic/repeat.h"
 
 enum {
+  LEAST_STEPS = 2000,  // that a path may take, however little the budget has
   MAX_STEPS = 24000,
   MAX_EAGER_STEPS = 400,  // so that tests make many traces, and soon
   MAX_CYCLE_STEPS = 3000,
@@ -240,7 +241,8 @@ static Progress follow(Recorder *self, Path *path, int levels) {
 bool record(Recorder *self, int most_doubt, Course start) {
   Path *path = self->paths;
   Course *course = &self->course;
-  uint64_t most_steps = path->config->speculation == THRIFTY ? MAX_STEPS : MAX_EAGER_STEPS;
+  double affordable = MIN(MAX(self->allowance / RECORDED_NODE_PRICE, LEAST_STEPS), MAX_STEPS);
+  uint64_t most_steps = path->config->speculation == THRIFTY ? (uint64_t)affordable : MAX_EAGER_STEPS;
   *course = start;
   course->unrolled_loop = UINT32_MAX;
   self->final_cycle = NULL;

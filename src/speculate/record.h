@@ -11,6 +11,7 @@ enum { PATH_DEPTH = 5 };
 typedef struct {
   const Feedback *feedback;
   Prices prices;
+  double allowance;  // of work, that this path may cost
   Path paths[PATH_DEPTH];  // the one being recorded, and cycles within cycles
   Cycle cycles[PATH_DEPTH];
   Course course;

@@ -82,6 +82,9 @@
 #define DO_DRAIN(o) DO_SUM(o), p[(o).source] = (o).fill
 #define DO_MUL(o) \
   p[(o).cell] = (p[(o).cell] & (o).keep) + TIMES(p[(o).source], (o).factor) + (o).value
+#define PUT_4_BYTES(offset, bits) \
+  __builtin_memcpy((uint8_t *)p + (offset), &(int32_t){(int32_t)(bits)}, 4)
+#define DO_FILL(o) PUT_4_BYTES((o).first, (o).head), PUT_4_BYTES((o).last, (o).tail)
 #define DO_EQUALS(o) p[(o).cell] = p[(o).source] == (o).value
 #define DO_MOVE(o) p += (o).move
 

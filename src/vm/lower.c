@@ -93,6 +93,19 @@ static void lower_multiply(Lowerer *self, const Node *node) {
   }
 }
 
+static void lower_set(Lowerer *self, const Node *node) {
+  bool may_fill = peek(self)->op == IR_SET && !self->how.technique->has_tolls;
+  unsigned width = self->bytecode->width;
+  Fill fill = may_fill ? find_fill(node, &LAST(*self->ir) + 1, width) : (Fill){0};
+  int64_t first = node->cell * (int64_t)(1 << width);
+  if (fill.nodes) {
+    EMIT(OP_FILL, first, first + fill.last, fill.head, fill.tail);
+    self->node += fill.nodes - 1;
+  } else {
+    EMIT(OP_SET, node->cell, node->value);
+  }
+}
+
 static void lower_bounds(Lowerer *self, const Node *node) {
   int64_t index = node - self->ir->items, low = node->cell + node->low,
           high = node->cell + node->high;
@@ -177,7 +190,7 @@ static void lower_node(Lowerer *self, const Node *node) {
   self->move = 0;
   switch ((IrOp)node->op) {
     case IR_ADD: EMIT(OP_ADD, node->cell, node->value); break;
-    case IR_SET: EMIT(OP_SET, node->cell, node->value); break;
+    case IR_SET: lower_set(self, node); break;
     case IR_MUL:
     case IR_COPY: lower_multiply(self, node); break;
     case IR_MOVE:

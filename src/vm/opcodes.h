@@ -39,6 +39,8 @@
   /* n = 0 unless [cell] is value; and n = 0 if it is */ \
   X(Y, EXPECT, INT(cell) CELL(value))                                                          \
   X(Y, EXCLUDE, INT(cell) CELL(value))                                                         \
+  /* A Fill, with offsets in bytes. */ \
+  X(Y, FILL, INT(first) INT(last) INT(head) INT(tail)) \
   /* A dump or a `deopt`. */ \
   X(Y, YIELD, INT(node)) \
   /* The rest are the IR's operations of the same names. A `node` is an index in the IR. */    \

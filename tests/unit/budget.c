@@ -2,6 +2,8 @@
 #include "speculate/budget.h"
 #include "../support/support.h"
 
+static const double ENOUGH_WORK = 5e8;
+
 static Budget after_waiting(double work, size_t nodes) {
   Budget budget = {0};
   budget_wait(&budget, work, nodes);
@@ -9,15 +11,15 @@ static Budget after_waiting(double work, size_t nodes) {
 }
 
 Test(budget, a_short_run_affords_no_trial) {
-  Budget early = after_waiting(TRACING.first_wait / 2, 100);
-  Budget late = after_waiting(TRACING.first_wait, 100);
+  Budget early = after_waiting(ENOUGH_WORK / 2, 100);
+  Budget late = after_waiting(ENOUGH_WORK, 100);
   cr_expect(!budget_affords_trial(&early));
   cr_expect(budget_affords_trial(&late));
 }
 
 Test(budget, a_loan_leaves_nothing_owing) {
   for (int i = 1; i < 1000; i++) {
-    Budget budget = after_waiting(TRACING.first_wait, 100);
+    Budget budget = after_waiting(ENOUGH_WORK, 100);
     budget.balance = 1.0 / i;
     budget_pay(&budget, 1000.1 * i);
     cr_assert(!budget_is_empty(&budget), "cost %d", i);
@@ -25,8 +27,8 @@ Test(budget, a_loan_leaves_nothing_owing) {
 }
 
 Test(budget, a_large_unit_borrows_less_on_its_savings) {
-  Budget small = after_waiting(TRACING.first_wait, 100);
-  Budget large = after_waiting(TRACING.first_wait, 1000000);
+  Budget small = after_waiting(ENOUGH_WORK, 100);
+  Budget large = after_waiting(ENOUGH_WORK, 1000000);
   budget_save(&small, LOANS.most_lent);
   budget_save(&large, LOANS.most_lent);
   budget_pay(&small, 2 * LOANS.most_lent);

@@ -131,6 +131,15 @@ static void set_constant(Generator *self, const Node *node, int64_t value) {
   write_through(self, node, copy);
 }
 
+void generate_fill(Generator *self, int32_t cell, Fill fill) {
+  for (int i = 0; i < fill.nodes; i++) evict(&self->cache, cell + i);
+  Operand to = cell_address(self, cell);
+  bool is_one_word = fill.last == sizeof fill.head && !fill.head && !fill.tail;
+  CPU.store_constant(self->fragment, is_one_word ? QWORD : DWORD, to, fill.head);
+  to.offset += fill.last;
+  if (fill.last && !is_one_word) CPU.store_constant(self->fragment, DWORD, to, fill.tail);
+}
+
 static void set_from(Generator *self, const Node *node, Register from) {
   if (!is_read_soon(&self->cache, node, node->cell)) {
     evict(&self->cache, node->cell);

@@ -77,6 +77,8 @@ void compare_address(Generator *self, int32_t cell, Operand bound);
 // Loads the address of a node through the machine, since speculated nodes move as they multiply.
 void load_node_address(Generator *self, Register to, const Node *node);
 
+void generate_fill(Generator *self, int32_t cell, Fill fill);
+
 // For any node that only computes on cells and n.
 void generate_arithmetic(Generator *self, const Node *node);
 

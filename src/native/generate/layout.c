@@ -157,6 +157,11 @@ static const Node *generate_node(Layout *layout, const Node *node) {
     generate_travel(layout, node);
     return self->ir->items + node->other + 1;
   }
+  Fill fill = node->op == IR_SET ? find_fill(node, self->limit, self->width) : (Fill){0};
+  if (fill.nodes) {
+    generate_fill(self, node->cell, fill);
+    return node + fill.nodes;
+  }
   switch (node->op) {
     case IR_MOVE:
       self->lag += node->cell;
