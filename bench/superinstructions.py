@@ -5,7 +5,7 @@ usage: superinstructions.py BFC FOLDER...
 A few common rows are always included. The rest are picked one at a time: each is the one that saves
 the largest share of dispatches, averaged over the programs of the sets in CHOSEN_ON. Long runs
 count for more, and the program that gains most counts for less, since a row that serves only one is
-unlikely to serve a new one. The other sets are left to check the choice.
+unlikely to serve a new one.
 """
 
 import heapq
@@ -153,7 +153,8 @@ def choose(programs: list[list[Instruction]]) -> set[Parts]:
     chosen |= {("EQUALS", *stores, "ENTER") for stores in ((), ("ADD",), ("SET",), ("SET", "SET"))}
     # Every closed form has these, and they are in many a short run.
     chosen |= {("EXPECT",) * 2, ("EXPECT",) * 3, ("ACCRUE",) * 2, ("PRODUCT", "ACCRUE")}
-    chosen |= {("COUNT", a) for a in ("LIMIT", "DIVIDE", "EXPECT")} | {("EXPECT", "WHEN")}
+    chosen |= {("COUNT", a) for a in ("LIMIT", "DIVIDE", "SHIFT", "EXPECT")}
+    chosen |= {("EXPECT", "WHEN"), ("MOVE", "COUNT", "SHIFT", "WHEN")}
     # On a tape with edges, which is not measured, a check follows a scan or a drifting bracket.
     chosen |= {("BOUNDS", a) for a in ("ADD", "SET", "DRAIN", *TESTS)} | {("SCAN", "BOUNDS")}
     # Code that counts steps is not measured either. It keeps a copy as the loops that make it.

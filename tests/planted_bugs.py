@@ -33,7 +33,7 @@ BUGS_BY_FILE = {
     "opt/trails.c": [
         ("a scan retraces over a 0", "if (!may_block(self, prospect, node)) c", "if (1) c"),
         ("a walk that clears has a trail", "if (is_tested && !(", "if (0 && !("),
-        ("a loop starts with an old trail", "if (node.value >> trail & 1)", "if (0)"),
+        ("a loop starts with an old trail", "if (node.value >> end / 2 & 1)", "if (0)"),
         ("a fork keeps the first side", "= prospect.knows_side && !is", "= 1 || !is"),
     ],
     "opt/bounds_checks.c": [
@@ -46,11 +46,19 @@ BUGS_BY_FILE = {
         ("scratch cells go unchecked", "int is_equal = true;", "int is_equal = false;"),
         ("a triangular sum is linear", "&rise) && rise)", "&rise) && 0)"),
         ("an odd turn keeps what it sets", " - !has_effect(node, READS_CELL)", ""),
+        ("a bulk walk takes the last turn", "emit(self, IR_PLUS, 0, -1, 0);", ""),
+        ("a walk's first turn goes unchecked", "  emit_guards(self);\n  put(", "  put("),
         ("a closed form ignores the edge", "if (within.low <= within.high)", "if (0)"),
     ],
     "opt/selects.c": [
-        ("an if sets a cell that is unknown", "if (!depends_on_outcome_alone(value))", "if (0)"),
+        ("an if adds what is unknown", " || !depends_on_outcome_alone(&change))", ")"),
+        ("an else adds the condition", "entered[0] * times", "times"),
         ("the outcome overwrites a source", "!is_read(store, store->cells[i]) && ", ""),
+    ],
+    "opt/shuttles.c": [
+        ("a scanned cell changes", " || !may_meet(turn, i, scan)) c", " || 1) c"),
+        ("a far add may land on the counter", "(may_meet(turn, i, 0) &&", "(0 &&"),
+        ("a scan's ends are swapped", "node.other < 0;", "node.other > 0;"),
     ],
     "opt/shapes.c": [
         ("a shape's sources stay put", "if (has_source(&node)) node.other += by;", ""),
@@ -74,7 +82,11 @@ BUGS_BY_FILE = {
         ("ordered values may cross", "return !closes ||", "return 1 ||"),
     ],
     "symbolic/repeat.c": [("the least bound is not guarded", "i == least ||", "1 ||")],
-    "symbolic/bulk_walk.c": [("tests are skipped", "if (!self->is_fresh[i] || c", "if (1 || c")],
+    "symbolic/bulk_walk.c": [
+        ("tests are skipped", "if (!self->is_fresh[i] || c", "if (1 || c"),
+        ("a word tests its first cell alone", "first->mask |= ", "first->mask |= 0 * "),
+    ],
+    "ir/ir.c": [("a fill passes over a gap", " || node->cell != first->cell + fill.nodes", "")],
     "symbolic/execute.c": [("a minimum is not guarded", "(!path_assume_o", "(0 && !path_assume_o")],
     "speculate/traces.c": [("an exit trusts the check that failed", "node == failed ?", "0 ?")],
     "speculate/rewrite.c": [("a trace outlives its head's zeros", " && !is_undermined) b", ") b")],
@@ -91,6 +103,7 @@ BUGS_BY_FILE = {
     "tiers/recurrence.c": [("any tape recurs", "committed_bytes(tape)) != 0", "0) != 0")],
     "vm/handlers.h": [
         ("the last record is overwritten", "at[(o).cell] += carried", "at[(o).cell] = carried"),
+        ("a shuttle is always at home", "(uintptr_t)p != m->marks[HOME_MARK]", "0"),
         ("half a rotated row stays", "while (at != p)", "while (0)"),
     ],
     "native/generate/walks.c": [("half a rotated row stays", "  undo_rotate(self, rotate);", "")],
@@ -105,11 +118,7 @@ BUGS_BY_FILE = {
     "speculate/backend.c": [("a scan's entry moves twice", "entry->move *", "0 *")],
     "tiers/unit.c": [("trails outlive an entry", "  forget_marks(machine);", "")],
     "driver/resume.c": [("a scan runs on off the tape", "if (at != run->pointer &&", "if (0 &&")],
-    "runtime/shuttle.c": [("a scanned cell changes", "distance <= stretch->cells", "0")],
-    "runtime/bulk_walk.c": [
-        ("it runs off the tape", "if (bulk_walk->flags & IS_FAR)", "if (0)"),
-        ("a word tests its first cell alone", "in_word(mask, place,", "in_word(mask, 0,"),
-    ],
+    "runtime/bulk_walk.c": [("it runs off the tape", "if (walk->is_far) {", "if (0) {")],
 }
 BUGS = [(file, *bug) for file, bugs in BUGS_BY_FILE.items() for bug in bugs]
 

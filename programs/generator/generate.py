@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import arrays
+import compiled
 import mandelbrot
 import small
 from assembler import Assembler
@@ -43,6 +44,13 @@ def recipes() -> list[Recipe]:
             "Draws every ten thousandth step of the cellular automaton rule 30",
             lambda a: arrays.automaton(a, *RULE_30),
             arrays.automaton_expected(*RULE_30),
+        ),
+        Recipe("sort", "Sorts ever more letters", compiled.sort, compiled.sort_expected()),
+        Recipe(
+            "sums",
+            "Prints Fibonacci numbers of sixteen bits in base sixteen; it adds by counting",
+            compiled.sums,
+            compiled.sums_expected(),
         ),
         Recipe(
             "sierpinski",

@@ -56,7 +56,7 @@ enum {
   FORGETTING_PRICE = 1000000000,  // of all a unit's traces, times how often that has happened
   // Kernels and memory cost the same in any code.
   SCAN_PRICE = 150,
-  SCAN_STEP_PRICE = 30,  // or 32 bytes of vector code
+  SCAN_STEP_PRICE = 30,    // or 32 bytes of vector code
   WALKED_NODE_PRICE = 35,  // where it is not known which code will run the walk
   BULK_WALK_PRICE = 3000,
   COLUMN_PRICE = 30,         // for each word of a bulk walk

@@ -30,7 +30,8 @@ Fill find_fill(const Node *first, const Node *end, unsigned width) {
   uint64_t cells;
   for (const Node *node = first; node < end && fill.nodes < WORD_BYTES >> width; node++) {
     if (node->op != IR_SET || node->cell != first->cell + fill.nodes) break;
-    uint64_t value = node->value << (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 64 - (8 << width) : 0);
+    uint64_t value =
+        node->value << (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 64 - (8 << width) : 0);
     memcpy((char *)&cells + (fill.nodes++ << width), &value, (size_t)1 << width);
   }
   fill.last = (fill.nodes << width) - (int)sizeof fill.tail;
@@ -94,7 +95,8 @@ void ir_link_from(Ir *ir, size_t first) {
 
 Node ir_add_walk(Ir *ir, const BulkWalk *walk, const Node *origin) {
   size_t column_bytes = (size_t)walk->count * sizeof(Column);
-  BulkWalk *copy = RESERVE(ir->walks, ir->walks.count + 1) ? malloc(sizeof *copy + column_bytes) : NULL;
+  BulkWalk *copy =
+      RESERVE(ir->walks, ir->walks.count + 1) ? malloc(sizeof *copy + column_bytes) : NULL;
   Node node = derive(origin, IR_BULK_WALK, 0, 0, 0);
   node.walk = copy;
   ir->failed |= !copy;

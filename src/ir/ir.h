@@ -87,13 +87,13 @@ extern const uint16_t IR_EFFECTS[IR_OP_COUNT];
 
 // Flags. An engine may ignore the last three: see opt/trails.c.
 enum {
-  UNBALANCED = 1,  // a block that may leave the pointer elsewhere; it always tests [0]
-  ENTERED = 2,     // a loop whose first test is known to pass
-  CLEARS = 4,      // an `if` whose cell is 0 afterwards
-  WALKS = 8,       // a short loop of stores and one move, which may pay by the round of turns
-  MARKS = 16,   // a scan or a walk whose trail the machine is to keep,
+  UNBALANCED = 1,     // a block that may leave the pointer elsewhere; it always tests [0]
+  ENTERED = 2,        // a loop whose first test is known to pass
+  CLEARS = 4,         // an `if` whose cell is 0 afterwards
+  WALKS = 8,          // a short loop of stores and one move, which may pay by the round of turns
+  MARKS = 16,         // a scan or a walk whose trail the machine is to keep,
   SECOND_TRAIL = 32,  // as the second of its two
-  RETRACES = 64,     // a scan that may skip that trail as it was
+  RETRACES = 64,      // a scan that may skip that trail as it was
 };
 
 // The `other` of a `bounds`. An engine need not check a side that is not named.
@@ -136,12 +136,12 @@ typedef struct {
   size_t count;
   size_t capacity;
   const Config *config;
-  uint64_t mask;          // of a cell
-  bool failed;            // memory ran out, and the nodes are no longer a program
-  bool starts_blank;      // every cell is 0 at its start
-  bool is_translation;    // it is to run without bfc
-  const Source *counted;  // whose steps it is to count, or NULL
-  int32_t spare_cells;    // that a check on the right asks for, so that it serves for longer
+  uint64_t mask;            // of a cell
+  bool failed;              // memory ran out, and the nodes are no longer a program
+  bool starts_blank;        // every cell is 0 at its start
+  bool is_translation;      // it is to run without bfc
+  const Source *counted;    // whose steps it is to count, or NULL
+  int32_t spare_cells;      // that a check on the right asks for, so that it serves for longer
   ARRAY(BulkWalk *) walks;  // that its nodes point to
   size_t walk_bytes;
   // During a sweep, items[0, count) is the output and items[next, end) the input still to come.
@@ -166,6 +166,10 @@ static inline bool is_affine(const Node *node) { return node->op <= IR_COPY; }
 static inline bool is_straight(const Node *node) { return is_affine(node) || node->op == IR_MOVE; }
 
 static inline bool is_toll(const Node *node) { return node->op == IR_TOLL || node->op == IR_TOLLS; }
+
+static inline bool divides_by_shifting(const Node *divide) {
+  return !divide->value && divide->other > 0 && !(divide->other & (divide->other - 1));
+}
 
 static inline bool is_short_stride(int32_t stride, unsigned width) {
   return ABS(stride) << width <= 8;

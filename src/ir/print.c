@@ -73,7 +73,8 @@ void ir_print_node(Text *out, const Node *node, unsigned width) {
       break;
     case IR_MARK: text_printf(out, " %d at [%d]", node->other, node->cell); break;
     case IR_MISSES:
-      text_printf(out, " [%d] from mark %d, marks %d to %d", node->cell, node->other, node->low, node->high);
+      text_printf(out, " [%d] from mark %d, marks %d to %d", node->cell, node->other, node->low,
+                  node->high);
       break;
     case IR_DELIVER:
       text_printf(out, " [%d] from mark %d, n", node->cell, node->other);

@@ -50,7 +50,8 @@ static bool take_turn(Planner *self, const Node *loop) {
   for (path->at++; path->at != (uint32_t)loop->other;) {
     const Node *node = &self->shapes.ir.items[path->at];
     const PathCell *target = node->op == IR_MUL ? cell_at(path, node->cell) : NULL;
-    if (target && path_keeps(path, target)) path_assume(path, target->value, exactly(0), (Reason){0});
+    if (target && path_keeps(path, target))
+      path_assume(path, target->value, exactly(0), (Reason){0});
     if (path_execute(&search.feedback, path) != GOING) return false;
   }
   return cycle_analyze(&self->cycle, path);

@@ -43,7 +43,8 @@ static bool find_turn_cycle(Planner *self, int turns, bool tests_counter) {
   Path *path = &self->turn;
   search_begin(&self->search, path);
   for (; turns; turns--) {
-    if ((tests_counter && !search_assume_entered(&self->search, path)) || !search_turn(&self->search, path))
+    if ((tests_counter && !search_assume_entered(&self->search, path)) ||
+        !search_turn(&self->search, path))
       return false;
   }
   return cycle_analyze(&self->turn_cycle, path);

@@ -286,7 +286,8 @@ bool close_periods(ClosedForm *form, const Cycle *cycle, uint64_t step) {
   Emitter emitter = {form, cycle, .path = cycle->path};
   uint64_t change;
   form->count = 0;
-  bool is_many_turns = cycle->steps[0].count || (cycle->steps[0].constant && cycle->steps[0].constant != step);
+  bool is_many_turns =
+      cycle->steps[0].count || (cycle->steps[0].constant && cycle->steps[0].constant != step);
   return is_many_turns && !cycle->bound_count && gather_conditions(&emitter) &&
          find_growth(&emitter, &cycle->steps[0], &change) && !change &&
          emit_term(&emitter, IR_COUNT, affine_cell(0), -step) &&

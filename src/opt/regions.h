@@ -9,7 +9,8 @@ typedef struct {
   int32_t low, high;
 } Reach;
 
-// Measures the region that starts at `first`, and returns its end. Only moves may have a `cell` yet.
+// Measures the region that starts at `first`, and returns its end. Only moves may have a `cell`
+// yet.
 const Node *measure_region(const Node *first, const Node *end, Reach *reach);
 
 // Whether it may go further than the tape's slack allows for.

@@ -4,8 +4,8 @@
 //
 //     [>>]<<[>[->>+<<]<<<]     rotate [1] by 2;  scan by 2;  move -2;  loop [0] { ... }
 //
-// These are hints that an engine may ignore, so the code stays as it is. The pass comes last,
-// since no other knows to keep them true.
+// These are hints that an engine may ignore, so the code stays as it is. The pass comes after all
+// that change code, since none of those knows to keep them true.
 #include "opt/passes.h"
 
 // Returns the cell of each record that the way back from a scan moves, or 0.

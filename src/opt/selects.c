@@ -3,9 +3,9 @@
 //     >[-]+<---[>-<[-]]    equals [1], [0], 3;  set [0], 0
 //
 // The straight code round the ifs is executed symbolically, as in blocks.c, with one more unknown:
-// the *outcome* of the first test, which is 0 or 1. An if that changes each cell by a constant, or by
-// a multiple of what it tests, leaves all values affine. So do later ifs that depend on the outcome
-// alone. The net effect is written back if it is shorter.
+// the *outcome* of the first test, which is 0 or 1. An if that changes each cell by a constant, or
+// by a multiple of what it tests, leaves all values affine. So do later ifs that depend on the
+// outcome alone. The net effect is written back if it is shorter.
 #include "opt/passes.h"
 #include "symbolic/affine.h"
 
@@ -55,9 +55,11 @@ static bool merge(const Select *self, Affine *value, const Affine *skipped, cons
   uint64_t times = times_condition(self, &change);
   if (!affine_add(&change, &self->condition, -times, mask) || !depends_on_outcome_alone(&change))
     return false;
-  Affine choice = choice_of(self, entered[0] * value_for(self, &change, 0), entered[1] * value_for(self, &change, 1));
+  Affine choice = choice_of(self, entered[0] * value_for(self, &change, 0),
+                            entered[1] * value_for(self, &change, 1));
   *value = *skipped;
-  return affine_add(value, &self->condition, entered[0] * times, mask) && affine_add(value, &choice, 1, mask);
+  return affine_add(value, &self->condition, entered[0] * times, mask) &&
+         affine_add(value, &choice, 1, mask);
 }
 
 // Returns the number of nodes in an if that may be taken, with its brackets, or 0.
@@ -68,7 +70,7 @@ static size_t measure_if(const Node *test) {
   return test[size].op == IR_END ? size + 1 : 0;
 }
 
-// The outcome is whether the first test finds 0. A failure changes nothing that matters.
+// The outcome is whether the first test finds 0. A failure leaves the store as it was.
 static bool take_if(Select *self, const Node *test, size_t size) {
   Affine condition = store_read(&self->store, test->cell);
   bool entered[2] = {true, false};
@@ -76,7 +78,8 @@ static bool take_if(Select *self, const Node *test, size_t size) {
     self->tested = test->cell;
     self->condition = condition;
   } else if (depends_on_outcome_alone(&condition)) {
-    for (int outcome = 0; outcome < 2; outcome++) entered[outcome] = value_for(self, &condition, outcome);
+    for (int outcome = 0; outcome < 2; outcome++)
+      entered[outcome] = value_for(self, &condition, outcome);
   } else {
     return false;
   }
@@ -152,7 +155,8 @@ static const Node *take_all(Select *self, const Ir *ir) {
   const Node *first = ir->items + ir->next, *node = first, *end = ir->items + ir->end;
   while (node < end && node - first < MAX_NODES - MAX_BEFORE - MAX_BODY - 2) {
     size_t size = measure_if(node);
-    if (size ? !take_if(self, node, size) : !is_affine(node) || store_apply(&self->store, node, 0, self->mask) < 0)
+    if (size ? !take_if(self, node, size)
+             : !is_affine(node) || store_apply(&self->store, node, 0, self->mask) < 0)
       break;
     node += MAX(size, 1);
   }

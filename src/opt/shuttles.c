@@ -3,7 +3,8 @@
 //     [->>[>>]>+<<<[<<]]    loop [0] {
 //                             mark 4;  add [0], -1;  move 2;  scan by 2
 //                             mark 5;  add [1], 1;  move -2;  scan by -2
-//                             shuttle { count [0];  accrue [0], n * -1;  deliver [1] from mark 5, n }
+//                             shuttle { count [0];  accrue [0], n * -1;  deliver [1] from mark 5, n
+//                             }
 //                           }
 //
 // The first turn runs as written, and marks where it began and where it added. If it ends where it
@@ -105,7 +106,8 @@ static Node locate(Form *form, int add) {
     if (turn->nodes[i].op == IR_ADD) base = i;
   }
   if (!form->marks[base]) form->marks[base] = form->mark_count++;
-  int64_t cell = add > turn->last_scan ? -measure(turn, add, 0).fixed : measure(turn, base, add).fixed;
+  int64_t cell =
+      add > turn->last_scan ? -measure(turn, add, 0).fixed : measure(turn, base, add).fixed;
   return derive(form->span, IR_DELIVER, (int32_t)cell, form->marks[base], turn->nodes[add].value);
 }
 
@@ -152,7 +154,8 @@ static void put_turn(Ir *ir, const Form *form) {
     int mark = form->marks[i], goes_left = node.op == IR_SCAN && node.other < 0;
     if (mark) ir_put(ir, derive(form->span, IR_MARK, node.cell, mark + goes_left, 0));
     ir_put(ir, node);
-    if (mark && node.op == IR_SCAN) ir_put(ir, derive(form->span, IR_MARK, 0, mark + !goes_left, 0));
+    if (mark && node.op == IR_SCAN)
+      ir_put(ir, derive(form->span, IR_MARK, 0, mark + !goes_left, 0));
   }
 }
 

@@ -71,8 +71,8 @@ ALWAYS_INLINE void copy_columns(uint8_t *to, ptrdiff_t stride, const uint8_t *so
   }
 }
 
-ALWAYS_INLINE void leave_behind(const Column *column, uint8_t *pointer, ptrdiff_t stride, int64_t done,
-                                int64_t turns, unsigned width) {
+ALWAYS_INLINE void leave_behind(const Column *column, uint8_t *pointer, ptrdiff_t stride,
+                                int64_t done, int64_t turns, unsigned width) {
   ptrdiff_t size = 1 << width, bytes = column->cells * size;
   uint8_t *to = pointer + column->cell * size;
   uint64_t value = column->value;

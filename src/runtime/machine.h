@@ -80,11 +80,14 @@ static inline void forget_marks(Machine *machine) {
   for (int end = 0; end <= HOME_MARK; end++) machine->marks[end] = end % 2 ? 0 : UINTPTR_MAX;
 }
 
-ALWAYS_INLINE uint8_t *from_mark(const Machine *machine, ptrdiff_t mark, ptrdiff_t cell, unsigned width) {
-  return (uint8_t *)machine->marks[mark] + cell * (1 << width);  // NOLINT(performance-no-int-to-ptr)
+ALWAYS_INLINE uint8_t *from_mark(const Machine *machine, ptrdiff_t mark, ptrdiff_t cell,
+                                 unsigned width) {
+  return (uint8_t *)machine->marks[mark] +
+         cell * (1 << width);  // NOLINT(performance-no-int-to-ptr)
 }
 
-ALWAYS_INLINE bool is_between_marks(const Machine *machine, const uint8_t *cell, ptrdiff_t low, ptrdiff_t high) {
+ALWAYS_INLINE bool is_between_marks(const Machine *machine, const uint8_t *cell, ptrdiff_t low,
+                                    ptrdiff_t high) {
   return (uintptr_t)cell - machine->marks[low] <= machine->marks[high] - machine->marks[low];
 }
 

@@ -5,7 +5,9 @@
 enum { CHUNK_SIZE = 1 << 17, MAX_SEEKS = 64 };
 
 Prices backend_prices(const Backend *backend) {
-  Prices prices = backend->linked ? LINKED_PRICES : backend->native.ir ? NATIVE_PRICES : BYTECODE_PRICES;
+  Prices prices = backend->linked      ? LINKED_PRICES
+                  : backend->native.ir ? NATIVE_PRICES
+                                       : BYTECODE_PRICES;
   double surcharge = LARGE_UNIT_SURCHARGE * MIN((double)backend->ir->count / SURCHARGED_NODES, 1);
   prices.unit_node += (int)(prices.unit_node * surcharge);
   return prices;

@@ -103,7 +103,9 @@ uint32_t monitor_serve_exit(Monitor *self, uint32_t number, Machine *machine) {
   self->exits_served++;
   bool is_too_deep = parent->depth >= HOTNESS.tree_depth;
   // The tests leave some exits to the profiler for a while, or it would never see a long loop.
-  uint32_t hot = !is_thrifty(self) ? number % 3 : is_too_deep ? HOTNESS.deep_exit_hits : HOTNESS.exit_hits;
+  uint32_t hot = !is_thrifty(self) ? number % 3
+                 : is_too_deep     ? HOTNESS.deep_exit_hits
+                                   : HOTNESS.exit_hits;
   if (++exit->hits < hot) return 0;
   exit->hits = 0;
   if (head->node == self->feedback.ir->count) return 0;

@@ -74,11 +74,13 @@ static const Node *end_of_bulk_walk(const Feedback *feedback, const Node *count)
 const Node *end_of_opaque(const Feedback *feedback, const Node *node) {
   const Node *nodes = feedback->ir->items;
   if (node == nodes + feedback->ir->count) return NULL;
-  if (node->op == IR_COUNT && opens_bulk_walk(feedback->ir, node)) return end_of_bulk_walk(feedback, node);
+  if (node->op == IR_COUNT && opens_bulk_walk(feedback->ir, node))
+    return end_of_bulk_walk(feedback, node);
   node += node->op == IR_ROTATE;
   if (is_transfer(node) || (node->op == IR_SCAN && is_irregular(site_of(feedback, node))))
     return node + 1;
-  bool is_opaque = node->op == IR_LOOP && (needs_shuttle(feedback, node) || is_opaque_loop(feedback, node));
+  bool is_opaque =
+      node->op == IR_LOOP && (needs_shuttle(feedback, node) || is_opaque_loop(feedback, node));
   return is_opaque ? nodes + node->other + 1 : NULL;
 }
 

@@ -99,11 +99,13 @@ ALWAYS_INLINE void step_straight(Profiler *self, Machine *machine, unsigned widt
 // Does the whole block, since a stop in it could move the tape from under its marks.
 ALWAYS_INLINE void shuttle(Profiler *self, const Node *node, const Machine *m, unsigned width) {
   const Node *nodes = self->feedback->ir->items, *repeat = find_closer(&nodes[node->other]);
-  if ((uintptr_t)m->pointer != m->marks[HOME_MARK] || !needs_shuttle(self->feedback, &nodes[repeat->other]))
+  if ((uintptr_t)m->pointer != m->marks[HOME_MARK] ||
+      !needs_shuttle(self->feedback, &nodes[repeat->other]))
     return;
   uint64_t turns = load_cell(m->pointer, width) * (++node)->value;
   for (; (++node)->op != IR_END; self->nodes++) {
-    uint8_t *cell = from_mark(m, node->op == IR_ACCRUE ? HOME_MARK : node->other, node->cell, width);
+    uint8_t *cell =
+        from_mark(m, node->op == IR_ACCRUE ? HOME_MARK : node->other, node->cell, width);
     if (node->op != IR_MISSES) {
       store_cell(cell, width, load_cell(cell, width) + turns * node->value);
     } else if (is_between_marks(m, cell, node->low, node->high)) {

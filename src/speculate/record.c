@@ -242,7 +242,8 @@ bool record(Recorder *self, int most_doubt, Course start) {
   Path *path = self->paths;
   Course *course = &self->course;
   double affordable = MIN(MAX(self->allowance / RECORDED_NODE_PRICE, LEAST_STEPS), MAX_STEPS);
-  uint64_t most_steps = path->config->speculation == THRIFTY ? (uint64_t)affordable : MAX_EAGER_STEPS;
+  uint64_t most_steps =
+      path->config->speculation == THRIFTY ? (uint64_t)affordable : MAX_EAGER_STEPS;
   *course = start;
   course->unrolled_loop = UINT32_MAX;
   self->final_cycle = NULL;

@@ -11,11 +11,11 @@ enum { PATH_DEPTH = 5 };
 typedef struct {
   const Feedback *feedback;
   Prices prices;
-  double allowance;  // of work, that this path may cost
+  double allowance;        // of work, that this path may cost
   Path paths[PATH_DEPTH];  // the one being recorded, and cycles within cycles
   Cycle cycles[PATH_DEPTH];
   Course course;
-  Node marks[2 * TRAILS];        // for each end of a trail that the path changes, a `mark`
+  Node marks[2 * TRAILS];    // for each end of a trail that the path changes, a `mark`
   const Cycle *final_cycle;  // follows the path, or NULL
   double price;              // of the same in the unit's own code
 } Recorder;

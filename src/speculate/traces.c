@@ -96,8 +96,8 @@ const Trace *traces_find(const Traces *traces, uint32_t node) {
 }
 
 size_t traces_size(const Traces *traces) {
-  return traces->ir.capacity * sizeof(Node) + traces->ir.walk_bytes + traces->heads.capacity * sizeof(Head) +
-         traces->traces.capacity * sizeof(Trace) +
+  return traces->ir.capacity * sizeof(Node) + traces->ir.walk_bytes +
+         traces->heads.capacity * sizeof(Head) + traces->traces.capacity * sizeof(Trace) +
          traces->exits.capacity * (sizeof(SideExit) + sizeof(void *));
 }
 

@@ -21,7 +21,7 @@ typedef struct {
   uint32_t node;    // where that one failed, among the speculated nodes
   Reason reason;
   uint8_t doubt;   // on the way here
-  uint16_t hits;    // while it leads nowhere
+  uint16_t hits;   // while it leads nowhere
   uint32_t trace;  // that it leads to, or 0
 } SideExit;
 

@@ -46,7 +46,8 @@ static inline int store_find(const Store *store, int32_t cell) {
 
 static inline void store_copy(Store *to, const Store *from) {
   to->count = from->count;
-  for (int i = 0; i < from->count; i++) to->cells[i] = from->cells[i], to->values[i] = from->values[i];
+  for (int i = 0; i < from->count; i++)
+    to->cells[i] = from->cells[i], to->values[i] = from->values[i];
 }
 
 Affine store_read(const Store *store, int32_t cell);

@@ -74,8 +74,10 @@ static void find_fresh(Analysis *self, const bool *is_read) {
     self->is_fresh[i] = is_read[i] && !find_writer(path, cell, 1, &strides);
     if (!self->is_fresh[i] || cell->range.span == path->mask) continue;
     unsigned width = path->config->width;
-    add_column(self, (Column){TESTED, .cell = cell->offset, .value = in_word(cell->range.low, 0, width),
-                              .mask = in_word(path->mask, 0, width), .span = in_word(cell->range.span, 0, width)});
+    add_column(self,
+               (Column){TESTED, .cell = cell->offset, .value = in_word(cell->range.low, 0, width),
+                        .mask = in_word(path->mask, 0, width),
+                        .span = in_word(cell->range.span, 0, width)});
   }
 }
 
@@ -95,7 +97,8 @@ static void find_carried(Analysis *self, const bool *is_read, Affine *steps, boo
         strides == 1 &&
         (is_carried[i] || (!handed->count && is_in(cell->range, handed->constant, path->mask) &&
                            !is_in_values(path, i)));
-    add_column(self, (Column){CARRIED, .cell = cell->offset, .value = handed->constant, .mask = is_carried[i] ? path->mask : 0});
+    add_column(self, (Column){CARRIED, .cell = cell->offset, .value = handed->constant,
+                              .mask = is_carried[i] ? path->mask : 0});
   }
 }
 
@@ -127,9 +130,11 @@ static void find_left_behind(Analysis *self, ColumnKind kind) {
       const PathCell *source = &path->cells[value->cells[0]];
       self->fits &= is_only_term(value, value->cells[0]) && self->is_fresh[value->cells[0]] &&
                     (source == cell || strides_between(path, cell, source));
-      add_column(self, (Column){SHIFTED, .cell = cell->offset, .source = source->offset, .value = value->constant});
+      add_column(self, (Column){SHIFTED, .cell = cell->offset, .source = source->offset,
+                                .value = value->constant});
     } else if (turns_that_matter(self, cell)) {
-      add_column(self, (Column){LAID, .cell = cell->offset, .turns = turns_that_matter(self, cell), .value = value->constant});
+      add_column(self, (Column){LAID, .cell = cell->offset, .turns = turns_that_matter(self, cell),
+                                .value = value->constant});
     }
   }
 }
@@ -161,8 +166,10 @@ static int merge_tests(Column *first, const Column *end, unsigned width) {
 static int merge_stores(Column *first, const Column *end, unsigned width) {
   int count = 1;
   for (const Column *next = first + 1; next < end && count < WORD_BYTES >> width; next++, count++) {
-    bool is_alike = first->kind == SHIFTED ? next->source == first->source + count : next->turns == first->turns;
-    if (next->kind != first->kind || next->cell != first->cell + count || !is_alike || next->value || first->value)
+    bool is_alike = first->kind == SHIFTED ? next->source == first->source + count
+                                           : next->turns == first->turns;
+    if (next->kind != first->kind || next->cell != first->cell + count || !is_alike ||
+        next->value || first->value)
       break;
   }
   return first->cells = (uint8_t)(1 << (31 - __builtin_clz((unsigned)count)));
@@ -172,7 +179,9 @@ static void merge_columns(BulkWalk *walk, unsigned width) {
   const Column *end = walk->columns + walk->count;
   walk->count = 0;
   for (Column *column = walk->columns; column < end;) {
-    int taken = column->kind == CARRIED ? 1 : (column->kind == TESTED ? merge_tests : merge_stores)(column, end, width);
+    int taken = column->kind == CARRIED
+                    ? 1
+                    : (column->kind == TESTED ? merge_tests : merge_stores)(column, end, width);
     walk->columns[walk->count++] = *column;
     column += taken;
   }
@@ -182,7 +191,8 @@ static void merge_columns(BulkWalk *walk, unsigned width) {
 static int32_t price_of_turn(const BulkWalk *walk, unsigned width) {
   int32_t each = leaves_page(walk->stride, width) ? PAGE_IN_BULK_PRICE : COLUMN_PRICE, price = 0;
   for (const Column *column = walk->columns; column < walk->columns + walk->count; column++) {
-    if (column->kind != CARRIED && (column->kind != LAID || column->turns == INT32_MAX)) price += each;
+    if (column->kind != CARRIED && (column->kind != LAID || column->turns == INT32_MAX))
+      price += each;
   }
   return ABS(walk->stride) == 1 ? price / 4 : price;
 }

@@ -13,7 +13,8 @@
 // Adds guards that may make the path a bulk walk.
 void bulk_walk_add_guards(Path *path);
 
-// Returns whether the path is a bulk walk, given one with room for MAX_COLUMNS. Fills in the step of each cell, and whether it is
-// carried with its value: the guards on other cells are then seen to.
+// Returns whether the path is a bulk walk, given one with room for MAX_COLUMNS. Fills in the step
+// of each cell, and whether it is carried with its value: the guards on other cells are then seen
+// to.
 bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Affine *steps,
                        bool *is_carried);

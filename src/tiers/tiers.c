@@ -37,7 +37,8 @@ void tiers_free(Tiers *self) {
 static bool is_affordable(const Tiers *self, uint64_t nodes, uint64_t due) {
   Thresholds thresholds = thresholds_for(self->program->config.tiering);
   uint64_t so_far = self->nodes_compiled + due + self->baseline.work / HEAT_PER_NODE;
-  return nodes < (nodes < thresholds.large_unit ? thresholds.growth : thresholds.large_growth) * so_far;
+  return nodes <
+         (nodes < thresholds.large_unit ? thresholds.growth : thresholds.large_growth) * so_far;
 }
 
 static Parsing parsing_for(Tiers *self, uint32_t block) {

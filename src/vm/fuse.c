@@ -81,7 +81,7 @@ typedef struct {
   uint32_t keys[256];
   uint8_t opcodes[256];
 } Memo;
-_Static_assert(MAX_SEQUENCE * DIGIT_BITS <= 32, "a key fits in a memo");
+_Static_assert(MAX_SEQUENCE *DIGIT_BITS <= 32, "a key fits in a memo");
 
 static Opcode recall_longest(Memo *memo, uint32_t key) {
   uint32_t slot = key * 0x9E3779B1U >> 24;
@@ -105,7 +105,9 @@ void bytecode_link(Bytecode *bytecode, bool fuse, const void *const *addresses) 
   for (size_t i = 0; i < bytecode->instructions + MAX_SEQUENCE; i++) {
     if (i >= MAX_SEQUENCE) {
       Upcoming next = window[(i - MAX_SEQUENCE) % MAX_PARTS];
-      Opcode opcode = !fuse ? *next.at : next.walk != OPCODE_COUNT ? next.walk : recall_longest(&memo, key);
+      Opcode opcode = !fuse                       ? *next.at
+                      : next.walk != OPCODE_COUNT ? next.walk
+                                                  : recall_longest(&memo, key);
       uint8_t *link = link_of(bytecode, next.at);
       if (link) memcpy(link, &(uint8_t *){target_of(bytecode, link)}, sizeof(void *));
       *next.at = (uint8_t)opcode;

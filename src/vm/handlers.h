@@ -198,11 +198,11 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
     m->marks[(o).mark ^ 1] = (uintptr_t)(start - (o).stride);                           \
   }
 
-#define DO_SHUTTLE(o) \
-  p += (o).move; \
+#define DO_SHUTTLE(o)                                  \
+  p += (o).move;                                       \
   if (UNLIKELY((uintptr_t)p != m->marks[HOME_MARK])) { \
-    BRANCH(o); \
-    DISPATCH(); \
+    BRANCH(o);                                         \
+    DISPATCH();                                        \
   }
 #define FROM_MARK(o) from_mark(m, (o).mark, (o).cell, WIDTH)
 #define DO_MISSES(o) n = is_between_marks(m, FROM_MARK(o), (o).low, (o).high) ? 0 : n
@@ -253,6 +253,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 #define DO_COUNT(o) n = TERM(o)
 #define DO_LIMIT(o) n = MIN(n, TERM(o))
 #define DO_DIVIDE(o) n = TERM(o) ? n / TERM(o) : 0
+#define DO_SHIFT(o) n >>= (o).bits
 #define DO_EXPECT(o) n = p[(o).cell] == (o).value ? n : 0
 #define DO_EXCLUDE(o) n = p[(o).cell] == (o).value ? 0 : n
 #define DO_WITHIN(o) n = IS_COMMITTED((o).low, (o).high) ? n : 0
@@ -263,10 +264,10 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 
 #define DO_PLUS(o) n += TERM(o)
 
-#define DO_BULK(o)                              \
-  SAVE_REGISTERS();                             \
+#define DO_BULK(o)                                  \
+  SAVE_REGISTERS();                                 \
   run_bulk_walk(m, m->nodes[(o).node].walk, WIDTH); \
-  p = (Cell *)m->pointer;                       \
+  p = (Cell *)m->pointer;                           \
   fuel = m->fuel
 
 #define TAKE_EXIT(o, number)     \

@@ -225,7 +225,13 @@ static void lower_node(Lowerer *self, const Node *node) {
     case IR_MARK: EMIT(OP_MARK, move, node->other, node->cell); break;
     case IR_COUNT: EMIT(OP_COUNT, node->cell, node->value, node->other); break;
     case IR_LIMIT: EMIT(OP_LIMIT, node->cell, node->value, node->other); break;
-    case IR_DIVIDE: EMIT(OP_DIVIDE, node->cell, node->value, node->other); break;
+    case IR_DIVIDE:
+      if (divides_by_shifting(node)) {
+        EMIT(OP_SHIFT, __builtin_ctz((unsigned)node->other));
+      } else {
+        EMIT(OP_DIVIDE, node->cell, node->value, node->other);
+      }
+      break;
     case IR_EXPECT: EMIT(node->other ? OP_EXPECT : OP_EXCLUDE, node->cell, node->value); break;
     case IR_WITHIN: EMIT(OP_WITHIN, node->low, node->high); break;
     case IR_PAIRS: EMIT(OP_PAIRS, 0); break;

@@ -39,6 +39,8 @@
   /* n = 0 unless [cell] is value; and n = 0 if it is */ \
   X(Y, EXPECT, INT(cell) CELL(value))                                                          \
   X(Y, EXCLUDE, INT(cell) CELL(value))                                                         \
+  /* n >>= bits, for a division by a power of two */ \
+  X(Y, SHIFT, INT(bits)) \
   /* A Fill, with offsets in bytes. */ \
   X(Y, FILL, INT(first) INT(last) INT(head) INT(tail)) \
   /* A dump or a `deopt`. */ \

@@ -66,7 +66,8 @@ static void cut_to_width(Writer *self) {
 
 // V8 loads a cell twice to compare it in 32 bits, but once in 64.
 void put_test(Writer *self, const Node *node, int32_t cell, uint64_t value, bool is_equal) {
-  static const char *const WIDE_LOADS[] = {"i64.load8_u", "i64.load16_u", "i64.load32_u", "i64.load"};
+  static const char *const WIDE_LOADS[] = {"i64.load8_u", "i64.load16_u", "i64.load32_u",
+                                           "i64.load"};
   const char *comparison = is_equal ? "eq" : "ne";
   if (node && is_worth_caching(&self->cache, node, cell)) {
     put_cell(self, node, cell);

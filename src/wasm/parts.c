@@ -97,7 +97,8 @@ static void put_block(Writer *self, const Node *opener) {
     PUT(self, "local.get $n %s.eqz br_if $%u\n", self->type, exit);
   } else if (opener->op == IR_SHUTTLE) {
     put_address(self, 0);
-    PUT(self, "global.get $machine i32.load offset=%zu i32.ne br_if $%u\n", mark_offset(HOME_MARK), exit);
+    PUT(self, "global.get $machine i32.load offset=%zu i32.ne br_if $%u\n", mark_offset(HOME_MARK),
+        exit);
   } else if (!(opener->flags & ENTERED)) {
     put_test(self, opener, opener->cell, 0, true);
     PUT(self, "br_if $%u\n", exit);

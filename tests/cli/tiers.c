@@ -30,6 +30,13 @@ Test(tiers, a_block_that_was_left_out_runs_when_it_is_reached) {
   }
 }
 
+// The outer loop runs once, and has a far region. The hot loop in it must lead into its unit.
+Test(tiers, a_nest_with_a_far_region_is_compiled_once) {
+  sh("printf '+[>{1000}+<{1000}>,[.>,]]' >p.bpk");
+  const Result *result = sh("yes | head -c 100000 | bfc --stats p.bpk >out");
+  expect_error(result, 0, " 1 compiled");
+}
+
 Test(tiers, errors_and_warnings_keep_their_place) {
   sh("{ echo ,; " FILLER "echo '[+]<+'; " FILLER "} >p.bf");
   expect_error(sh("bfc --tape=right p.bf"), 3, "p.bf:60002:5: error");

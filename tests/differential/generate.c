@@ -148,10 +148,11 @@ static const char *const EXCURSIONS[] = {
 };
 
 // Whole statements for the operations that the lists above seldom lead to: a `rotate` into a record
-// that is not blank, and a `switch`.
+// that is not blank, a fill and a `switch`.
 static const char *const RARITIES[] = {
     ">>>>>>>>>>>>[-]>>+>,>+>,>,>,>[-]>,<<<<<<<{>},[>>]<<[>[->>+<<]<<<]>>>.>>.>>.>>.",
     "<<<<<<<<<[-]<<<+<,<<+<*<<,<,<<[-]<*>>>>>>>>>>,[<<<]>>>[<[-<<<+>>>]>>>>]<<<<.<<<.<<<.<<<.",
+    "a[-]>[-]>[-]*>[-]>[-]*>[-]>[-]>[-]>[-]*<<<<<<<<",
     "a[-]--[-c,e[-]+c[-[-[-[[-]e-f++c]e[-f+++.e]c]e[-f-.e]c]e[-f*.e]c]e[-f.e]a-]",
 };
 
@@ -227,13 +228,14 @@ static void put_errands(Generator *self) {
 // A loop that goes along the row and back, and adds on or beside the cells that it tests, or on its
 // own counter.
 static void put_shuttle(Generator *self, int records) {
-  put_pattern(self, "L[-]L,[-RR");
+  put_pattern(self, "L[-]L,++[-RR");
   bool has_second_row = one_in(self, 3);
   for (int leg = 0; leg < 2; leg++) {
     put_pattern(self, !leg ? "[R]" : has_second_row ? "<[<]<L[L]" : "L[L]");
     if (!leg && has_second_row) put_pattern(self, ">>[>]");
-    for (unsigned left = below(self, 3); left; left--) {
-      int strides = one_in(self, 2) ? within(self, 2) : within(self, 2) + (leg ? records : -records - 2);
+    for (unsigned left = below(self, 2) + !leg; left; left--) {
+      int strides =
+          one_in(self, 2) ? within(self, 2) : within(self, 2) + (leg ? records : -records - 2);
       int cell = strides * self->stride + (one_in(self, 2) ? within(self, 2) : 0);
       put_run(self, "><", cell);
       put_pattern(self, one_in(self, 2) ? "-" : "*");
@@ -254,7 +256,7 @@ static void put_records(Generator *self) {
   put_run(self, "><", -count * self->stride);
   if (one_in(self, 4)) {
     put_errands(self);
-  } else if (one_in(self, 6)) {
+  } else if (one_in(self, 4)) {
     put_shuttle(self, count);
   } else if (one_in(self, 2)) {
     put_pattern(self, PICK(self, TRAVELS));

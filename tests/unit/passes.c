@@ -80,9 +80,10 @@ Test(passes, round_trips) {
             "scan by 2 for 0, marks 0; set [0], 1; scan by -2 for 0, retraces, marks 0");
   expect_ir("[>>]<<-[<<]", "", "*scan by -2 for 0, retraces");
   expect_ir("[>>]<<<<->>[<<]", "", "scan by 2 for 0; add [-4], -1; move -2; scan by -2 for 0");
-  expect_ir("[[>]+[<]>-]", "pass=no-shuttles",
-            "*mark 0, [0] to [0]; loop [0]; scan by 1 for 0, retraces, marks 0; set [0], 1; "
-            "scan by -1 for 0, retraces, marks 0");
+  expect_ir(
+      "[[>]+[<]>-]", "pass=no-shuttles",
+      "*mark 0 at [0]; mark 1 at [0]; loop [0]; scan by 1 for 0, retraces, marks 0; set [0], 1; "
+      "scan by -1 for 0, retraces, marks 0");
 }
 
 Test(passes, values) {
@@ -100,7 +101,31 @@ Test(passes, selects) {
   expect_ir("[>[-]+<[-]]", "", "if [0]; set [1], 1; set [0], 0; end");
 }
 
-Test(passes, shuttles) { expect_ir("[->>>>[>>]>+<<<[<<]<<]", "", "*shuttle; loop [0]"); }
+Test(passes, a_select_takes_multiples_of_what_it_tests) {
+  expect_ir(">[-]+>[-]<<[>-<[->>+<<]]>>[-<<+>>]<<", "", "equals [1], [0], 0; set [2], 0");
+}
+
+Test(passes, shuttles) {
+  expect_ir("[->>>>[>>]>+<<<[<<]<<]", "",
+            "*loop [0]; mark 4 at [0]; add [0], -1; move 4; scan by 2 for 0, retraces, marks 0; "
+            "mark 5 at [1]; "
+            "add [1], 1; move -2; scan by -2 for 0, retraces, marks 0; move -2; "
+            "shuttle; count [0]; accrue [0], n * -1; deliver [0] from mark 5, n; end; repeat");
+  expect_ir("[->>>>[>>]<<<<+>>[<<]<<]", "", "*count [0]; misses [0] from mark 5, marks 6 to 7");
+  expect_ir("[->>>>[>>]+<<[<<]<<]", "pass=no-leaps", "*move -2; repeat");
+}
+
+Test(passes, a_walk_that_carries_its_count_goes_in_bulk) {
+  expect_ir("[-[->+<]>]", "",
+            "*count [0]; plus -1; expect [1] is 0; bulk by 1, tests [1], carries [0], lays [0]; "
+            "end; loop");
+  expect_ir("[->]", "", "loop [0]; add [0], -1; move 1; repeat");
+}
+
+// Taken for a division by 1, it would have no form for the turns that count both cells down.
+Test(passes, a_comparison_keeps_the_forms_of_all_its_ways) {
+  expect_ir("[->>+<[->-]>[->]<<<]", "", "*if [0]; count [0]; limit [1]; expect [2] is 0");
+}
 
 Test(passes, closed_forms) {
   expect_ir("[->[->+>+<<]>>[-<<+>>]<<<]", "", "*product [2], n * [1]");

@@ -174,7 +174,7 @@ static void load_term(Generator *self, const Node *node, Register to) {
 
 static void divide(Generator *self, const Node *node) {
   Fragment *fragment = self->fragment;
-  if (!node->value && node->other > 0 && !(node->other & (node->other - 1))) {
+  if (divides_by_shifting(node)) {
     if (node->other > 1) CPU.shift(fragment, QWORD, COUNT, -__builtin_ctz((unsigned)node->other));
     return;
   }
