@@ -11,8 +11,9 @@
 enum { MAX_TURNS = 1 << 14 };
 
 // Any column may be the one that ends the walk, so the turns go in batches, each twice the last.
-// Records that are pages apart may all share one set of the cache, so there the batches stay small.
-enum { FIRST_BATCH = 64, CACHE_WAYS = 8 };
+// Records that are pages apart may all share one set of the cache, which must hold a batch and the
+// next one that the CPU is already fetching.
+enum { FIRST_BATCH = 64, SPARSE_BATCH = 3 };
 
 // How many of the turns after the first stay on memory that is there.
 ALWAYS_INLINE int64_t find_room(const Machine *machine, const BulkWalk *walk, unsigned width) {
@@ -114,7 +115,7 @@ ALWAYS_INLINE int64_t run(Machine *machine, const BulkWalk *walk, unsigned width
     firsts[count] = load_cell(pointer + carried[count].cell * size, width);
   bool is_sparse = leaves_page(walk->stride, width);
   for (int64_t batch = 0, passed = 0; passed == batch && turns < most; turns += passed) {
-    passed = batch = MIN(is_sparse ? CACHE_WAYS : turns + FIRST_BATCH, most - turns);
+    passed = batch = MIN(is_sparse ? SPARSE_BATCH : turns + FIRST_BATCH, most - turns);
     for (const Column *test = walk->columns; test < carried; test++)
       passed = count_passing(*test, pointer, stride, passed, width);
     for (const Column *column = carried + count; passed && column < end; column++)

@@ -82,8 +82,8 @@ static inline void forget_marks(Machine *machine) {
 
 ALWAYS_INLINE uint8_t *from_mark(const Machine *machine, ptrdiff_t mark, ptrdiff_t cell,
                                  unsigned width) {
-  return (uint8_t *)machine->marks[mark] +
-         cell * (1 << width);  // NOLINT(performance-no-int-to-ptr)
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  return (uint8_t *)machine->marks[mark] + cell * (1 << width);
 }
 
 ALWAYS_INLINE bool is_between_marks(const Machine *machine, const uint8_t *cell, ptrdiff_t low,

@@ -38,8 +38,8 @@ static void pay_for_move(Builder *self) { self->fuel += (uint64_t)MIN(ABS(self->
 
 // A later scan may go to either end of a trail, and pays nothing then.
 static void put_marks(Builder *self) {
-  for (const Node *mark = self->recorder->marks; mark < self->recorder->marks + 2 * TRAILS;
-       mark++) {
+  for (int end = 0; end < 2 * TRAILS; end++) {
+    const Node *mark = &self->recorder->marks[end];
     if (mark->op != IR_MARK) continue;
     put(self, *mark);
     self->fuel += (uint64_t)MIN(ABS(mark->cell), MAX_REACH);
