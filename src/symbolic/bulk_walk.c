@@ -68,7 +68,7 @@ static bool is_in_values(const Path *path, int index) {
 
 static void find_fresh(Analysis *self, const bool *is_read) {
   const Path *path = self->path;
-  for (int i = 0; i < path->cell_count; i++) {
+  for (int i = 0; i < path->cell_count && self->fits; i++) {
     const PathCell *cell = &path->cells[i];
     int32_t strides;
     self->is_fresh[i] = is_read[i] && !find_writer(path, cell, 1, &strides);
@@ -84,7 +84,7 @@ static void find_fresh(Analysis *self, const bool *is_read) {
 // The turn before must have written the cell: from itself, or with a constant that passes for it.
 static void find_carried(Analysis *self, const bool *is_read, Affine *steps, bool *is_carried) {
   const Path *path = self->path;
-  for (int i = 0; i < path->cell_count; i++) {
+  for (int i = 0; i < path->cell_count && self->fits; i++) {
     const PathCell *cell = &path->cells[i];
     steps[i] = affine_constant(0);
     is_carried[i] = false;
@@ -123,6 +123,7 @@ static void find_left_behind(Analysis *self, ColumnKind kind) {
   for (const PathCell *cell = path->cells; cell < path->cells + path->cell_count; cell++) {
     const Affine *value = &cell->value;
     int32_t strides = 0;
+    if (!self->fits) return;
     if (!is_written(path, cell) || (kind == SHIFTED) != !!value->count) continue;
     if (find_writer(path, cell, -1, &strides)) {
       self->fits &= strides == 1;
@@ -252,6 +253,7 @@ bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Aff
   find_carried(&analysis, is_read, steps, is_carried);
   find_left_behind(&analysis, SHIFTED);
   find_left_behind(&analysis, LAID);
+  if (!analysis.fits) return false;
   sort_columns(bulk_walk);
   merge_columns(bulk_walk, path->config->width);
   bulk_walk->price = price_of_turn(bulk_walk, path->config->width);
