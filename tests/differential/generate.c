@@ -197,11 +197,9 @@ static void put_pattern(Generator *self, const char *pattern) {
   }
 }
 
-// A walk whose body is random stores round the record.
-static void put_walk(Generator *self) {
+static void put_stores_round_record(Generator *self) {
   static const char *const STORES[] = {"*", "[-]", "[-]*", "[-", "[-", "[-"};
   int home = self->at;
-  put_pattern(self, "[");
   for (unsigned left = 1 + below(self, 4); left; left--) {
     int cell = home + within(self, 2) + (one_in(self, 3) ? self->stride : 0);
     const char *store = PICK(self, STORES);
@@ -214,6 +212,25 @@ static void put_walk(Generator *self) {
     put_pattern(self, "]");
   }
   go(self, home);
+}
+
+static void put_walk(Generator *self) {
+  put_pattern(self, "[");
+  put_stores_round_record(self);
+  put_pattern(self, "R]");
+}
+
+// A walk that carries a count, which is high enough for it to go in bulk. Its first step may land
+// on a cell that is not 0, and it may set a cell that the next turn overwrites.
+static void put_counted_walk(Generator *self) {
+  static const char *const STEPS[] = {"[-R+L]",           "[-R+L]+",
+                                      ">[-R+L]<[-R+L]",   "[-R+L]>[-]*R[-]+++++L<",
+                                      "[-R+L]R>[-L+R]<L", "[-R+L]>R*L<"};
+  put_pattern(self, one_in(self, 2) ? "[-]" : "R,L[-]");
+  put_run(self, "+-", 28 + (int)below(self, 16));
+  put_pattern(self, "[-");
+  put_pattern(self, PICK(self, STEPS));
+  if (one_in(self, 2)) put_stores_round_record(self);
   put_pattern(self, "R]");
 }
 
@@ -258,6 +275,9 @@ static void put_records(Generator *self) {
     put_errands(self);
   } else if (one_in(self, 4)) {
     put_shuttle(self, count);
+  } else if (one_in(self, 4) && ABS(self->stride) < 10) {
+    if (one_in(self, 2)) put_pattern(self, "[R]");
+    put_counted_walk(self);
   } else if (one_in(self, 2)) {
     put_pattern(self, PICK(self, TRAVELS));
   } else {
