@@ -17,6 +17,8 @@ IN_THE_SUITE = {
     "a far cell is never committed": "speculation/*",
     "half a rotated row stays": "differential/a_rotate*",
     "trails outlive an entry": "differential/a_unit*",
+    "a shuttle is always at home": "differential/a_shuttle*",
+    "an else adds the condition": "differential/a_select*",
 }
 ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/", "opt/bounds"
 ONLY_WHEN_COUNTED = "opt/tolls.c", "vm/dispatch/counting.c", "tiers/recurrence.c"

@@ -72,3 +72,26 @@ Test(differential, a_unit_does_not_trust_the_trails_of_another) {
   bfc_run_free(run);
   case_free(&test);
 }
+
+static void expect_agreement(const char *code, const char *input) {
+  Case test = {.cell = "8", .tape = "grow", .eof = "zero", .tape_size = 14};
+  text_puts(&test.code, code);
+  text_puts(&test.input, input);
+  bfc_run *run = NULL;
+  for (int i = 0; i < 2; i++) {
+    Variant variant = {i ? "jit" : NULL, .is_whole = true};
+    cr_expect_eq(compare_one(&run, &test, &variant), AGREED);
+  }
+  bfc_run_free(run);
+  case_free(&test);
+}
+
+// Its first turn ends on another counter, from which the scans stop elsewhere.
+Test(differential, a_shuttle_that_drifts_is_not_closed) {
+  expect_agreement(">>>>>>>>,>>>>,>>,>>,<<<<[->>[>>]>+<<<[<<]<<]", "\5\3\1\1");
+}
+
+// The else moves the cell that was tested, which is 0 there.
+Test(differential, a_select_does_not_take_its_else_when_the_test_holds) {
+  expect_agreement(",>+<[->>+>+<<<]>>>[-<<<+>>>]<[<->[-]]<[<[->>>>+<<<<]>[-]]<.>>>>.", "\5");
+}
