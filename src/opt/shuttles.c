@@ -94,6 +94,7 @@ static bool read_turn(Turn *turn, const Node *loop, const Node *repeat) {
     }
     turn->nodes[turn->size++] = *node;
   }
+  if (!turn->first_scan) return false;
   Distance whole = measure(turn, 0, turn->size - 1);
   return whole.goes_left && whole.goes_right;
 }
