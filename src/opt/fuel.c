@@ -47,13 +47,19 @@ static bool mark_walk(Ir *ir, Node *repeat) {
   return true;
 }
 
+// Whether most of a debt is from before the innermost open block. A tick in a loop would pay that
+// part again on every turn.
+static bool is_inherited(const Ir *ir, uint32_t debt) {
+  return ir->open.count && debt < LAST(ir->open) + MAX_DEBT / 4 && debt < MAX_DEBT / 8 * 7;
+}
+
 void insert_fuel(Ir *ir) {
   uint32_t debt = 0;
   Node node;
   for (ir_sweep(ir); ir_take(ir, &node);) {
     if (opens_block(&node)) {
       // Paying early keeps ticks out of small loops.
-      if (debt > MAX_DEBT / 2) debt = settle(ir, &node, debt);
+      if (debt > MAX_DEBT / 2 && !is_inherited(ir, debt)) debt = settle(ir, &node, debt);
       if (!PUSH(ir->open, debt)) ir->failed = true;
     }
     debt += fuel_for(&node, ir->config->width);
