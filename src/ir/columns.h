@@ -28,6 +28,7 @@ typedef struct {
   int32_t stride;
   int32_t low, high;  // the cells that a turn visits
   bool is_far;        // it must stay on committed cells, and so need not pay for its travel
+  bool stays;         // the pointer does not go along
   int32_t price;      // of a turn
   int32_t saving;     // by each turn, in a trace
   int count;

@@ -34,6 +34,7 @@ static void print_walk(Text *out, const BulkWalk *walk) {
     text_printf(out, ", %s [%d]", VERBS[column->kind], column->cell);
     if (column->cells > 1) text_printf(out, " to [%d]", column->cell + column->cells - 1);
   }
+  if (walk->stays) text_puts(out, ", stays");
 }
 
 void ir_print_node(Text *out, const Node *node, unsigned width) {

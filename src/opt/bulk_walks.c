@@ -17,10 +17,12 @@
 #include "opt/passes.h"
 #include "opt/search.h"
 #include "opt/shapes.h"
+#include "opt/tallies.h"
 
 enum { MAX_BODY = 40, MAX_CELLS = 32, MAX_LEAST_TURNS = 128 };
 
 typedef struct {
+  Ir *program;
   Shapes shapes;
   Site site;  // for every node; it advises no guess
   Path turn;
@@ -30,7 +32,6 @@ typedef struct {
 // Returns the size of a loop that only stores and moves, and brings along the cell that it tests.
 // Else 0.
 static size_t measure_counted_walk(const Node *loop) {
-  if (loop->op != IR_LOOP || !(loop->flags & UNBALANCED)) return 0;
   const Node *repeat = loop + 1;
   while (repeat - loop <= MAX_BODY && (is_affine(repeat) || repeat->op == IR_BOUNDS)) repeat++;
   const Node *move = repeat++;
@@ -40,6 +41,12 @@ static size_t measure_counted_walk(const Node *loop) {
     if (has_source(store) && store->cell == move->cell) return (size_t)(repeat + 1 - loop);
   }
   return 0;
+}
+
+static size_t measure(const Node *loop) {
+  if (loop->op != IR_LOOP || !(loop->flags & UNBALANCED)) return 0;
+  size_t size = measure_counted_walk(loop);
+  return size ? size : measure_tally(loop);
 }
 
 static bool take_turn(Planner *self, const Node *loop) {
@@ -68,20 +75,24 @@ static int32_t least_turns(const Planner *self, size_t nodes) {
   return turns <= MAX_LEAST_TURNS ? turns : 0;
 }
 
-static void plan_shape(Planner *self, Shape *shape, Ir *owner) {
-  Ir *ir = &self->shapes.ir;
-  ClosedForm form = {.loop = ir->items[shape->first]};
-  shape->is_planned = true;
-  if (!take_turn(self, &ir->items[shape->first])) return;
-  int32_t turns = least_turns(self, shape->size - 2);
-  if (!turns || !close_walk(&form, &self->cycle, turns, owner)) return;
-  for (int i = 0; i < form.count; i++) ir_append(ir, form.nodes[i]);
-  shape->form_size = (uint32_t)form.count;
+static bool close_counted_walk(Planner *self, ClosedForm *form, const Node *loop) {
+  int32_t turns =
+      take_turn(self, loop) ? least_turns(self, (size_t)(find_closer(loop) - loop - 1)) : 0;
+  return turns && close_walk(form, &self->cycle, turns, self->program);
 }
 
-static Planner *planner_new(const Ir *ir) {
+static void plan_shape(void *planner, Shape *shape) {
+  Planner *self = planner;
+  const Node *loop = &self->shapes.ir.items[shape->first];
+  ClosedForm form = {.loop = *loop};
+  if (close_tally(&form, loop, self->program) || close_counted_walk(self, &form, loop))
+    shapes_add_form(&self->shapes, shape, &form);
+}
+
+static Planner *planner_new(Ir *ir) {
   Planner *self = calloc(1, sizeof *self + path_size(MAX_CELLS));
   if (!self || !shapes_init(&self->shapes, ir)) return free(self), NULL;
+  self->program = ir;
   self->site.flags = NO_GUESS_OF_CELL | NO_GUESS_OF_SOURCE;
   path_init(&self->turn, MAX_CELLS, self + 1);
   return self;
@@ -90,27 +101,19 @@ static Planner *planner_new(const Ir *ir) {
 static void put_form(Ir *ir, Planner *planner, size_t size) {
   const Node *loop = &ir->items[ir->next];
   Node span = spanning(*loop, loop + size - 1);
-  Shapes *shapes = &planner->shapes;
-  Shape *shape = shapes_find(shapes, loop, size);
-  if (shape && !shape->is_planned) plan_shape(planner, shape, ir);
-  ir->failed |= !shape || shapes->ir.failed;
-  for (size_t i = 0; !ir->failed && i < shape->form_size; i++) {
-    Node node = shapes->ir.items[shape->first + shape->size + i];
-    node.position = span.position;
-    node.length = span.length;
-    ir_put(ir, node);
-  }
+  const Shape *shape = shapes_find(&planner->shapes, ir, loop, size, plan_shape, planner);
+  if (shape) shapes_put_forms(&planner->shapes, shape, &span, ir);
 }
 
 void insert_bulk_walks(Ir *ir) {
   size_t first = 0;
-  while (first < ir->count && !measure_counted_walk(&ir->items[first])) first++;
+  while (first < ir->count && !measure(&ir->items[first])) first++;
   if (first == ir->count) return;
   Planner *planner = planner_new(ir);
   ir->failed |= !planner;
   if (!planner) return;
   for (ir_sweep(ir); ir->next < ir->end && !ir->failed; ir_put(ir, ir->items[ir->next++])) {
-    size_t size = measure_counted_walk(&ir->items[ir->next]);
+    size_t size = measure(&ir->items[ir->next]);
     if (size) put_form(ir, planner, size);
   }
   shapes_free(&planner->shapes);

@@ -145,24 +145,13 @@ static bool plan(Planner *self, bool guesses) {
   return ways && self->form_count && self->form_count <= MAX_FORMS;
 }
 
-static void plan_shape(Planner *self, Shape *shape) {
-  Ir *ir = &self->shapes.ir;
-  const Node *loop = self->search.loop = &ir->items[shape->first];
-  shape->is_planned = true;
+static void plan_shape(void *planner, Shape *shape) {
+  Planner *self = planner;
+  const Node *loop = self->search.loop = &self->shapes.ir.items[shape->first];
   if (!plan(self, false) && !((loop->flags & UNBALANCED) && plan(self, true))) return;
   shape->is_whole = self->form_count == 1 && self->forms[0].is_whole;
   shape->needs_entry_test = !shape->is_whole || self->forms[0].needs_entry_test;
-  for (const ClosedForm *form = self->forms; form < self->forms + self->form_count; form++) {
-    for (int i = 0; i < form->count; i++) ir_append(ir, form->nodes[i]);
-    shape->form_size += (uint32_t)form->count;
-  }
-}
-
-static void put_forms(Ir *ir, const Shapes *shapes, const Shape *shape, const Node *span) {
-  for (size_t i = 0; i < shape->form_size; i++) {
-    Node node = shifted(shapes->ir.items[shape->first + shape->size + i], span->cell);
-    ir_put(ir, derive(span, node.op, node.cell, node.other, node.value));
-  }
+  for (int i = 0; i < self->form_count; i++) shapes_add_form(&self->shapes, shape, &self->forms[i]);
 }
 
 static void rewrite(Ir *ir, size_t start, void *context) {
@@ -173,10 +162,8 @@ static void rewrite(Ir *ir, size_t start, void *context) {
   for (size_t i = start; i < ir->count; i++) {
     if (ir->items[i].op != IR_DEOPT && has_effect(&ir->items[i], MAY_YIELD)) return;
   }
-  Shape *shape = shapes_find(shapes, &ir->items[start], size + 2);
-  if (shape && !shape->is_planned) plan_shape(planner, shape);
-  ir->failed |= !shape || shapes->ir.failed;
-  if (ir->failed || !shape->form_size) return;
+  const Shape *shape = shapes_find(shapes, ir, &ir->items[start], size + 2, plan_shape, planner);
+  if (!shape || !shape->form_size) return;
 
   Node loop = ir->items[start], repeat = LAST(*ir), span = spanning(loop, &repeat), body[MAX_BODY];
   memcpy(body, &ir->items[start + 1], size * sizeof(Node));
@@ -184,12 +171,12 @@ static void rewrite(Ir *ir, size_t start, void *context) {
   test.flags = end.flags = (loop.flags & UNBALANCED) | CLEARS;
   ir->count = start;
   if (shape->needs_entry_test) ir_put(ir, test);
-  put_forms(ir, shapes, shape, &span);
+  shapes_put_forms(shapes, shape, &span, ir);
   if (!shape->is_whole) {
     loop.flags &= ~ENTERED;
     ir_put(ir, loop);
     for (size_t i = 0; i < size; i++) ir_put(ir, body[i]);
-    put_forms(ir, shapes, shape, &span);
+    shapes_put_forms(shapes, shape, &span, ir);
     ir_put(ir, repeat);
   }
   if (shape->needs_entry_test) ir_put(ir, end);

@@ -18,7 +18,8 @@ void shapes_free(Shapes *self) {
   free(self->slots);
 }
 
-Node shifted(Node node, int32_t by) {
+// The node with all its cells this much further on.
+static Node shifted(Node node, int32_t by) {
   if (has_effect(&node, UPDATES_CELL) || node.op == IR_BOUNDS) node.cell += by;
   if (has_source(&node)) node.other += by;
   if (node.op == IR_WITHIN) node.low += by, node.high += by;
@@ -45,7 +46,7 @@ static bool are_alike(const Node *known, const Node *bare, size_t size) {
   return true;
 }
 
-Shape *shapes_find(Shapes *self, const Node *loop, size_t size) {
+static Shape *find_or_plan(Shapes *self, const Node *loop, size_t size, Plan *plan, void *planner) {
   Ir *ir = &self->ir;
   if (ir->count > MAX_NODES) {
     memset(self->slots, 0, (self->slot_mask + 1) * sizeof(Shape));
@@ -65,5 +66,27 @@ Shape *shapes_find(Shapes *self, const Node *loop, size_t size) {
   *shape = (Shape){hash, (uint32_t)ir->count, .size = (uint32_t)size};
   ir->count += size;
   ir_link_from(ir, shape->first);
-  return shape;
+  plan(planner, shape);
+  return ir->failed ? NULL : shape;
+}
+
+const Shape *shapes_find(Shapes *self, Ir *program, const Node *loop, size_t size, Plan *plan,
+                         void *planner) {
+  const Shape *shape = find_or_plan(self, loop, size, plan, planner);
+  program->failed |= !shape;
+  return program->failed ? NULL : shape;
+}
+
+void shapes_add_form(Shapes *self, Shape *shape, const ClosedForm *form) {
+  for (int i = 0; i < form->count; i++) ir_append(&self->ir, form->nodes[i]);
+  shape->form_size += (uint32_t)form->count;
+}
+
+void shapes_put_forms(const Shapes *self, const Shape *shape, const Node *span, Ir *program) {
+  for (size_t i = 0; i < shape->form_size; i++) {
+    Node node = shifted(self->ir.items[shape->first + shape->size + i], span->cell);
+    node.position = span->position;
+    node.length = span->length;
+    ir_put(program, node);
+  }
 }

@@ -123,7 +123,7 @@ ALWAYS_INLINE int64_t run(Machine *machine, const BulkWalk *walk, unsigned width
     pointer += passed * stride;
   }
   if (!turns) return 0;
-  machine->pointer = pointer;
+  if (!walk->stays) machine->pointer = pointer;
   machine->saved += turns * walk->saving;
   machine->fuel -= walk->is_far ? turns : turns * ABS(walk->stride);
   for (ptrdiff_t i = 0; i < count; i++) {
@@ -133,7 +133,7 @@ ALWAYS_INLINE int64_t run(Machine *machine, const BulkWalk *walk, unsigned width
   return turns;
 }
 
-int64_t run_bulk_walk(Machine *machine, const BulkWalk *walk, unsigned width) {
+void run_bulk_walk(Machine *machine, const BulkWalk *walk, unsigned width) {
   // Bytes are by far the commonest cells, so they get a copy of their own.
-  return width ? run(machine, walk, width) : run(machine, walk, 0);
+  machine->count = (uint64_t)(width ? run(machine, walk, width) : run(machine, walk, 0));
 }

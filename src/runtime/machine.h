@@ -74,6 +74,11 @@ typedef struct Machine {
 
 typedef Stop Interpreter(Machine *machine);
 
+// For generated code.
+static inline size_t mark_offset(int mark) {
+  return offsetof(Machine, marks) + (size_t)mark * sizeof(uintptr_t);
+}
+
 // Any stop may do this. A trail stays empty if a travel that was under way then marks its end, and
 // a shuttle that was under way is not at home.
 static inline void forget_marks(Machine *machine) {
@@ -116,8 +121,8 @@ ALWAYS_INLINE void read_past_input(Machine *machine, uint8_t *cell, EofMode mode
   if (mode != EOF_UNCHANGED) store_cell(cell, width, mode == EOF_ZERO ? 0 : UINT64_MAX);
 }
 
-// Does a bulk walk on the machine's pointer, count and fuel. Returns how many turns it made.
-int64_t run_bulk_walk(Machine *machine, const BulkWalk *walk, unsigned width);
+// Does a bulk walk on the machine's pointer, count and fuel.
+void run_bulk_walk(Machine *machine, const BulkWalk *walk, unsigned width);
 
 // A place where an engine's code can be entered: at a scan, or at the test of a loop, which must be
 // going to pass.

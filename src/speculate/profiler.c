@@ -51,10 +51,11 @@ ALWAYS_INLINE void scan(Profiler *self, const Node *node, Machine *m, unsigned w
 
 // Whether it got anywhere is noted at the `end` after it.
 static void bulk_walk(Profiler *self, const Node *node, Machine *m, unsigned width) {
-  int64_t fuel = m->fuel, turns = run_bulk_walk(m, node->walk, width);
-  note_way(site_of(self->feedback, node + 1), turns);
+  int64_t fuel = m->fuel;
+  run_bulk_walk(m, node->walk, width);
+  note_way(site_of(self->feedback, find_closer(node)), m->count);
   self->fuel += (double)(fuel - m->fuel);
-  self->price += BULK_WALK_PRICE + (double)turns * node->walk->price;
+  self->price += BULK_WALK_PRICE + (double)m->count * node->walk->price;
 }
 
 #define AT(offset) (pointer + (offset) * (ptrdiff_t)(1 << width))

@@ -54,6 +54,15 @@ static uint64_t in_word(uint64_t value, int32_t place, unsigned width) {
   return value << ((is_big_endian ? (WORD_BYTES >> width) - 1 - place : place) << (width + 3));
 }
 
+Column column_for_test(int32_t cell, Range range, unsigned width) {
+  return (Column){TESTED,
+                  1,
+                  cell,
+                  .value = in_word(range.low, 0, width),
+                  .mask = in_word(cell_mask(width), 0, width),
+                  .span = in_word(range.span, 0, width)};
+}
+
 static bool is_only_term(const Affine *value, int index) {
   return value->count == 1 && value->cells[0] == index && value->factors[0] == 1;
 }
@@ -73,11 +82,7 @@ static void find_fresh(Analysis *self, const bool *is_read) {
     int32_t strides;
     self->is_fresh[i] = is_read[i] && !find_writer(path, cell, 1, &strides);
     if (!self->is_fresh[i] || cell->range.span == path->mask) continue;
-    unsigned width = path->config->width;
-    add_column(self,
-               (Column){TESTED, .cell = cell->offset, .value = in_word(cell->range.low, 0, width),
-                        .mask = in_word(path->mask, 0, width),
-                        .span = in_word(cell->range.span, 0, width)});
+    add_column(self, column_for_test(cell->offset, cell->range, path->config->width));
   }
 }
 
@@ -241,6 +246,7 @@ bool bulk_walk_analyze(BulkWalk *bulk_walk, Path *path, const bool *is_read, Aff
                        bool *is_carried) {
   Analysis analysis = {bulk_walk, path, .fits = true};
   bulk_walk->stride = path->shift;
+  bulk_walk->stays = false;
   bulk_walk->count = bulk_walk->saving = 0;
   bulk_walk->low = MIN(MIN(path->shift, 0), path->low);
   bulk_walk->high = MAX(MAX(path->shift, 0), path->high);

@@ -10,6 +10,8 @@
 
 #include "symbolic/path.h"
 
+Column column_for_test(int32_t cell, Range range, unsigned width);
+
 // Adds guards that may make the path a bulk walk.
 void bulk_walk_add_guards(Path *path);
 

@@ -16,7 +16,6 @@ _Static_assert(PRIMITIVE_COUNT < 1 << DIGIT_BITS, "a primitive is one digit of a
 #define OPEN(op, unused) (
 #define DIGIT(op, unused) << DIGIT_BITS | (OP_##op + 1))
 #define KEY(...) EACH_PART(OPEN, __VA_ARGS__) 0ULL EACH_PART(DIGIT, __VA_ARGS__)
-#define OPCODE_NAMED(name, ...) OP_##name
 
 #define SEQUENCE_CASE(unused, ...) \
   case KEY(__VA_ARGS__):           \

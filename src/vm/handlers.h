@@ -124,24 +124,39 @@
 #define DO_HALT(o) LEAVE(STOP_END)
 
 // A whole loop: its ENTER, a body whose operands stay in registers, and its AGAIN.
-#define WALK(hold_body, run_body)              \
-  {                                            \
-    HOLD(ENTER, enter);                        \
-    hold_body;                                 \
-    HOLD(AGAIN, again);                        \
-    TALLY(enter_at, HIT_STEPS, 1);             \
-    PAY(ENTER, enter_at);                      \
-    p += enter.move;                           \
-    TALLY(enter_at, HIT_JUMPS, !*p);           \
-    if (*p)                                    \
-      for (;;) {                               \
-        WALK_TURN(run_body);                   \
-        WALK_TURN(run_body);                   \
-        WALK_TURN(run_body);                   \
-        WALK_TURN(run_body);                   \
-        fuel -= ROUND * again.cost;            \
-        RETRY_IF_SPENT(enter, LOOP_OF(again)); \
-      }                                        \
+#define WALK(opcode, hold_body, run_body)                    \
+  {                                                          \
+    HOLD(ENTER, enter);                                      \
+    hold_body;                                               \
+    HOLD(AGAIN, again);                                      \
+    TALLY(enter_at, HIT_STEPS, 1);                           \
+    PAY(ENTER, enter_at);                                    \
+    p += enter.move;                                         \
+    TALLY(enter_at, HIT_JUMPS, !*p);                         \
+    if (*p) {                                                \
+      if ((opcode) == OP_WALK_DRAIN) WALK_IF_CARRYING(o1_at) \
+      WALK_ROUNDS(run_body)                                  \
+    }                                                        \
+  }
+#define WALK_ROUNDS(...)                   \
+  for (;;) {                               \
+    WALK_TURN(__VA_ARGS__);                \
+    WALK_TURN(__VA_ARGS__);                \
+    WALK_TURN(__VA_ARGS__);                \
+    WALK_TURN(__VA_ARGS__);                \
+    fuel -= ROUND * again.cost;            \
+    RETRY_IF_SPENT(enter, LOOP_OF(again)); \
+  }
+// A walk that only carries a number along would wait at each turn for its own last store.
+#define WALK_IF_CARRYING(at)                                                         \
+  {                                                                                  \
+    WIDE(DRAIN) o = WIDE(unpack_DRAIN)((const void *)((at) + OPCODE_BYTES));         \
+    if (o.cell - o.source == again.move) {                                           \
+      Cell carried = p[o.source];                                                    \
+      WALK_ROUNDS(TALLY(at, HIT_STEPS, 1); PAY(DRAIN, at);                           \
+                  p[o.cell] = carried += p[o.cell] + o.value; p[o.source] = o.fill;) \
+      DISPATCH();                                                                    \
+    }                                                                                \
   }
 #define WALK_TURN(...)                       \
   __VA_ARGS__ TALLY(again_at, HIT_STEPS, 1); \
@@ -268,6 +283,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
   SAVE_REGISTERS();                                 \
   run_bulk_walk(m, m->nodes[(o).node].walk, WIDTH); \
   p = (Cell *)m->pointer;                           \
+  n = (Cell)m->count;                               \
   fuel = m->fuel
 
 #define TAKE_EXIT(o, number)     \

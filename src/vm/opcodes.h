@@ -81,9 +81,10 @@
 
 #define PRIMITIVE_OPCODE(Y, op, operands) Y(op, STEP(op))
 #define SEQUENCE_OPCODE(Y, ...) NAMED(Y, JOIN(__VA_ARGS__), EACH_PART(STEP_PART, __VA_ARGS__))
-#define WALK_OPCODE(Y, ...)         \
-  NAMED(Y, JOIN(WALK, __VA_ARGS__), \
-        WALK(EACH_PART(HOLD, __VA_ARGS__), EACH_PART(TURN, __VA_ARGS__)))
+#define WALK_OPCODE(Y, ...) WALK_NAMED(Y, JOIN(WALK, __VA_ARGS__), __VA_ARGS__)
+#define WALK_NAMED(Y, name, ...) \
+  Y(name, WALK(OPCODE_NAMED(name, ), EACH_PART(HOLD, __VA_ARGS__), EACH_PART(TURN, __VA_ARGS__)))
+#define OPCODE_NAMED(name, ...) OP_##name
 #define NAMED(Y, name, ...) Y(name, __VA_ARGS__)
 #define STEP_PART(op, o) STEP(op)
 

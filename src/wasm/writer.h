@@ -53,10 +53,6 @@ typedef struct {
 #define PUT_FIELD(self, name) \
   PUT(self, "global.get $machine i32.load offset=%zu ", offsetof(Machine, name))
 
-static inline size_t mark_offset(int mark) {
-  return offsetof(Machine, marks) + (size_t)mark * sizeof(uintptr_t);
-}
-
 static inline uint32_t index_of(const Writer *self, const Node *node) {
   return (uint32_t)(node - self->ir->items);
 }

@@ -262,6 +262,17 @@ static void put_shuttle(Generator *self, int records) {
   put_pattern(self, "L]");
 }
 
+// A loop that lengthens a row by a cell a turn. Its counter is the row's first cell, or is beside
+// or in the row, which may have cells already and need not have a 0 before it.
+static void put_tally(Generator *self) {
+  static const char *const TALLIES[] = {"[[R]*[L]R-]",   "[-[R]+[L]R]",    "[+++[R][-]*[L]R]",
+                                        "[>[R]*[L]R<-]", "[-RR[R]+[L]L]",  "[R[R]+[L]+]",
+                                        "[L[R]+[L]RR-]", "[[R]RL+[L]<>R-]"};
+  put_pattern(self, one_in(self, 4) ? "L,R" : "L[-]R");
+  put_pattern(self, one_in(self, 2) ? ",++++" : "RRRRRRR,LLLLLLL[-]+++++++++");
+  put_pattern(self, PICK(self, TALLIES));
+}
+
 static void put_records(Generator *self) {
   static const int STRIDES[] = {1, 1, 2, 2, 3, 3, 4, 5, 7, 8, 9, 16, 33, 70};
   static const char *const RECORDS[] = {"+R", "*R", ">,<+R", ">*<+R", ">,>*<<[-]+R"};
@@ -275,6 +286,9 @@ static void put_records(Generator *self) {
     put_errands(self);
   } else if (one_in(self, 4)) {
     put_shuttle(self, count);
+  } else if (one_in(self, 6)) {
+    if (!one_in(self, 4)) put_pattern(self, "[R]RR");
+    put_tally(self);
   } else if (one_in(self, 4) && ABS(self->stride) < 10) {
     if (one_in(self, 2)) put_pattern(self, "[R]");
     put_counted_walk(self);

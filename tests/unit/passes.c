@@ -81,7 +81,7 @@ Test(passes, round_trips) {
   expect_ir("[>>]<<-[<<]", "", "*scan by -2 for 0, retraces");
   expect_ir("[>>]<<<<->>[<<]", "", "scan by 2 for 0; add [-4], -1; move -2; scan by -2 for 0");
   expect_ir(
-      "[[>]+[<]>-]", "pass=no-shuttles",
+      "[[>]+[<]>-]", "pass=no-leaps",
       "*mark 0 at [0]; mark 1 at [0]; loop [0]; scan by 1 for 0, retraces, marks 0; set [0], 1; "
       "scan by -1 for 0, retraces, marks 0");
 }
@@ -120,6 +120,17 @@ Test(passes, a_walk_that_carries_its_count_goes_in_bulk) {
             "*count [0]; plus -1; expect [1] is 0; bulk by 1, tests [1], carries [0], lays [0]; "
             "end; loop");
   expect_ir("[->]", "", "loop [0]; add [0], -1; move 1; repeat");
+}
+
+Test(passes, a_tally_goes_in_bulk) {
+  expect_ir("[[>>]+[<<]>>-]", "",
+            "*count [0]; plus -1; expect [-2] is 0; bulk by 2, tests [0], lays [2], stays; "
+            "accrue [0], n * -1; end; loop");
+  expect_ir("[->>>[>]++[<]<<]", "", "*expect [2] is 0; bulk by 1, tests [2], lays [3], stays");
+  // Its counter would be part of the row.
+  expect_ir("[<[>]+[<]>>-]", "pass=no-round-trips",
+            "loop [0]; move -1; scan by 1 for 0; set [0], 1; scan by -1 for 0; add [2], -1; move "
+            "2; repeat");
 }
 
 // Taken for a division by 1, it would have no form for the turns that count both cells down.

@@ -19,9 +19,7 @@ static inline void land(Fragment *fragment, Label reference) {
 #define EXITS PIECES  // trace code has no pieces
 #define MACHINE_FIELD(name) memory(MACHINE, offsetof(Machine, name))
 
-static inline Operand mark_field(int mark) {
-  return memory(MACHINE, (int32_t)(offsetof(Machine, marks) + (size_t)mark * sizeof(uintptr_t)));
-}
+static inline Operand mark_field(int mark) { return memory(MACHINE, (int32_t)mark_offset(mark)); }
 
 // A way out to the runtime. Its code goes after the fragment's, clear of the hot path.
 typedef struct {

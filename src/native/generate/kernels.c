@@ -40,6 +40,7 @@ void generate_bulk_walk(Generator *self, const Node *bulk_walk) {
   CPU.load_constant(fragment, ARGUMENT_2, self->width);
   call_function(self, (uintptr_t)run_bulk_walk);
   CPU.load(fragment, QWORD, POINTER, MACHINE_FIELD(pointer));
+  CPU.load(fragment, QWORD, COUNT, MACHINE_FIELD(count));
   CPU.load(fragment, QWORD, FUEL, MACHINE_FIELD(fuel));
 }
 #endif
