@@ -21,11 +21,13 @@
 #define SKIPPED(at) (void)0
 #endif
 
-// Unpacks an instruction's operands into `o` and steps over it.
-#define HOLD(op, o)                                                                          \
-  __attribute__((unused)) const uint8_t *const o##_at = ip;                                  \
-  __attribute__((unused)) WIDE(op) o = WIDE(unpack_##op)((const void *)(ip + OPCODE_BYTES)); \
-  ip += OPCODE_BYTES + sizeof(WIDE(Packed##op));
+// Both step over an instruction, and the second unpacks its operands into `o`.
+#define PASS(op, o)                                                  \
+  __attribute__((unused)) const uint8_t *const o##_at = ip;          \
+  __attribute__((unused)) const WIDE(Packed##op) *const o##_packed = \
+      (const void *)(ip + OPCODE_BYTES);                             \
+  ip += OPCODE_BYTES + sizeof *o##_packed;
+#define HOLD(op, o) PASS(op, o) __attribute__((unused)) WIDE(op) o = WIDE(unpack_##op)(o##_packed);
 #define TURN(op, o)            \
   TALLY(o##_at, HIT_STEPS, 1); \
   PAY(op, o##_at);             \
@@ -41,16 +43,16 @@
     SAVE_REGISTERS(); \
     return stop;      \
   } while (0)
-#define LEAVE_IF(condition, o, stop) \
-  if (UNLIKELY(condition)) {         \
-    m->node = (uint32_t)(o).node;    \
-    LEAVE(stop);                     \
+#define LEAVE_IF(condition, o, stop)   \
+  if (UNLIKELY(condition)) {           \
+    m->node = (uint32_t)LATE(o, node); \
+    LEAVE(stop);                       \
   }
 
 // Out of fuel part-way through a long instruction: it will be run again, from where it has got to.
 #define RETRY_IF_SPENT(o, index) \
   if (UNLIKELY(fuel < 0)) {      \
-    p -= (o).move;               \
+    p -= LATE(o, move);          \
     ip = o##_at;                 \
     REFUND(ip);                  \
     m->node = (uint32_t)(index); \
@@ -58,8 +60,7 @@
   }
 
 // An operand that only a rare path needs is fetched there, so that it takes no register.
-#define LATE(op, o, name) ((const volatile WIDE(Packed##op) *)(o##_at + OPCODE_BYTES))->name
-#define LOOP_OF(o) LATE(AGAIN, o, node)
+#define LATE(o, name) ((const volatile __typeof__(*o##_packed) *)o##_packed)->name
 
 // Puts a value in its register and hides where it came from. Else gcc keeps copies, and spills.
 #ifdef __wasm__
@@ -77,9 +78,15 @@
 
 #define DO_ADD(o) p[(o).cell] += (o).value
 #define DO_SET(o) p[(o).cell] = (o).value
-#define DO_SUM(o) p[(o).cell] += p[(o).source] + (o).value
+#define DO_SUM(o)                            \
+  {                                          \
+    Cell addend = p[(o).source] + (o).value; \
+    OPAQUE(addend);                          \
+    p[(o).cell] += addend;                   \
+    OPAQUE(p);                               \
+  }
 #define DO_COPY(o) p[(o).cell] = p[(o).source] + (o).value
-#define DO_DRAIN(o) DO_SUM(o), p[(o).source] = (o).fill
+#define DO_DRAIN(o) DO_SUM(o) p[(o).source] = (o).fill
 #define DO_MUL(o) \
   p[(o).cell] = (p[(o).cell] & (o).keep) + TIMES(p[(o).source], (o).factor) + (o).value
 #define PUT_4_BYTES(offset, bits) \
@@ -98,16 +105,16 @@
     BRANCH(o);        \
     DISPATCH();       \
   }
-#define DO_AGAIN(o)                   \
-  p += (o).move;                      \
-  if (p[(o).cell]) {                  \
-    BRANCH(o);                        \
-    fuel -= (o).cost;                 \
-    if (UNLIKELY(fuel < 0)) {         \
-      m->node = (uint32_t)LOOP_OF(o); \
-      LEAVE(STOP_FUEL);               \
-    }                                 \
-    DISPATCH();                       \
+#define DO_AGAIN(o)                      \
+  p += (o).move;                         \
+  if (p[(o).cell]) {                     \
+    BRANCH(o);                           \
+    fuel -= (o).cost;                    \
+    if (UNLIKELY(fuel < 0)) {            \
+      m->node = (uint32_t)LATE(o, node); \
+      LEAVE(STOP_FUEL);                  \
+    }                                    \
+    DISPATCH();                          \
   }
 #define DO_WHEN(o) \
   if (!n) {        \
@@ -118,40 +125,42 @@
   fuel -= (o).cost; \
   LEAVE_IF(fuel < 0, o, STOP_FUEL)
 #define DO_BOUNDS(o) LEAVE_IF(!IS_COMMITTED((o).low, (o).high), o, STOP_BOUNDS)
-#define DO_BOUNDS_IF(o)                                                                  \
-  LEAVE_IF(UNLIKELY(!IS_COMMITTED((o).low, (o).high)) && p[LATE(BOUNDS_IF, o, cell)], o, \
-           STOP_BOUNDS)
+#define DO_BOUNDS_IF(o) \
+  LEAVE_IF(UNLIKELY(!IS_COMMITTED((o).low, (o).high)) && p[LATE(o, cell)], o, STOP_BOUNDS)
 #define DO_HALT(o) LEAVE(STOP_END)
 
 // A whole loop: its ENTER, a body whose operands stay in registers, and its AGAIN.
-#define WALK(opcode, hold_body, run_body)                    \
-  {                                                          \
-    HOLD(ENTER, enter);                                      \
-    hold_body;                                               \
-    HOLD(AGAIN, again);                                      \
-    TALLY(enter_at, HIT_STEPS, 1);                           \
-    PAY(ENTER, enter_at);                                    \
-    p += enter.move;                                         \
-    TALLY(enter_at, HIT_JUMPS, !*p);                         \
-    if (*p) {                                                \
-      if ((opcode) == OP_WALK_DRAIN) WALK_IF_CARRYING(o1_at) \
-      WALK_ROUNDS(run_body)                                  \
-    }                                                        \
+#define WALK(opcode, hold_body, run_body)                  \
+  {                                                        \
+    PASS(ENTER, enter);                                    \
+    TALLY(enter_at, HIT_STEPS, 1);                         \
+    PAY(ENTER, enter_at);                                  \
+    p += enter_packed->move;                               \
+    if (!*p) {                                             \
+      TALLY(enter_at, HIT_JUMPS, 1);                       \
+      ip = enter_packed->target;                           \
+      DISPATCH();                                          \
+    }                                                      \
+    hold_body;                                             \
+    PASS(AGAIN, again);                                    \
+    ptrdiff_t stride = again_packed->move;                 \
+    if ((opcode) == OP_WALK_DRAIN) WALK_IF_CARRYING(o1_at) \
+    WALK_ROUNDS(run_body)                                  \
   }
-#define WALK_ROUNDS(...)                   \
-  for (;;) {                               \
-    WALK_TURN(__VA_ARGS__);                \
-    WALK_TURN(__VA_ARGS__);                \
-    WALK_TURN(__VA_ARGS__);                \
-    WALK_TURN(__VA_ARGS__);                \
-    fuel -= ROUND * again.cost;            \
-    RETRY_IF_SPENT(enter, LOOP_OF(again)); \
+#define WALK_ROUNDS(...)                          \
+  for (;;) {                                      \
+    WALK_TURN(__VA_ARGS__);                       \
+    WALK_TURN(__VA_ARGS__);                       \
+    WALK_TURN(__VA_ARGS__);                       \
+    WALK_TURN(__VA_ARGS__);                       \
+    fuel -= ROUND * (ptrdiff_t)LATE(again, cost); \
+    RETRY_IF_SPENT(enter, LATE(again, node));     \
   }
 // A walk that only carries a number along would wait at each turn for its own last store.
 #define WALK_IF_CARRYING(at)                                                         \
   {                                                                                  \
     WIDE(DRAIN) o = WIDE(unpack_DRAIN)((const void *)((at) + OPCODE_BYTES));         \
-    if (o.cell - o.source == again.move) {                                           \
+    if (o.cell - o.source == stride) {                                               \
       Cell carried = p[o.source];                                                    \
       WALK_ROUNDS(TALLY(at, HIT_STEPS, 1); PAY(DRAIN, at);                           \
                   p[o.cell] = carried += p[o.cell] + o.value; p[o.source] = o.fill;) \
@@ -161,7 +170,7 @@
 #define WALK_TURN(...)                       \
   __VA_ARGS__ TALLY(again_at, HIT_STEPS, 1); \
   PAY(AGAIN, again_at);                      \
-  p += again.move;                           \
+  p += stride;                               \
   OPAQUE(p);                                 \
   TALLY(again_at, HIT_JUMPS, !!*p);          \
   if (!*p) break;
@@ -185,20 +194,20 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
     p += (steps) * (o).stride;                \
     break;                                    \
   }
-#define DO_SCAN(o)                           \
-  p += (o).move;                             \
-  if (*p != (o).value)                       \
-    for (ptrdiff_t rounds = (o).rounds;;) {  \
-      SCAN_STEP(o, 1);                       \
-      SCAN_STEP(o, 2);                       \
-      SCAN_STEP(o, 3);                       \
-      SCAN_STEP(o, 4);                       \
-      p += ROUND * (o).stride;               \
-      OPAQUE(p);                             \
-      if (--rounds) continue;                \
-      VECTOR_SCAN(o)                         \
-      RETRY_IF_SPENT(o, LATE(SCAN, o, node)) \
-      break;                                 \
+#define DO_SCAN(o)                          \
+  p += (o).move;                            \
+  if (*p != (o).value)                      \
+    for (ptrdiff_t rounds = (o).rounds;;) { \
+      SCAN_STEP(o, 1);                      \
+      SCAN_STEP(o, 2);                      \
+      SCAN_STEP(o, 3);                      \
+      SCAN_STEP(o, 4);                      \
+      p += ROUND * (o).stride;              \
+      OPAQUE(p);                            \
+      if (--rounds) continue;               \
+      VECTOR_SCAN(o)                        \
+      RETRY_IF_SPENT(o, LATE(o, node))      \
+      break;                                \
     }
 
 #define DO_MARK(o) \
@@ -228,6 +237,7 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 #define EXCHANGE(o)            \
   {                            \
     Cell found = at[(o).cell]; \
+    OPAQUE(at);                \
     at[(o).cell] = carried;    \
     carried = found;           \
   }
@@ -279,11 +289,11 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
 
 #define DO_PLUS(o) n += TERM(o)
 
-#define DO_BULK(o)                                  \
-  SAVE_REGISTERS();                                 \
-  run_bulk_walk(m, m->nodes[(o).node].walk, WIDTH); \
-  p = (Cell *)m->pointer;                           \
-  n = (Cell)m->count;                               \
+#define DO_BULK(o)                                       \
+  SAVE_REGISTERS();                                      \
+  run_bulk_walk(m, m->nodes[LATE(o, node)].walk, WIDTH); \
+  p = (Cell *)m->pointer;                                \
+  n = (Cell)m->count;                                    \
   fuel = m->fuel
 
 #define TAKE_EXIT(o, number)     \
@@ -298,18 +308,18 @@ _Static_assert(ROUND == 4, "walks and scans are unrolled by hand");
     DISPATCH();                  \
   }
 #define DO_CHECK(o) \
-  if (UNLIKELY((Cell)(p[(o).cell] - (o).low) > (o).span)) TAKE_EXIT(o, LATE(CHECK, o, exit))
+  if (UNLIKELY((Cell)(p[(o).cell] - (o).low) > (o).span)) TAKE_EXIT(o, LATE(o, exit))
 #define DO_ENSURE(o) \
-  if (UNLIKELY((Cell)(n - (o).low) > (o).span)) TAKE_EXIT(o, LATE(ENSURE, o, exit))
+  if (UNLIKELY((Cell)(n - (o).low) > (o).span)) TAKE_EXIT(o, LATE(o, exit))
 #define DO_SWITCH(o) TAKE_EXIT(o, (o).exit + (uint8_t)p[(o).cell])
-#define DO_JUMP(o)                           \
-  p += (o).move;                             \
-  m->saved += (o).saving;                    \
-  fuel -= (o).cost;                          \
-  if (UNLIKELY(fuel < 0)) {                  \
-    m->node = (uint32_t)LATE(JUMP, o, node); \
-    LEAVE(STOP_FUEL);                        \
-  }                                          \
+#define DO_JUMP(o)                     \
+  p += (o).move;                       \
+  m->saved += (o).saving;              \
+  fuel -= (o).cost;                    \
+  if (UNLIKELY(fuel < 0)) {            \
+    m->node = (uint32_t)LATE(o, node); \
+    LEAVE(STOP_FUEL);                  \
+  }                                    \
   TAKE_EXIT(o, (o).exit)
 
 // In a function with every handler, gcc would rather give a register to some walk's operand than to

@@ -10,6 +10,7 @@ const char *const OPCODE_NAMES[OPCODE_COUNT] = {EACH_OPCODE(NAME)};
 
 // For each operand: a letter for its kind, its name and a space.
 #define INT(name) "i" #name " "
+#define RARE INT
 #define CELL(name) "c" #name " "
 #define LINK(name) "l" #name " "
 #define LIST(unused, op, operands) "" operands,

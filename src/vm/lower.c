@@ -27,6 +27,7 @@ enum { ROOM = 128 + 2 * sizeof(Toll), MAX_OPERANDS = 5 };
 
 // One letter for each operand's kind.
 #define INT(name) "i"
+#define RARE INT
 #define CELL(name) "c"
 #define LINK(name) "l"
 #define KINDS(unused, op, operands) "" operands,

@@ -2,7 +2,8 @@
 // expanded from the lists here and in superinstructions.h.
 //
 // An instruction is an opcode and its operands, with no padding. An INT has 32 bits, a CELL is as
-// wide as a cell, and a LINK is the address of an instruction.
+// wide as a cell, and a LINK is the address of an instruction. A RARE is an INT that only a rare
+// path needs.
 #pragma once
 
 #include "vm/parts.h"
@@ -27,15 +28,15 @@
   /* p += move, then jump if [cell] is 0 */                                                    \
   X(Y, ENTER, INT(move) INT(cell) LINK(target))                                                \
   /* p += move, then unless [cell] is 0, pay and jump */ \
-  X(Y, AGAIN, INT(move) INT(cell) INT(cost) INT(node) LINK(target))                           \
+  X(Y, AGAIN, INT(move) INT(cell) INT(cost) RARE(node) LINK(target))                           \
   /* p += move, then p += stride until [0] is value; `rounds` of 4 steps are scalar */         \
-  X(Y, SCAN, INT(move) INT(stride) INT(rounds) INT(node) CELL(value))                                    \
+  X(Y, SCAN, INT(move) INT(stride) INT(rounds) RARE(node) CELL(value))                                    \
   /* p += move, then the machine's mark of this number is at [cell] */ \
   X(Y, MARK, INT(move) INT(mark) INT(cell)) \
   /* p += move, skip a trail up to this mark unless [0] is value, and start the next */ \
   X(Y, RETRACE, INT(move) INT(mark) INT(stride) CELL(value)) \
   /* A bounds check that counts only if [cell] is not 0. */ \
-  X(Y, BOUNDS_IF, INT(low) INT(high) INT(cell) INT(node)) \
+  X(Y, BOUNDS_IF, INT(low) INT(high) RARE(cell) RARE(node)) \
   /* n = 0 unless [cell] is value; and n = 0 if it is */ \
   X(Y, EXPECT, INT(cell) CELL(value))                                                          \
   X(Y, EXCLUDE, INT(cell) CELL(value))                                                         \
@@ -44,17 +45,17 @@
   /* A Fill, with offsets in bytes. */ \
   X(Y, FILL, INT(first) INT(last) INT(head) INT(tail)) \
   /* A dump or a `deopt`. */ \
-  X(Y, YIELD, INT(node)) \
+  X(Y, YIELD, RARE(node)) \
   /* The rest are the IR's operations of the same names. A `node` is an index in the IR. */    \
-  X(Y, READ, INT(cell) INT(node))                                                              \
-  X(Y, WRITE, INT(cell) INT(node))                                                             \
+  X(Y, READ, INT(cell) RARE(node))                                                              \
+  X(Y, WRITE, INT(cell) RARE(node))                                                             \
   X(Y, WHEN, LINK(target))                                                                     \
-  X(Y, BOUNDS, INT(low) INT(high) INT(node))                                       \
+  X(Y, BOUNDS, INT(low) INT(high) RARE(node))                                       \
   X(Y, EQUALS, INT(cell) INT(source) CELL(value)) \
   X(Y, SHUTTLE, INT(move) LINK(target))                                                        \
   X(Y, MISSES, INT(cell) INT(mark) INT(low) INT(high))                                         \
   X(Y, DELIVER, INT(cell) INT(mark) CELL(factor))                                              \
-  X(Y, ROTATE, INT(move) INT(stride) INT(cell) INT(cost) INT(node)) \
+  X(Y, ROTATE, INT(move) INT(stride) INT(cell) INT(cost) RARE(node)) \
   X(Y, COUNT, INT(cell) CELL(factor) CELL(value))                                              \
   X(Y, LIMIT, INT(cell) CELL(factor) CELL(value))                                              \
   X(Y, DIVIDE, INT(cell) CELL(factor) CELL(value))                                             \
@@ -62,14 +63,14 @@
   X(Y, PAIRS, )                                                                                \
   X(Y, ACCRUE, INT(cell) CELL(factor))                                                         \
   X(Y, PRODUCT, INT(cell) INT(source) CELL(factor))                                            \
-  X(Y, TICK, INT(cost) INT(node))                                                                        \
+  X(Y, TICK, INT(cost) RARE(node))                                                                        \
   X(Y, PLUS, INT(cell) CELL(factor) CELL(value))                                               \
-  X(Y, BULK, INT(node)) \
+  X(Y, BULK, RARE(node)) \
   X(Y, SWITCH, INT(cell) INT(exit))                                                            \
-  X(Y, JUMP, INT(move) INT(cost) INT(saving) INT(exit) INT(node))                                          \
+  X(Y, JUMP, INT(move) INT(cost) INT(saving) INT(exit) RARE(node))                                          \
   /* Leave by the exit unless [cell] - low, or n - low, is at most span. */                    \
-  X(Y, CHECK, INT(cell) INT(exit) CELL(low) CELL(span))                                        \
-  X(Y, ENSURE, INT(exit) CELL(low) CELL(span))                                                 \
+  X(Y, CHECK, INT(cell) RARE(exit) CELL(low) CELL(span))                                        \
+  X(Y, ENSURE, RARE(exit) CELL(low) CELL(span))                                                 \
   /* The program has ended. */                                                                 \
   X(Y, HALT, )
 // clang-format on

@@ -2,7 +2,8 @@
 // a handler holds them, and unpack_ADD_0 from one to the other.
 //
 // Holding a copy tells the C compiler that no store to a cell can change them. It is made field by
-// field, because gcc keeps a copy of a packed struct on the stack.
+// field, because gcc keeps a copy of a packed struct on the stack. It does that with fields that no
+// handler reads too, so the rare ones are left out.
 #pragma once
 
 #include "base/util.h"
