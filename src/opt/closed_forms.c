@@ -9,7 +9,8 @@
 // search.c finds what a turn does along each way, and count_turns.c makes a closed form of each way
 // that repeats: that gives products and sums, and with conditions, minimum, comparison and
 // saturating subtraction. A timer that one way runs down and another winds up gives division with
-// remainder. Where no turn repeats, two in a row may, as when each flips a flag.
+// remainder. Where no turn repeats, two in a row may, as when each flips a flag. Where the ways are
+// too many, as with a counter of several cells, the likeliest alone gets a form.
 //
 // Sound because a closed form does exactly what some number of whole turns would do, perhaps none,
 // and the loop stays to do the rest. Only a closed form without guards that must finish the loop
@@ -23,7 +24,9 @@
 #include "opt/shapes.h"
 #include "symbolic/repeat.h"
 
-enum { MAX_BODY = 96, MAX_FORMS = 3, MAX_WAYS = 24, MAX_CELLS = 32 };
+// From MANY_TESTS on, the likely way is tried first. Past MAX_SEARCHED nodes it is the only one.
+enum { MAX_BODY = 200, MAX_SEARCHED = 98, MANY_TESTS = 6 };
+enum { MAX_FORMS = 3, MAX_WAYS = 24, MAX_CELLS = 32 };
 
 // The steps of symbolic execution allowed: a fixed sum, and more for each node of the program.
 enum { BASE_BUDGET = 100000, BUDGET_PER_NODE = 8 };
@@ -135,8 +138,24 @@ static int plan_pairs(Planner *self) {
   return ways;
 }
 
-static bool plan(Planner *self, bool guesses) {
-  self->search.guesses = guesses;
+// A counter of several cells has too many ways, for all its carries. Its loop tests a flag, and
+// most turns carry nothing. A way that also needs some other cell not to be 0 may be a rare one.
+static bool plan_likely_way(Planner *self) {
+  ClosedForm *form = self->forms;
+  form->loop = *self->search.loop;
+  self->form_count = 1;
+  if (!search_likely_turn(&self->search, &self->turn) || self->turn.cells[0].value.count ||
+      !cycle_analyze(&self->turn_cycle, &self->turn) || !close_turns(form, &self->turn_cycle))
+    return false;
+  for (const Node *node = form->nodes; node < form->nodes + form->count; node++) {
+    if (node->op == IR_EXPECT && !node->other) return false;
+  }
+  return true;
+}
+
+static bool plan_ways(Planner *self, Guessing guessing) {
+  self->search.guessing = guessing;
+  self->search.data_count = 0;
   int ways = close_ways(self, 1);
   for (int i = 0; ways > 1 && i < self->form_count; i++) {
     if (plan_division(self, i)) return true;
@@ -145,10 +164,20 @@ static bool plan(Planner *self, bool guesses) {
   return ways && self->form_count && self->form_count <= MAX_FORMS;
 }
 
+static bool plan(Planner *self, size_t size) {
+  const Node *loop = self->search.loop;
+  int tests = 0;
+  for (const Node *node = loop + 1; node < loop + size; node++)
+    tests += node->op == IR_IF || node->op == IR_LOOP;
+  if (tests >= MANY_TESTS && plan_likely_way(self)) return true;
+  return size <= MAX_SEARCHED && (plan_ways(self, GUESS_NONE) ||
+                                  ((loop->flags & UNBALANCED) && plan_ways(self, GUESS_FLAGS)));
+}
+
 static void plan_shape(void *planner, Shape *shape) {
   Planner *self = planner;
-  const Node *loop = self->search.loop = &self->shapes.ir.items[shape->first];
-  if (!plan(self, false) && !((loop->flags & UNBALANCED) && plan(self, true))) return;
+  self->search.loop = &self->shapes.ir.items[shape->first];
+  if (!plan(self, shape->size)) return;
   shape->is_whole = self->form_count == 1 && self->forms[0].is_whole;
   shape->needs_entry_test = !shape->is_whole || self->forms[0].needs_entry_test;
   for (int i = 0; i < self->form_count; i++) shapes_add_form(&self->shapes, shape, &self->forms[i]);

@@ -33,21 +33,34 @@ bool search_assume_entered(const Search *search, Path *path) {
   return assume(path, path_cell(path, search->loop->cell)->value, 0, false);
 }
 
+static bool is_data(const Search *search, int32_t offset) {
+  for (int i = 0; i < search->data_count; i++) {
+    if (search->data[i] == offset) return true;
+  }
+  return false;
+}
+
+static bool should_guess(const Search *search, const Node *test, const Affine *value,
+                         uint64_t sought) {
+  bool steers = test->op == IR_SCAN || (test->flags & UNBALANCED);
+  if (search->guessing == GUESS_SCRATCH) return steers || value->constant != sought;
+  return search->guessing == GUESS_FLAGS && value->constant != sought && !affine_factor(value, 0);
+}
+
 static bool choose_side(Search *search, Path *path, const Node *test, bool may_fork) {
   const PathCell *cell = cell_at(path, test->cell);
   if (!cell || !cell->value.count) return true;
   Affine value = cell->value;
   uint64_t sought = test->op == IR_SCAN ? test->value : 0;
   search->is_opaque |= test->op == IR_LOOP && !(test->flags & UNBALANCED);
-  if (search->guesses && value.constant != sought && !affine_factor(&value, 0)) {
-    for (int i = 0; i < value.count; i++) {
-      if (!assume(path, affine_cell(value.cells[i]), 0, true)) return false;
-    }
-    return true;
+  for (int i = 0; i < value.count && should_guess(search, test, &value, sought); i++) {
+    if (is_data(search, path->cells[value.cells[i]].offset)) continue;
+    if (!assume(path, affine_cell(value.cells[i]), 0, true)) return false;
   }
+  path_simplify(path, &value);
   bool is_equal = path_steer(path, &value, exactly(sought));
   if (is_equal && may_fork && path_steer(path, &value, outside(exactly(sought), path->mask)))
-    is_equal = search->choices >> search->forks++ & 1;
+    is_equal = search->guessing != GUESS_SCRATCH && (search->choices >> search->forks++ & 1);
   search->is_opaque |= search->forks > MAX_FORKS;
   return assume(path, value, sought, is_equal);
 }
@@ -95,6 +108,37 @@ bool search_turn(Search *search, Path *path) {
     last = node;
   }
   return !search->is_opaque && !path->shift;
+}
+
+// A cell that was guessed to be scratch, and has changed, is data. Returns whether there was none.
+static bool keeps_guesses(Search *search, Path *path) {
+  bool keeps_all = true;
+  for (PathCell *cell = path->cells; cell < path->cells + path->cell_count; cell++) {
+    path_simplify(path, &cell->value);
+    if (cell->range.span || path_keeps(path, cell) || is_data(search, cell->offset)) continue;
+    keeps_all = false;
+    search->is_opaque |= search->data_count == MAX_DATA_CELLS;
+    if (!search->is_opaque) search->data[search->data_count++] = cell->offset;
+  }
+  return keeps_all;
+}
+
+// A turn that first adds to its own cell is taken to clear a flag.
+bool search_likely_turn(Search *search, Path *path) {
+  const Node *loop = search->loop;
+  bool clears_flag = loop[1].op == IR_ADD && loop[1].cell == loop->cell;
+  search->guessing = GUESS_SCRATCH;
+  search->is_opaque = false;
+  search->data[0] = loop->cell;
+  search->data_count = 1;
+  do {
+    search_begin(search, path);
+    if (!search_assume_entered(search, path) ||
+        (clears_flag && !assume(path, affine_cell(0), -loop[1].value & path->mask, true)) ||
+        !search_turn(search, path))
+      return false;
+  } while (!keeps_guesses(search, path));
+  return true;
 }
 
 // Depth first: the last fork that found a value other than 0 now finds 0, and those after it start

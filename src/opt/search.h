@@ -3,11 +3,22 @@
 
 #include "symbolic/execute.h"
 
+// Which cells a search takes to begin as 0.
+typedef enum {
+  GUESS_NONE,
+  GUESS_FLAGS,    // those that a turn adds to and then tests
+  GUESS_SCRATCH,  // also those that steer the pointer, but none that is known to be data
+} Guessing;
+
+enum { MAX_DATA_CELLS = 16 };
+
 typedef struct {
   Feedback feedback;  // of IR that is linked from the loop on
   const Node *loop;   // whose `repeat` is the last node
-  bool guesses;       // that a cell which a turn adds to and then tests began as 0
-  int64_t budget;     // of statements
+  Guessing guessing;
+  int32_t data[MAX_DATA_CELLS];  // by offset
+  int data_count;
+  int64_t budget;  // of statements
 
   uint32_t choices;  // bit i set: the i-th fork finds 0
   int forks;
@@ -23,6 +34,10 @@ bool search_assume_entered(const Search *search, Path *path);
 // Adds a turn to the path, along `choices` and without the loop's test. Returns whether it ends
 // where it began.
 bool search_turn(Search *search, Path *path);
+
+// Starts a path with the turn in which no cell that holds data has a value that a test singles
+// out. Returns whether there is one that leaves all other cells as it found them.
+bool search_likely_turn(Search *search, Path *path);
 
 // Goes on to the choices after those of the last turn. Returns false if there are none.
 bool search_next(Search *search);

@@ -73,6 +73,11 @@ static const char *const BALANCED[] = {
     "a[-b[-c-b]c[-b+d*c]b*a]",
     "a[-c[-]+a[-d+a]d[-a+c[-]d]c[-e+a+c]a-f*a]",
     "a[++b[-]a[-b+c+a]c[-a+c]b-[d*b[-]]a]",
+    // Counters of two cells, with clean scratch cells and with any.
+    "a[-]+>,>[-]>[-]>[-]*>,>[-]>[-]<<<<<<<[>>+<[>-]>[->>-<]<<->>>>>+<+[>-]>[->>+<]<<<<<<"
+    "<[-]+>>+<[>-]>[-<<->>>>{<<<<+>>>>}<]<<<]",
+    "a,>,<[>>+<[>-]>[->>-<]<<->>>>>+<*[>-]>[->>+<]<<<<<<"
+    "<[-]+>>+<[>-]>[-<<->>>>{<<<<+>>>>}<]<<<]",
     // For the run's optimizer: carries, timers, recurrences, swaps and chains of comparisons.
     "a,+++++++++[-b+d+b[d-b[-e+b]]e[-b+e]d[-c+d]a]",
     "b[-]++a,++++++[-b-d+b[d-b[-e+b]]e[-b+e]d[-c+b+++d]a]",

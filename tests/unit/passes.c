@@ -153,6 +153,14 @@ Test(passes, a_pair_of_turns_may_repeat) {
   expect_ir("[->[->+<]+>[<->>+<[-]]<<]", "", "*count [0]; divide 2; expect");
 }
 
+Test(passes, a_counter_of_two_cells_runs_to_its_next_carry) {
+  const char *down = ">+<[>-]>[->>-<]<<-", *up = ">>>>>+<+[>-]>[->>+<]<<<<<<";
+  const char *unless_both_are_0 = "<[-]+>>+<[>-]>[-<<->>>>{<<<<+>>>>}<]<<<";
+  char code[128];
+  snprintf(code, sizeof code, "[>%s%s%s]", down, up, unless_both_are_0);
+  expect_ir(code, "ext=if", "*if [0]; count [1]; limit [1] -1; limit [5] * -1 -1; expect [0] is 1");
+}
+
 Test(passes, copies_of_a_loop_get_its_closed_form_at_their_own_offsets) {
   const char *code = "[->[->+>+<<]>>[-<<+>>]<<<]>>>>>[->[->+>+<<]>>[-<<+>>]<<<]";
   expect_ir(code, "", "*product [2], n * [1]");
