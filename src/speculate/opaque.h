@@ -19,6 +19,12 @@ static inline uint32_t nodes_per_turn(const Feedback *feedback, const Node *loop
   return (uint32_t)loop->other - index_in(feedback, loop);
 }
 
+// Of a turn of a walk, which needs no dispatch.
+static inline double walk_price(const Feedback *feedback, const Node *loop) {
+  const Node *move = &feedback->ir->items[loop->other - 1];
+  return (double)(move - loop - 1) * WALKED_NODE_PRICE + move_price(move, feedback->ir);
+}
+
 // About what the opaque statements from `node` up to `end` cost, at this price for a node.
 double opaque_price(const Feedback *feedback, const Node *node, const Node *end, int node_price);
 

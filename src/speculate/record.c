@@ -68,6 +68,9 @@ static Outcome try_cycle(Recorder *self, Path *path, int level) {
   inner->most_doubt = MAX_CYCLE_DOUBT;
   bool is_found = level == BULK_WALK ? find_bulk_walk(self, inner) : find_cycle(self, inner, level);
   if (is_found && level == BULK_WALK) {
+    const Node *loop = &self->feedback->ir->items[path->at];
+    if (loop->flags & WALKS)
+      self->price = MIN(self->price, before + walk_price(self->feedback, loop));
     double saving = self->price - before - cycle->bulk_walk.price;
     cycle->bulk_walk.saving = (int32_t)MIN(MAX(saving, 0), UINT16_MAX);
     is_found = saving > 0 || path->config->speculation != THRIFTY;
