@@ -22,9 +22,9 @@ from typing import Any
 
 import workloads
 
-TOTAL = 190
+TOTAL = 214
 CHOSEN_ON = ["heavy", "stubborn", "startup", "wide", "short"]
-MAX_SEQUENCE = 5
+MAX_SEQUENCE = 7
 MAX_WALK = 6
 COLD = 2e-5  # as a share of the instructions run
 LEAST_SHARE = 2e-3  # of a row, in all the places of one program together

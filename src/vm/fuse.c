@@ -77,13 +77,12 @@ static Opcode find_longest(uint64_t key) {
 
 // Code repeats a few keys, and looking one up is mostly wrong guesses of the CPU.
 typedef struct {
-  uint32_t keys[256];
+  uint64_t keys[256];
   uint8_t opcodes[256];
 } Memo;
-_Static_assert(MAX_SEQUENCE *DIGIT_BITS <= 32, "a key fits in a memo");
 
-static Opcode recall_longest(Memo *memo, uint32_t key) {
-  uint32_t slot = key * 0x9E3779B1U >> 24;
+static Opcode recall_longest(Memo *memo, uint64_t key) {
+  size_t slot = (size_t)(key * 0x9E3779B97F4A7C15 >> 56);
   if (memo->keys[slot] != key) memo->opcodes[slot] = (uint8_t)find_longest(key);
   memo->keys[slot] = key;
   return memo->opcodes[slot];
@@ -99,7 +98,7 @@ typedef struct {
 void bytecode_link(Bytecode *bytecode, bool fuse, const void *const *addresses) {
   Upcoming window[MAX_PARTS];
   Memo memo = {0};
-  uint32_t key = 0;
+  uint64_t key = 0;
   uint8_t *ahead = bytecode->code;
   for (size_t i = 0; i < bytecode->instructions + MAX_SEQUENCE; i++) {
     if (i >= MAX_SEQUENCE) {
@@ -112,7 +111,7 @@ void bytecode_link(Bytecode *bytecode, bool fuse, const void *const *addresses) 
       *next.at = (uint8_t)opcode;
       if (addresses) memcpy(next.at, &addresses[opcode], sizeof(void *));
     }
-    key = (key << DIGIT_BITS) % (1U << MAX_SEQUENCE * DIGIT_BITS);
+    key = (key << DIGIT_BITS) % (1ULL << MAX_SEQUENCE * DIGIT_BITS);
     if (i >= bytecode->instructions) continue;
     Opcode walk = fuse && *ahead == OP_ENTER ? match_walk(bytecode, ahead) : OPCODE_COUNT;
     window[i % MAX_PARTS] = (Upcoming){ahead, walk};
