@@ -62,6 +62,10 @@ BUGS_BY_FILE = {
         ("a far add may land on the counter", "(may_meet(turn, i, 0) &&", "(0 &&"),
         ("a scan's ends are swapped", "node.other < 0;", "node.other > 0;"),
     ],
+    "opt/switches.c": [
+        ("a stub stays in place", "IR_JUMP, way->shift,", "IR_JUMP, 0,"),
+        ("a second cell passes for the key", " || found.cells[0] != self->table.cell", ""),
+    ],
     "opt/tallies.c": [
         ("a tally needs no 0 before it", "derive(loop, IR_EXPECT, -tally.home, true, 0),", ""),
         ("a tally's counter is in its row", " && !is_in_way", ""),

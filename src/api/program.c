@@ -50,7 +50,10 @@ bfc_status program_optimize(const bfc_program *program, const Parsing *how, uint
   begin_ir(program, block, ir);
   if (!parse(how, block, ir)) return fail_out_of_memory(error);
   const Block *whole = &program->outline.items[block];
-  bfc_status status = optimize(ir, (Span){whole->open, whole->close}, program->passes, log, error);
+  // A loop gets its switches once it is hot.
+  PassSet unused = block || !program_has_switches(program) ? 1U << PASS_SWITCHES : 0;
+  bfc_status status =
+      optimize(ir, (Span){whole->open, whole->close}, program->passes & ~unused, log, error);
   if (status) return status;
   // The passes have shrunk the program; the bytecode can reuse what they no longer need.
   Node *trimmed = realloc(ir->items, (ir->count + 1) * sizeof(Node));

@@ -108,7 +108,17 @@ Node ir_add_walk(Ir *ir, const BulkWalk *walk, const Node *origin) {
   return node;
 }
 
+const Switch *switch_at(const Ir *ir, const Node *node) {
+  const Switch *first = ir->switches.items;
+  for (size_t count = ir->switches.count; count > 1; count -= count / 2) {
+    if (first[count / 2].node <= node - ir->items) first += count / 2;
+  }
+  return first;
+}
+
 void ir_free(Ir *ir) {
+  free(ir->switches.items);
+  free(ir->stubs.items);
   while (ir->walks.count) free(ir->walks.items[--ir->walks.count]);
   free(ir->walks.items);
   free(ir->items);

@@ -85,7 +85,7 @@ typedef enum { IR_OPS(X) IR_OP_COUNT } IrOp;
 
 extern const uint16_t IR_EFFECTS[IR_OP_COUNT];
 
-// Flags. An engine may ignore the last three: see opt/trails.c.
+// Flags. An engine may ignore the last four: see opt/trails.c and opt/switches.c.
 enum {
   UNBALANCED = 1,     // a block that may leave the pointer elsewhere; it always tests [0]
   ENTERED = 2,        // a loop whose first test is known to pass
@@ -94,6 +94,7 @@ enum {
   MARKS = 16,         // a scan or a walk whose trail the machine is to keep,
   SECOND_TRAIL = 32,  // as the second of its two
   RETRACES = 64,      // a scan that may skip that trail as it was
+  SWITCHES = 128,     // a Switch comes before it
 };
 
 // The `other` of a `bounds`. An engine need not check a side that is not named.
@@ -131,6 +132,17 @@ typedef struct Node {
   };
 } Node;
 
+enum { SWITCH_VALUES = 256 };
+
+// A short cut from a node, by the value of a cell of one byte. A *stub* is stores, and a `jump`
+// whose `other` is the node to go on at.
+typedef struct {
+  uint32_t node;
+  int32_t cell;
+  uint32_t first, end;            // of its stubs, among the IR's
+  uint32_t stubs[SWITCH_VALUES];  // where each begins, counted from 1; or 0 to go on at the node
+} Switch;
+
 typedef struct {
   Node *items;
   size_t count;
@@ -144,6 +156,8 @@ typedef struct {
   int32_t spare_cells;      // that a check on the right asks for, so that it serves for longer
   ARRAY(BulkWalk *) walks;  // that its nodes point to
   size_t walk_bytes;
+  ARRAY(Switch) switches;  // in the order of their nodes
+  ARRAY(Node) stubs;
   // During a sweep, items[0, count) is the output and items[next, end) the input still to come.
   size_t next;
   size_t end;
@@ -257,6 +271,14 @@ static inline void ir_append(Ir *ir, Node node) { ir->failed |= !PUSH(*ir, node)
 
 // Returns a `bulk` for a copy of the walk, which lasts as long as the IR.
 Node ir_add_walk(Ir *ir, const BulkWalk *walk, const Node *origin);
+
+// For a node that SWITCHES.
+const Switch *switch_at(const Ir *ir, const Node *node);
+
+// Or NULL.
+static inline const Node *stub_for(const Ir *ir, const Switch *table, uint64_t value) {
+  return table->stubs[value] ? &ir->stubs.items[table->stubs[value] - 1] : NULL;
+}
 
 // Passes the next `count` nodes through as they are.
 void ir_keep(Ir *ir, size_t count);

@@ -119,6 +119,7 @@ void ir_print(const Ir *ir, const Source *source, Text *out) {
     places_print_span(&places, node->position, node->length, out);
     text_printf(out, "%*s", 2 * MIN(depth, MAX_INDENT), "");
     ir_print_node(out, node, ir->config->width);
+    if (node->flags & SWITCHES) text_printf(out, ", switches on [%d]", switch_at(ir, node)->cell);
     text_puts(out, "\n");
     depth += opens_block(node);
   }

@@ -48,6 +48,7 @@ bfc_status optimize(Ir *ir, Span span, PassSet passes, PassLog *log, bfc_error *
   if (has_pass(passes, PASS_CLOSED_FORMS) && !ir->is_translation) insert_bulk_walks(ir);
   insert_fuel(ir);
   status = finish_step(ir, "fuel", log, error);
-  if (!status) ir_link(ir);
-  return status;
+  if (status) return status;
+  ir_link(ir);
+  return ir->is_translation ? BFC_OK : run_pass(ir, PASS_SWITCHES, passes, log, error);
 }

@@ -26,7 +26,8 @@
   X(FUSE, "fuse", 2, NULL, "superinstructions, and short loops as one instruction")                \
   X(SPECULATE, "speculate", 2, NULL, "traces: hot code optimized by what it is seen to do")        \
   X(LAZY, "lazy", 0, NULL, "interpret the source, and compile a loop once it is hot")              \
-  X(SELECTS, "selects", 2, pass_selects, "small ifs as arithmetic on a comparison")
+  X(SELECTS, "selects", 2, pass_selects, "small ifs as arithmetic on a comparison")                \
+  X(SWITCHES, "switches", 2, pass_switches, "chains of tests on one cell as a table, in the VM")
 
 enum { NEVER = 4 };  // as a level
 
@@ -73,7 +74,7 @@ void put_tolls(Ir *ir, const Node *loop, uint64_t step);
 // The passes that cannot say how many steps they save.
 enum {
   UNCOUNTABLE_PASSES = 1 << PASS_SHUTTLES | 1 << PASS_CLOSED_FORMS | 1 << PASS_ROUND_TRIPS |
-                       1 << PASS_SPECULATE | 1 << PASS_SELECTS
+                       1 << PASS_SPECULATE | 1 << PASS_SELECTS | 1 << PASS_SWITCHES
 };
 
 // A scan may run off a tape that has edges. A translation cannot take it back, nor can a count.
@@ -106,3 +107,4 @@ void pass_shuttles(Ir *ir);
 void pass_closed_forms(Ir *ir);
 void pass_selects(Ir *ir);
 void pass_round_trips(Ir *ir);
+void pass_switches(Ir *ir);

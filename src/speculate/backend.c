@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "opt/passes.h"
+
 enum { CHUNK_SIZE = 1 << 17, MAX_SEEKS = 64 };
 
 Prices backend_prices(const Backend *backend) {
@@ -23,9 +25,33 @@ static bool lower(Backend *backend) {
   return !is_profiled || backend->unit_hits;
 }
 
-static bool go_native_if_due(Backend *backend) {
+static void charge(Backend *backend, uint32_t loop, int32_t fuel) {
+  Node *nodes = backend->ir->items;
+  nodes[loop].value = (uint64_t)fuel;
+  if (backend->bytecode.code)
+    bytecode_set_cost(&backend->bytecode, loop, (int32_t)nodes[nodes[loop].other].value + fuel);
+}
+
+// If memory is short, the old bytecode stays.
+static bool add_switches(Backend *backend) {
+  Bytecode old = backend->bytecode;
+  pass_switches(backend->ir);
+  bool is_better = backend->ir->switches.count && !backend->ir->failed;
+  backend->ir->failed = false;
+  if (!is_better) return false;
+  bool is_lowered = lower(backend);
+  bytecode_free(is_lowered ? &old : &backend->bytecode);
+  if (!is_lowered) backend->bytecode = old;
+  for (size_t i = 0; i < backend->traps.count; i++)
+    charge(backend, backend->traps.items[i], TRAP_FUEL);
+  return is_lowered;
+}
+
+// Returns whether the unit has new code.
+static bool promote_if_due(Backend *backend) {
   if (backend->fuel_left) return false;
   backend->fuel_left = UINT64_MAX;
+  if (!backend->may_go_native) return add_switches(backend);
   if (HAS_LINKED_CODE && !(backend->linked = linked_build(backend->ir))) return false;
   if (!HAS_LINKED_CODE) backend->native = (Native){.ir = backend->ir, .source = backend->source};
   bytecode_free(&backend->bytecode);
@@ -33,18 +59,19 @@ static bool go_native_if_due(Backend *backend) {
   return true;
 }
 
-static uint64_t fuel_before_native(const Backend *backend) {
+static uint64_t fuel_before_promotion(const Backend *backend) {
   Thresholds thresholds = thresholds_for(backend->ir->config->tiering);
   uint64_t nodes = backend->ir->count, cached = thresholds.cached_nodes;
   uint64_t per_node = thresholds.fuel_per_node * (1 + nodes * nodes / (cached * cached));
-  return (thresholds.hot_unit + per_node * nodes) * NATIVE_CODE_PRICE;
+  return (thresholds.hot_unit + per_node * nodes) *
+         (backend->may_go_native ? NATIVE_CODE_PRICE : SWITCHES_PRICE);
 }
 
 bool backend_compile_unit(Backend *backend, bool is_whole) {
-  backend->fuel_left = !backend->may_go_native ? UINT64_MAX
-                       : is_whole              ? 0
-                                               : fuel_before_native(backend);
-  return go_native_if_due(backend) || lower(backend);
+  backend->fuel_left = !backend->may_go_native && !backend->may_add_switches ? UINT64_MAX
+                       : is_whole                                            ? 0
+                                  : fuel_before_promotion(backend);
+  return promote_if_due(backend) || lower(backend);
 }
 
 void backend_free(Backend *backend) {
@@ -57,7 +84,7 @@ void backend_free(Backend *backend) {
 }
 
 const uint8_t *backend_start(Backend *backend) {
-  go_native_if_due(backend);
+  promote_if_due(backend);
   return backend->bytecode.code;
 }
 
@@ -71,6 +98,7 @@ static Stop interpret(const Backend *backend, const uint8_t *code, uint64_t *hit
 static Stop run_unit(Backend *backend, Machine *machine) {
   int64_t held_back = backend->is_seeking ? machine->fuel : 0;
   machine->fuel -= held_back;
+  machine->exits = backend->bytecode.exits.items;
   Stop stop = backend->linked ? backend->linked(machine)
               : backend->native.ir
                   ? native_run(&backend->native, machine)
@@ -81,14 +109,14 @@ static Stop run_unit(Backend *backend, Machine *machine) {
   return stop;
 }
 
-// Native code takes over where a loop jumps back.
+// New code takes over where a loop jumps back.
 Stop backend_run_unit(Backend *backend, Machine *machine) {
   int64_t fuel = machine->fuel;
   Stop stop = run_unit(backend, machine);
   if (backend->fuel_left == UINT64_MAX) return stop;
   backend->fuel_left -= MIN(backend->fuel_left, (uint64_t)(fuel - machine->fuel));
   if (stop != STOP_FUEL || backend->fuel_left || !backend_seek_entry(backend, machine)) return stop;
-  bool is_lost = go_native_if_due(backend) && !backend_enter(backend, machine->node, machine);
+  bool is_lost = promote_if_due(backend) && !backend_enter(backend, machine->node, machine);
   return is_lost ? STOP_NO_MEMORY : STOP_FUEL;
 }
 
@@ -103,13 +131,6 @@ bool backend_seek_entry(Backend *backend, const Machine *machine) {
   backend->seeks = is_found ? 0 : (backend->seeks + 1) % MAX_SEEKS;
   backend->is_seeking = backend->seeks;
   return is_found;
-}
-
-static void charge(Backend *backend, uint32_t loop, int32_t fuel) {
-  Node *nodes = backend->ir->items;
-  nodes[loop].value = (uint64_t)fuel;
-  if (backend->bytecode.code)
-    bytecode_set_cost(&backend->bytecode, loop, (int32_t)nodes[nodes[loop].other].value + fuel);
 }
 
 void backend_set_trap(Backend *backend, uint32_t loop) {

@@ -11,13 +11,14 @@ typedef struct {
   Ir *ir;
   const Source *source;
   const Technique *technique;
-  bool fuse, may_go_native;
+  bool fuse;
+  bool may_go_native, may_add_switches;  // once it is hot
 
   // The unit's own code: `linked` if there is that, else `native` if it has an IR, else bytecode.
   Bytecode bytecode;
   Interpreter *linked;
   Native native;
-  uint64_t fuel_left;   // until native code replaces the bytecode; UINT64_MAX for never
+  uint64_t fuel_left;   // until better code replaces the bytecode; UINT64_MAX for never
   uint64_t *unit_hits;  // in a profile
   unsigned seeks;       // for an entry, in a row
   bool is_seeking;
@@ -33,6 +34,9 @@ typedef struct {
 
 // A browser takes this many times as long to make native code as bfc does.
 enum { NATIVE_CODE_PRICE = HAS_LINKED_CODE ? 40 : 1 };
+
+// Most units have no use for switches, so the search waits this many times as long as native code.
+enum { SWITCHES_PRICE = 8 };
 
 // Traces may have this much code.
 enum { MAX_TRACE_CODE = 12 << 20 };

@@ -97,6 +97,27 @@ ALWAYS_INLINE void step_straight(Profiler *self, Machine *machine, unsigned widt
   self->nodes += count;
 }
 
+// Returns whether the switch before the next node has a stub for this run, which it then does.
+static bool take_switch(Profiler *self, Machine *m) {
+  const Ir *ir = self->feedback->ir;
+  const Switch *table = switch_at(ir, &ir->items[self->at]);
+  const Node *node = stub_for(ir, table, m->pointer[table->cell]);
+  if (!node) return false;
+  for (; node->op != IR_JUMP; node++, self->nodes++) {
+    uint8_t *cell = m->pointer + node->cell;
+    uint64_t source = has_source(node) ? m->pointer[node->other] : 1;
+    *cell = (uint8_t)((has_effect(node, READS_CELL) ? *cell : 0) + source * node->value);
+  }
+  m->pointer += node->cell;
+  m->fuel -= 1 + ABS(node->cell);
+  m->node = self->at;
+  self->at = (uint32_t)node->other;
+  self->steps++;
+  self->nodes += NODES_PER_SWITCH;
+  self->fuel += node->low;
+  return true;
+}
+
 // Does the whole block, since a stop in it could move the tape from under its marks.
 ALWAYS_INLINE void shuttle(Profiler *self, const Node *node, const Machine *m, unsigned width) {
   const Node *nodes = self->feedback->ir->items, *repeat = find_closer(&nodes[node->other]);
@@ -208,7 +229,9 @@ ALWAYS_INLINE int run(Profiler *self, Machine *m, unsigned width) {
     if (m->fuel < 0) return STOP_FUEL;
     bool goes_back = nodes[self->at].op == IR_REPEAT;
     int stop = GOING;
-    if (is_straight(&nodes[self->at])) {
+    if ((nodes[self->at].flags & SWITCHES) && take_switch(self, m)) {
+      goes_back = false;
+    } else if (is_straight(&nodes[self->at])) {
       step_straight(self, m, width);
     } else {
       stop = step(self, m, width);

@@ -218,6 +218,14 @@ static Progress follow(Recorder *self, Path *path, int levels) {
   if (path->at == ir->count) return ENDED;
   const Node *node = &ir->items[path->at];
   self->course.steps++;
+  if (node->flags & SWITCHES) {
+    const Switch *table = switch_at(ir, node);
+    const PathCell *key = cell_at(path, table->cell);
+    if (key && stub_for(ir, table, path_evaluate(path, &key->value))) {
+      add_nodes(self, NODES_PER_SWITCH);
+      return path_switch(self->feedback, path, table);
+    }
+  }
   if (node->op == IR_TICK && !path->parent && ends_at_tick(&self->course)) return ENDED;
   if (node->op == IR_MARK && node->other < HOME_MARK) mark_trail(self, node, node->other / 2, 0, 0);
   if (needs_shuttle(self->feedback, node)) return ENDED;

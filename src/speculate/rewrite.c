@@ -76,7 +76,7 @@ static void put_as_it_stands(Builder *self, const Node *node, const Node *end) {
   unsigned width = self->path->config->width;
   for (; node < end; node++) {
     Node copy = *node;
-    copy.flags &= ~ENTERED;
+    copy.flags &= ~(ENTERED | SWITCHES);
     if (node->op == IR_LOOP) copy.value = 0;  // no trap
     put(self, copy);
     self->fuel += MIN(fuel_for(&copy, width), (uint32_t)SCALAR_STEPS * MAX_STRIDE);

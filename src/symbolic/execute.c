@@ -43,7 +43,7 @@ ALWAYS_INLINE bool path_store(const Feedback *feedback, Path *path, const Node *
 size_t path_execute_straight(const Feedback *feedback, Path *path, size_t most) {
   const Node *first = feedback->ir->items + path->at, *node = first;
   const Node *end = first + MIN(most, feedback->ir->count - path->at);
-  for (; node < end; node++, path->at++) {
+  for (; node < end && (node == first || !(node->flags & SWITCHES)); node++, path->at++) {
     if (is_affine(node)) {
       if (!path_store(feedback, path, node)) break;
     } else if (node->op == IR_MOVE && path_reach(path, (int64_t)path->shift + node->cell)) {
@@ -185,6 +185,30 @@ bool path_test(const Feedback *feedback, Path *path, const Node *test, const Pat
     path->at = (is_done && !is_scan ? (uint32_t)test->other : path->at) + 1;
   }
   return true;
+}
+
+// The guard is on the values round the witness's that share its stub.
+Progress path_switch(const Feedback *feedback, Path *path, const Switch *table) {
+  const PathCell *key = cell_at(path, table->cell);
+  if (!key) return ENDED;
+  uint64_t value = path_evaluate(path, &key->value);
+  Range range = exactly(value);
+  while (range.span < path->mask && table->stubs[(uint8_t)(range.low - 1)] == table->stubs[value])
+    range = (Range){(uint8_t)(range.low - 1), range.span + 1};
+  while (range.span < path->mask &&
+         table->stubs[(uint8_t)(range.low + range.span + 1)] == table->stubs[value])
+    range.span++;
+  const Node *node = stub_for(feedback->ir, table, value);
+  if ((key->value.count && !may_doubt(path) && !path_has_guard(path, &key->value)) ||
+      !path_assume(path, key->value, range, (Reason){path->at, 1, 0}))
+    return ENDED;
+  for (; node->op != IR_JUMP; node++) {
+    if (!path_store(feedback, path, node)) return BROKEN;
+  }
+  if (!path_reach(path, (int64_t)path->shift + node->cell)) return BROKEN;
+  path->shift += node->cell;
+  path->at = (uint32_t)node->other;
+  return GOING;
 }
 
 static bool path_compare(const Feedback *feedback, Path *path, const Node *node) {

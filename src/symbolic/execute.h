@@ -25,6 +25,9 @@ size_t path_execute_straight(const Feedback *feedback, Path *path, size_t most);
 // For a test of this cell, which saves looking for it again.
 bool path_test(const Feedback *feedback, Path *path, const Node *test, const PathCell *cell);
 
+// For the switch before the next node, which must have a stub for the witness.
+Progress path_switch(const Feedback *feedback, Path *path, const Switch *table);
+
 // Returns the end of the closed form that starts with this `count`. No path may end while n is in
 // use, so that is one statement.
 const Node *end_of_closed_form(const Ir *ir, const Node *count);

@@ -14,7 +14,8 @@ typedef struct {
   uint8_t sizes[PRIMITIVE_COUNT];  // of each primitive, with its opcode
   // If asked for: the offset in `code` of the instruction that each node became part of.
   size_t *offsets;
-  ARRAY(Entry) entries;  // if asked for; in the order of the nodes
+  ARRAY(Entry) entries;          // if asked for; in the order of the nodes
+  ARRAY(const uint8_t *) exits;  // for the machine: where its switches and their stubs lead
 } Bytecode;
 
 typedef struct {

@@ -260,6 +260,45 @@ static bool add_entry(Lowerer *self, const Node *node, size_t offset, int32_t mo
   return !self->how.with_entries || PUSH(self->bytecode->entries, entry);
 }
 
+// Until the code has its final place, an exit holds twice an offset, or twice a node plus one.
+static bool add_exit(Lowerer *self, uintptr_t place) {
+  return PUSH(self->bytecode->exits, (const uint8_t *)place);  // NOLINT(performance-no-int-to-ptr)
+}
+
+// A jump that stops for fuel resumes after itself, so a second one follows.
+static bool lower_stub_node(Lowerer *self, const Node *node, uint32_t origin) {
+  if (!RESERVE(self->code, self->code.count + 2 * ROOM)) return false;
+  if (node->op != IR_JUMP) return lower_node(self, self->node = node), true;
+  self->node = node;
+  EMIT(OP_JUMP, node->cell, node->low, 0, self->bytecode->exits.count, origin);
+  EMIT(OP_JUMP, 0, 0, 0, self->bytecode->exits.count, origin);
+  return add_exit(self, 2 * (uintptr_t)node->other + 1);
+}
+
+static bool lower_switch(Lowerer *self, const Switch *table) {
+  const Ir *ir = self->ir;
+  size_t first_exit = self->bytecode->exits.count;
+  size_t *starts = malloc((table->end - table->first) * sizeof *starts);
+  bool ok = starts && RESERVE(self->bytecode->exits, first_exit + SWITCH_VALUES);
+  if (ok) self->bytecode->exits.count += SWITCH_VALUES;
+  EMIT(OP_SWITCH, table->cell, first_exit);
+  self->ir = &(Ir){ir->stubs.items, table->end, .config = ir->config};
+  for (size_t at = table->first; ok && at < table->end;
+       at = (size_t)(self->node + 1 - ir->stubs.items)) {
+    starts[at - table->first] = self->code.count;
+    ok = lower_stub_node(self, &ir->stubs.items[at], table->node);
+  }
+  self->ir = ir;
+  for (size_t value = 0; ok && value < SWITCH_VALUES; value++) {
+    uint32_t stub = table->stubs[value];
+    uintptr_t offset = stub ? starts[stub - 1 - table->first] : self->code.count;
+    self->bytecode->exits.items[first_exit + value] =
+        (const uint8_t *)(2 * offset);  // NOLINT(performance-no-int-to-ptr)
+  }
+  free(starts);
+  return ok;
+}
+
 static bool lower_program(Lowerer *self) {
   const Node *nodes = self->ir->items, *end = nodes + self->ir->count;
   size_t *offsets = self->bytecode->offsets;
@@ -271,6 +310,7 @@ static bool lower_program(Lowerer *self) {
     if ((node->flags & MARKS) && !closes_block(node)) begin_trail(self, node);
     size_t start = self->code.count;
     int32_t move = self->move;
+    if ((node->flags & SWITCHES) && !lower_switch(self, switch_at(self->ir, node))) return false;
     lower_node(self, self->node = node);
     if (opens_block(node) && !PUSH(self->blocks, self->code.count)) return false;
     if (node->op == IR_LOOP && !add_entry(self, node, self->code.count, 0)) return false;
@@ -297,7 +337,7 @@ bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering) {
     for (const char *kind = OPERAND_KINDS[op]; *kind; kind++) size += operand_size(*kind, width);
     bytecode->sizes[op] = (uint8_t)size;
   }
-  if (lowering.with_offsets) {
+  if (lowering.with_offsets || ir->switches.count) {
     bytecode->offsets = calloc(ir->count + 1, sizeof(size_t));
     if (!bytecode->offsets) return false;
   }
@@ -318,6 +358,11 @@ bool bytecode_build(Bytecode *bytecode, const Ir *ir, Lowering lowering) {
   }
   for (size_t i = 0; i < bytecode->entries.count; i++) {
     bytecode->entries.items[i].code = bytecode->code + (uintptr_t)bytecode->entries.items[i].code;
+  }
+  for (size_t i = 0; i < bytecode->exits.count; i++) {
+    uintptr_t place = (uintptr_t)bytecode->exits.items[i];
+    bytecode->exits.items[i] =
+        bytecode->code + (place % 2 ? bytecode->offsets[place / 2] : place / 2);
   }
   bool has_superinstructions = !width || lowering.technique->fuses_wide_cells;
   bytecode_link(bytecode, lowering.fuse && has_superinstructions, (const void *const *)query.code);
@@ -344,4 +389,5 @@ void bytecode_free(Bytecode *bytecode) {
   free(bytecode->code);
   free(bytecode->offsets);
   free(bytecode->entries.items);
+  free(bytecode->exits.items);
 }

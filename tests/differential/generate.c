@@ -304,6 +304,31 @@ static void put_records(Generator *self) {
   }
 }
 
+// Tests one cell against many values, in a row or in a nest. Mostly the cases are too short to
+// matter, and now and then one changes that cell, or moves, or a step does something else.
+static void put_chain(Generator *self) {
+  static const char *const STEPS[][2] = {
+      {"->[-]+<{>-<}>{%s}<", ""},     {"*>[-]+<{>-<}>[%s[-]]<", ""}, {">>+<<-{", "}>{%s[-]}<"},
+      {">[-]+<*[", ">-<[-]]>[-%s]<"}, {">{%s}>[-]<<", ""},
+  };
+  static const char *const CASES[] = {">>*<<", ">>.<<",      ">>,<<", "<*>",
+                                      "<,>",   ">>[->+<]<<", ">",     ""};
+  static const char *const OTHERS[] = {">>>*<<<", ">>>[-<<<+>>>]<<<", ">>[-]<<",
+                                       ">",       "[>>+<<-]",         "."};
+  const char *const *step = PICK(self, STEPS);
+  unsigned steps = 6 + below(self, 30);
+  put_pattern(self, one_in(self, 3) ? ",+++++" : ",");
+  for (unsigned i = 0; i < 2 * steps; i++) {
+    char text[64];
+    const char *part = step[i >= steps], *hole = strstr(part, "%s");
+    snprintf(text, sizeof text, "%.*s%s%s", (int)(hole ? (size_t)(hole - part) : strlen(part)),
+             part, hole ? CASES[below(self, one_in(self, 4) ? COUNT_OF(CASES) : 3)] : "",
+             hole ? hole + 2 : "");
+    put_pattern(self, text);
+    if (i < steps && one_in(self, 20)) put_pattern(self, PICK(self, OTHERS));
+  }
+}
+
 static void put_statements(Generator *self, int depth);
 
 // NOLINTNEXTLINE(misc-no-recursion)
@@ -395,6 +420,8 @@ static void put_statements(Generator *self, int depth) {
       put_excursion(self);
     } else if (kind < 251) {
       put_pattern(self, PICK(self, RARITIES));
+    } else if (kind < 261) {
+      put_chain(self);
     } else {
       put_pattern(self, PICK(self, BALANCED));
     }

@@ -105,6 +105,20 @@ Test(passes, a_select_takes_multiples_of_what_it_tests) {
   expect_ir(">[-]+>[-]<<[>-<[->>+<<]]>>[-<<+>>]<<", "", "equals [1], [0], 0; set [2], 0");
 }
 
+static void expect_chain(int steps, const char *settings, const char *expected) {
+  Text code = {0};
+  for (int i = 0; i < steps; i++) text_puts(&code, "-[");
+  for (int i = 0; i < steps; i++) text_puts(&code, ">.<[-]]");
+  expect_ir(code.items, settings, expected);
+  free(code.items);
+}
+
+Test(passes, a_long_chain_of_tests_gets_a_switch) {
+  expect_chain(20, "",
+               "*add [0], -1; if [0]; add [0], -1, switches on [0]; if [0]; add [0], -1; if");
+  expect_chain(8, "", "*add [0], -1; if [0]; add [0], -1; if [0]; add [0], -1; if");
+}
+
 Test(passes, shuttles) {
   expect_ir("[->>>>[>>]>+<<<[<<]<<]", "",
             "*loop [0]; mark 4 at [0]; add [0], -1; move 4; scan by 2 for 0, retraces, marks 0; "
