@@ -68,7 +68,7 @@ BUGS_BY_FILE = {
     ],
     "opt/tallies.c": [
         ("a tally needs no 0 before it", "derive(loop, IR_EXPECT, -tally.home, true, 0),", ""),
-        ("a tally's counter is in its row", " && !is_in_way", ""),
+        ("a tally may drift", "self->home == stride - self->start &&", ""),
     ],
     "opt/shapes.c": [
         ("a shape's sources stay put", "if (has_source(&node)) node.other += by;", ""),

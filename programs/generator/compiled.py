@@ -1,7 +1,8 @@
 """Programs in the style of compilers' output, for the optimizations that aim at it.
 
 The sort reaches an array by an index that walks out along it, and carries each number to and fro
-one unit a trip. The sums count in two cells, one unit a turn.
+one unit a trip. The sums count in two cells, one unit a turn. The machine finds its state by a
+chain of tests, and counts an index out as a rail.
 """
 
 from arrays import RAIL, go_home, go_out
@@ -14,6 +15,8 @@ LETTERS = 58
 
 LOW, HIGH, WORD = 0, 3, 6  # each half has two blank cells after it
 SUMS = 400
+
+STATES, LINES, MOVES = 58, 36, 40
 
 
 def lay_rail_to(a: Assembler, index: int) -> None:
@@ -149,4 +152,70 @@ def sums_expected() -> str:
         digits = (newer >> shift & 15 for shift in (12, 8, 4, 0))
         lines.append("".join(chr(ord("a") + digit) for digit in digits) + "\n")
         older, newer = newer, (older + newer) % 65536
+    return "".join(lines)
+
+
+def successors(state: int) -> tuple[int, int]:
+    return (5 * state + 3) % STATES, (7 * state + 12) % STATES
+
+
+def move_once(a: Assembler, state: int, seed: int) -> None:
+    """The seed's top bit chooses between the state's two successors."""
+    with a.scratch(4) as [following, coin, matches, difference]:
+        a.move(seed, difference, factor=5)
+        a.add(difference, 3)
+        a.move(difference, seed, matches)
+        a.carry(matches, 128, coin)
+        a.clear(matches, difference, following)
+        for each in range(STATES):
+            a.add(matches, 1)
+            a.copy(state, difference)
+            a.add(difference, -each)
+            with a.when(difference):
+                a.add(matches, -1)
+            with a.when(matches):
+                heads, tails = successors(each)
+                a.add(following, heads)
+                a.move(coin, following, factor=tails - heads)
+        a.clear(state)
+        a.move(following, state)
+
+
+def count_visit(a: Assembler, state: int) -> None:
+    with a.scratch(1) as [left]:
+        a.copy(state, left)
+        with a.count_down(left):
+            go_out(a, RECORD)
+            a.add(RAIL, 1)
+            a.scan(RAIL, -RECORD)
+    go_out(a, RECORD)
+    a.add(VALUE, 1)
+    lift_rail(a)
+
+
+def machine(a: Assembler) -> None:
+    state, seed, index, visits, spare = a.variables(5)
+    with a.repeat(LINES):
+        with a.repeat(MOVES), a.repeat(MOVES):
+            move_once(a, state, seed)
+            count_visit(a, state)
+        with a.repeat(STATES):
+            take(a, index, visits)
+            a.carry(visits, 26, spare)
+            a.write(visits, ord("a"))
+            a.clear(visits, spare)
+            a.add(index, 1)
+        a.clear(index)
+        a.say("\n")
+
+
+def machine_expected() -> str:
+    state, seed, lines = 0, 0, []
+    for _ in range(LINES):
+        visits = [0] * STATES
+        for _ in range(MOVES * MOVES):
+            seed = (5 * seed + 3) % 256
+            state = successors(state)[seed // 128]
+            visits[state] += 1
+        lines.append("".join(chr(ord("a") + count % 256 % 26) for count in visits) + "\n")
     return "".join(lines)

@@ -53,6 +53,12 @@ def recipes() -> list[Recipe]:
             compiled.sums_expected(),
         ),
         Recipe(
+            "machine",
+            "Runs a machine of many states and prints how often it was in each",
+            compiled.machine,
+            compiled.machine_expected(),
+        ),
+        Recipe(
             "sierpinski",
             "Draws the Sierpinski triangle",
             lambda a: arrays.automaton(a, *SIERPINSKI),

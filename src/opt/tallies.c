@@ -56,9 +56,7 @@ static bool read_tally(Tally *self, const Node *loop) {
   self->back = read_way(self, self->store + 1, limit, NO_CELL, &after);
   if (after || !is_entry_scan(self->back) || self->back->other != -stride) return false;
   self->repeat = read_way(self, self->back + 1, limit, stride - self->start, &self->home);
-  bool is_in_way = self->start && self->start % stride == 0 && self->start / stride <= 1;
-  return self->repeat->op == IR_REPEAT && self->home == stride - self->start && !is_in_way &&
-         self->step % 2;
+  return self->repeat->op == IR_REPEAT && self->home == stride - self->start && self->step % 2;
 }
 
 size_t measure_tally(const Node *loop) {

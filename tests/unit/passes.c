@@ -141,10 +141,9 @@ Test(passes, a_tally_goes_in_bulk) {
             "*count [0]; plus -1; expect [-2] is 0; bulk by 2, tests [0], lays [2], stays; "
             "accrue [0], n * -1; end; loop");
   expect_ir("[->>>[>]++[<]<<]", "", "*expect [2] is 0; bulk by 1, tests [2], lays [3], stays");
-  // Its counter would be part of the row.
-  expect_ir("[<[>]+[<]>>-]", "pass=no-round-trips",
-            "loop [0]; move -1; scan by 1 for 0; set [0], 1; scan by -1 for 0; add [2], -1; move "
-            "2; repeat");
+  // It drifts.
+  expect_ir("[[>]+[<]>>-]", "pass=no-round-trips",
+            "loop [0]; scan by 1 for 0; set [0], 1; scan by -1 for 0; add [2], -1; move 2; repeat");
 }
 
 // Taken for a division by 1, it would have no form for the turns that count both cells down.
