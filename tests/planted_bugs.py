@@ -18,6 +18,7 @@ IN_THE_SUITE = {
     "half a rotated row stays": "differential/a_rotate*",
     "trails outlive an entry": "differential/a_unit*",
     "a shuttle is always at home": "differential/a_shuttle*",
+    "a stub resumes in the next": "differential/a_stub*",
     "an else adds the condition": "differential/a_select*",
 }
 ONLY_ACROSS_TIERS = "speculate/", "symbolic/", "tiers/", "driver/", "runtime/", "opt/bounds"
@@ -65,6 +66,9 @@ BUGS_BY_FILE = {
     "opt/switches.c": [
         ("a stub stays in place", "IR_JUMP, way->shift,", "IR_JUMP, 0,"),
         ("a second cell passes for the key", " || found.cells[0] != self->table.cell", ""),
+    ],
+    "vm/lower.c": [
+        ("a stub resumes in the next", "EMIT(OP_JUMP, 0, 0, 0,", "if (0) EMIT(OP_JUMP, 0, 0, 0,"),
     ],
     "opt/tallies.c": [
         ("a tally needs no 0 before it", "derive(loop, IR_EXPECT, -tally.home, true, 0),", ""),

@@ -72,7 +72,7 @@ enum {
   X(MISSES, "misses", UPDATES_COUNT | HAS_RANGE)      /* n = 0 if marks low to high span that cell: */ \
   X(DELIVER, "deliver", READS_COUNT | USES_ANY_CELL)  /* the cell c from mark o += n * v */ \
   X(BULK_WALK, "bulk", UPDATES_COUNT | MOVES_POINTER | USES_ANY_CELL) /* n = turns of `walk`, up to n */ \
-  /* Only traces have the rest. */ \
+  /* Only traces have the rest, but for the `jump` of a stub. */ \
   X(CHECK, "check", READS_CELL | HAS_RANGE)           /* take exit o unless [c] is in low to high */ \
   X(ENSURE, "ensure", READS_COUNT | HAS_RANGE)        /* the same for n */ \
   X(SWITCH, "switch", 0)                              /* take exit o + the low byte of [c] */ \

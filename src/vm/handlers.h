@@ -78,6 +78,7 @@
 
 #define DO_ADD(o) p[(o).cell] += (o).value
 #define DO_SET(o) p[(o).cell] = (o).value
+// So that gcc adds to memory in one instruction, and shares no address with the next part.
 #define DO_SUM(o)                            \
   {                                          \
     Cell addend = p[(o).source] + (o).value; \

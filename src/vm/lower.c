@@ -267,9 +267,12 @@ static bool add_exit(Lowerer *self, uintptr_t place) {
 
 // A jump that stops for fuel resumes after itself, so a second one follows.
 static bool lower_stub_node(Lowerer *self, const Node *node, uint32_t origin) {
-  if (!RESERVE(self->code, self->code.count + 2 * ROOM)) return false;
-  if (node->op != IR_JUMP) return lower_node(self, self->node = node), true;
+  if (!RESERVE(self->code, self->code.count + ROOM)) return false;
   self->node = node;
+  if (node->op != IR_JUMP) {
+    lower_node(self, node);
+    return true;
+  }
   EMIT(OP_JUMP, node->cell, node->low, 0, self->bytecode->exits.count, origin);
   EMIT(OP_JUMP, 0, 0, 0, self->bytecode->exits.count, origin);
   return add_exit(self, 2 * (uintptr_t)node->other + 1);
@@ -296,7 +299,7 @@ static bool lower_switch(Lowerer *self, const Switch *table) {
         (const uint8_t *)(2 * offset);  // NOLINT(performance-no-int-to-ptr)
   }
   free(starts);
-  return ok;
+  return ok && RESERVE(self->code, self->code.count + ROOM);
 }
 
 static bool lower_program(Lowerer *self) {

@@ -16,7 +16,8 @@ typedef struct {
 } Generator;
 
 // In a pattern, a to f go to six distinct cells, R and L move by the stride, and * adds a small
-// constant. Everything else stands for itself.
+// constant. D counts two cells down, U counts the next two up, and N goes back to a flag that it
+// sets unless the first two are 0. Everything else stands for itself.
 static const char *const BALANCED[] = {
     "a*",
     "a,",
@@ -74,10 +75,8 @@ static const char *const BALANCED[] = {
     "a[-c[-]+a[-d+a]d[-a+c[-]d]c[-e+a+c]a-f*a]",
     "a[++b[-]a[-b+c+a]c[-a+c]b-[d*b[-]]a]",
     // Counters of two cells, with clean scratch cells and with any.
-    "a[-]+>,>[-]>[-]>[-]*>,>[-]>[-]<<<<<<<[>>+<[>-]>[->>-<]<<->>>>>+<+[>-]>[->>+<]<<<<<<"
-    "<[-]+>>+<[>-]>[-<<->>>>{<<<<+>>>>}<]<<<]",
-    "a,>,<[>>+<[>-]>[->>-<]<<->>>>>+<*[>-]>[->>+<]<<<<<<"
-    "<[-]+>>+<[>-]>[-<<->>>>{<<<<+>>>>}<]<<<]",
+    "a[-]+>,>[-]>[-]>[-]*>,>[-]>[-]<<<<<<<[>DUN]",
+    "a,>,<[>D>>>>*<<<<UN]",
     // For the run's optimizer: carries, timers, recurrences, swaps and chains of comparisons.
     "a,+++++++++[-b+d+b[d-b[-e+b]]e[-b+e]d[-c+d]a]",
     "b[-]++a,++++++[-b-d+b[d-b[-e+b]]e[-b+e]d[-c+b+++d]a]",
@@ -181,6 +180,13 @@ static void go(Generator *self, int cell) {
   self->at = cell;
 }
 
+static const char *idiom_for(char letter) {
+  return letter == 'D'   ? ">+<[>-]>[->>-<]<<-"
+         : letter == 'U' ? ">>>>>+<+[>-]>[->>+<]<<<<<<"
+         : letter == 'N' ? "<[-]+>>+<[>-]>[-<<->>>>{<<<<+>>>>}<]<<<"
+                         : NULL;
+}
+
 static void put_pattern(Generator *self, const char *pattern) {
   int cells[VARIABLES], first = (int)below(self, 3), spread = one_in(self, 30) ? 32 : 1;
   for (int i = 0; i < VARIABLES; i++) {
@@ -192,6 +198,8 @@ static void put_pattern(Generator *self, const char *pattern) {
   for (; *pattern; pattern++) {
     if (islower((uint8_t)*pattern)) {
       go(self, cells[*pattern - 'a']);
+    } else if (idiom_for(*pattern)) {
+      text_puts(self->code, idiom_for(*pattern));
     } else if (isupper((uint8_t)*pattern)) {
       put_run(self, "><", *pattern == 'R' ? self->stride : -self->stride);
     } else if (*pattern == '*') {

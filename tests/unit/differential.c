@@ -78,8 +78,8 @@ static void expect_agreement(const char *code, const char *input) {
   text_puts(&test.code, code);
   text_puts(&test.input, input);
   bfc_run *run = NULL;
-  for (int i = 0; i < 2; i++) {
-    Variant variant = {i ? "jit" : NULL, .is_whole = true};
+  for (int i = 0; i < 4; i++) {
+    Variant variant = {i % 2 ? "jit" : NULL, .is_whole = true, .slice = i < 2 ? 0 : 50};
     cr_expect_eq(compare_one(&run, &test, &variant), AGREED);
   }
   bfc_run_free(run);
@@ -89,6 +89,16 @@ static void expect_agreement(const char *code, const char *input) {
 // Its first turn ends on another counter, from which the scans stop elsewhere.
 Test(differential, a_shuttle_that_drifts_is_not_closed) {
   expect_agreement(">>>>>>>>,>>>>,>>,>>,<<<<[->>[>>]>+<<<[<<]<<]", "\5\3\1\1");
+}
+
+// The chain is long enough to have ticks, which its stubs pay.
+Test(differential, a_stub_that_stops_for_fuel_still_jumps) {
+  Text code = {0};
+  text_puts(&code, ",[");
+  for (int i = 0; i < 250; i++) text_puts(&code, "->[-]+<{>-<}>{>+.+.+.+.+.+.+.+.<-}<");
+  text_puts(&code, ",]");
+  expect_agreement(code.items, "\310\372\344");
+  free(code.items);
 }
 
 // The else moves the cell that was tested, which is 0 there.
