@@ -60,16 +60,20 @@ static bool are_alike(const Node *nodes, const Node *a, const Node *b) {
   return ABS(stride_of(nodes, a)) == ABS(stride_of(nodes, b)) && a->value == b->value;
 }
 
-// A travel that turns back keeps the trail of the one before, and any other takes the other trail.
-// That serves one array reached through another.
+// A travel that turns back in the same lane keeps the trail of the one before, and any other takes
+// the other trail. That serves one array reached through another.
 static void assign_trails(Ir *ir) {
   const Node *last = NULL;
+  int64_t shift = 0;  // since then
   for (Node *node = ir->items; node < ir->items + ir->count; node++) {
+    if (node->op == IR_MOVE) shift += node->cell;
     if (!has_trail(ir->items, node)) continue;
     bool turns_back = last && are_alike(ir->items, node, last) &&
-                      stride_of(ir->items, node) != stride_of(ir->items, last);
+                      stride_of(ir->items, node) != stride_of(ir->items, last) &&
+                      shift % stride_of(ir->items, node) == 0;
     if (last && turns_back == !!(last->flags & SECOND_TRAIL)) node->flags |= SECOND_TRAIL;
     last = node;
+    shift = 0;
   }
 }
 

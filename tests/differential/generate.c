@@ -278,9 +278,20 @@ static void put_shuttle(Generator *self, int records) {
 // A loop that lengthens a row by a cell a turn. Its counter is the row's first cell, or is beside
 // or in the row, which may have cells already and need not have a 0 before it.
 static void put_tally(Generator *self) {
-  static const char *const TALLIES[] = {"[[R]*[L]R-]",   "[-[R]+[L]R]",   "[+++[R][-]*[L]R]",
-                                        "[>[R]*[L]R<-]", "[-RR[R]+[L]L]", "[R[R]+[L]+]",
-                                        "[L[R]+[L]RR-]", "[[R]+[L]RR-]",  "[[R]RL+[L]<>R-]"};
+  static const char *const TALLIES[] = {"[[R]*[L]R-]",
+                                        "[-[R]+[L]R]",
+                                        "[+++[R][-]*[L]R]",
+                                        "[>[R]*[L]R<-]",
+                                        "[-RR[R]+[L]L]",
+                                        "[R[R]+[L]+]",
+                                        "[L[R]+[L]RR-]",
+                                        "[[R]+[L]RR-]",
+                                        "[->*<[R]+[L]R]",
+                                        "[-L*R[R]+[L]RR*L]",
+                                        "[-RR[R]+[L]R>[R]*[L]<L]",
+                                        "[-RR[R]+[L]R[R]*[L]L]",
+                                        "[-RR[R]+[L]RRR*LLLL]",
+                                        "[[R]RL+[L]<>R-]"};
   put_pattern(self, one_in(self, 4) ? "L,R" : "L[-]R");
   put_pattern(self, one_in(self, 2) ? ",++++" : "RRRRRRR,LLLLLLL[-]+++++++++");
   put_pattern(self, PICK(self, TALLIES));

@@ -86,6 +86,10 @@ Test(passes, round_trips) {
       "scan by -1 for 0, retraces, marks 0");
 }
 
+Test(passes, another_lane_takes_the_other_trail) {
+  expect_ir("[>>]+[<<]>>>[>>]+[<<]", "", "*move 3; scan by 2 for 0, marks 1");
+}
+
 Test(passes, values) {
   expect_ir("[-]++[->+++<]", "", "set [0], 0; add [1], 6");
   expect_ir("[>+<[-]]", "pass=no-selects", "if [0]; add [1], 1; set [0], 0; end");
@@ -141,6 +145,9 @@ Test(passes, a_tally_goes_in_bulk) {
             "*count [0]; plus -1; expect [-2] is 0; bulk by 2, tests [0], lays [2], stays; "
             "accrue [0], n * -1; end; loop");
   expect_ir("[->>>[>]++[<]<<]", "", "*expect [2] is 0; bulk by 1, tests [2], lays [3], stays");
+  expect_ir(
+      "[-<<<+>>>>>>>[>>]+[<<]>>>[>>]+[<<]<<<]", "",
+      "*tests [2], tests [3], lays [4], lays [5], stays; accrue [0], n * -1; accrue [-3], n; end");
   // It drifts.
   expect_ir("[[>]+[<]>>-]", "pass=no-round-trips",
             "loop [0]; scan by 1 for 0; set [0], 1; scan by -1 for 0; add [2], -1; move 2; repeat");
