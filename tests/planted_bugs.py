@@ -71,7 +71,7 @@ BUGS_BY_FILE = {
         ("a stub resumes in the next", "EMIT(OP_JUMP, 0, 0, 0,", "if (0) EMIT(OP_JUMP, 0, 0, 0,"),
     ],
     "opt/tallies.c": [
-        ("a tally needs no 0 before it", "put(form, derive(loop, IR_EXPECT", "(void)(derive(loop, IR_EXPECT"),
+        ("a tally needs no 0 before it", "stride, true, 0))", "stride, false, 200))"),
         ("a tally adds to its row", " && adds_miss_rows(self)", ""),
         ("two rows share their cells", "if (is_in_row(self, row, self->at))", "if (0)"),
         ("a tally may drift", " && !self->at", ""),
